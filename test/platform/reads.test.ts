@@ -62,3 +62,34 @@ describe('seeks of one statement at one time', () => {
     expect(answers.map(({ publication }) => publication.posts.nodes)).toEqual(posts.map(({ title }) => [{ title }]));
   });
 });
+
+describe('onRow', () => {
+  const rowsOf = (count: number | string) =>
+    sql`SELECT repeat('é', 500) AS text FROM generate_series(1, ${count}::int)`;
+
+  it("gets each row's size in bytes once, also beside a read that fails", async () => {
+    const { db } = open();
+    const sizes: number[][] = [[], [], []];
+    await Promise.allSettled(
+      [2, 'x', 1].map((count, n) => db.query(rowsOf(count), { ...SEEK, onRow: (bytes) => sizes[n]?.push(bytes) })),
+    );
+    expect(sizes).toEqual([[1010, 1010], [], [1010]]);
+  });
+
+  it('fails its own read by throwing, and leaves the batch and the connection alone', async () => {
+    const { db, used } = open();
+    const tooLarge = new Error('Too large');
+    let calls = 0;
+    const onRow = () => {
+      if (++calls === 2) throw tooLarge;
+    };
+    const outcomes = await Promise.allSettled([
+      db.query(rowsOf(1), SEEK),
+      db.query(rowsOf(500), { ...SEEK, onRow }),
+      db.query(rowsOf(2), SEEK),
+    ]);
+    expect(outcomes).toMatchObject([{ value: { length: 1 } }, { reason: tooLarge }, { value: { length: 2 } }]);
+    expect([calls, used.trips, db.pool.idleCount]).toEqual([2, 1, 1]);
+    expect(await db.query(rowsOf(3))).toHaveLength(3);
+  });
+});

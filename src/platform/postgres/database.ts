@@ -10,6 +10,11 @@ export type Transaction = Prisma.TransactionClient;
 export interface ReadHints {
   /** An index leads straight to a few rows, whatever the values, so other reads may wait behind this one. */
   isSeek?: boolean;
+  /**
+   * Called once as each row arrives, with its size on the wire. If it throws, the read's rows are dropped, and that read
+   * alone rejects with the error. A transaction's reads go through Prisma, which does not call it.
+   */
+  onRow?: (bytes: number) => void;
 }
 
 /** Whatever can run a read: the pool, or one transaction. */
@@ -67,7 +72,8 @@ export function openDatabase({ url, poolSize, log, timeouts }: DatabaseOptions):
     prisma,
     query<Row>(query: Sql, hints?: ReadHints): Promise<Row[]> {
       const statement = compile(query);
-      return (hints?.isSeek ? reads.batched(statement) : reads.alone(statement)) as Promise<Row[]>;
+      const rows = hints?.isSeek ? reads.batched(statement, hints.onRow) : reads.alone(statement, hints?.onRow);
+      return rows as Promise<Row[]>;
     },
     async close(): Promise<void> {
       await prisma.$disconnect();

@@ -7,6 +7,15 @@ export const MAX_PREPARED_STATEMENTS = 200;
 
 type Row = Record<string, unknown>;
 
+/** One run of a statement. */
+export interface Run {
+  values: unknown[];
+  onRow: ((bytes: number) => void) | undefined;
+}
+
+/** A run's rows, or what its `onRow` threw. */
+export type Outcome = Row[] | { error: unknown };
+
 interface Prepared {
   name: string;
   columns: { name: string; parse(text: string): unknown }[];
@@ -44,19 +53,20 @@ const STATEMENTS = new WeakMap<pg.Connection, PreparedStatements>();
  */
 export class PreparedRead implements pg.Submittable {
   /** Set by the client. */
-  callback?: (error: Error | null, results?: Row[][]) => void;
-  private readonly runs: (Buffer | string | null)[][];
+  callback?: (error: Error | null) => void;
+  /** Of the runs that have ended, in order. */
+  readonly outcomes: Outcome[] = [];
+  private readonly parameters: (Buffer | string | null)[][];
   private prepared: Prepared = { name: '', columns: [] };
-  private readonly results: Row[][] = [];
-  private rows: Row[] = [];
+  private current: Outcome = [];
 
   constructor(
     private readonly text: string,
-    runs: unknown[][],
+    private readonly runs: readonly Run[],
     /** Read by the client. */
     readonly query_timeout?: number,
   ) {
-    this.runs = runs.map((values) => values.map(pgUtils.prepareValue));
+    this.parameters = runs.map(({ values }) => values.map(pgUtils.prepareValue));
   }
 
   submit(connection: pg.Connection): void {
@@ -67,7 +77,7 @@ export class PreparedRead implements pg.Submittable {
     }
     connection.stream.cork();
     this.prepared = statements.of(this.text);
-    for (const values of this.runs) {
+    for (const values of this.parameters) {
       connection.bind({ statement: this.prepared.name, values }, true);
       connection.execute(null, true);
     }
@@ -79,23 +89,31 @@ export class PreparedRead implements pg.Submittable {
     this.prepared.columns = fields.map(({ name, dataTypeID }) => ({ name, parse: pg.types.getTypeParser(dataTypeID) }));
   }
 
-  handleDataRow({ fields }: { fields: (string | null)[] }): void {
+  handleDataRow({ fields, length }: { fields: (string | null)[]; length: number }): void {
+    const rows = this.current;
+    if (!Array.isArray(rows)) return;
+    try {
+      this.runs[this.outcomes.length]?.onRow?.(length);
+    } catch (error) {
+      this.current = { error };
+      return;
+    }
     const row: Row = {};
     let index = 0;
     for (const { name, parse } of this.prepared.columns) {
       const text = fields[index++];
       row[name] = text == null ? null : parse(text);
     }
-    this.rows.push(row);
+    rows.push(row);
   }
 
   handleCommandComplete(): void {
-    this.results.push(this.rows);
-    this.rows = [];
+    this.outcomes.push(this.current);
+    this.current = [];
   }
 
   handleReadyForQuery(): void {
-    this.callback?.(null, this.results);
+    this.callback?.(null);
   }
 
   handleError(error: Error): void {

@@ -1,5 +1,5 @@
 import pg from 'pg';
-import { PreparedRead } from './prepared-read.js';
+import { type Outcome, PreparedRead, type Run } from './prepared-read.js';
 import type { Statement } from './sql.js';
 
 /** A batch runs on one connection, a read at a time, so a longer one would leave the database's other cores idle. */
@@ -7,8 +7,7 @@ export const MAX_BATCH = 8;
 /** The SQLSTATE class of a value that PostgreSQL cannot take. */
 const DATA_EXCEPTION = '22';
 
-interface Waiting {
-  values: unknown[];
+interface Waiting extends Run {
   resolve(rows: unknown[]): void;
   reject(error: unknown): void;
 }
@@ -22,18 +21,18 @@ export class Reads {
     private readonly timeoutMs?: number,
   ) {}
 
-  alone({ text, values }: Statement): Promise<unknown[]> {
-    return new Promise((resolve, reject) => this.send(text, [{ values, resolve, reject }]));
+  alone({ text, values }: Statement, onRow?: Run['onRow']): Promise<unknown[]> {
+    return new Promise((resolve, reject) => this.send(text, [{ values, onRow, resolve, reject }]));
   }
 
   /**
    * Waits for the end of this turn of the event loop, and goes out with the other reads of the same text. Waking a
    * database process costs more than an index seek does, so a busy server gains, and an idle one loses nothing.
    */
-  batched({ text, values }: Statement): Promise<unknown[]> {
+  batched({ text, values }: Statement, onRow?: Run['onRow']): Promise<unknown[]> {
     if (this.waiting.size === 0) setImmediate(() => this.flush());
     return new Promise((resolve, reject) => {
-      const read = { values, resolve, reject };
+      const read = { values, onRow, resolve, reject };
       if (!this.waiting.get(text)?.push(read)) this.waiting.set(text, [read]);
     });
   }
@@ -47,19 +46,28 @@ export class Reads {
   }
 
   private async send(text: string, reads: Waiting[]): Promise<void> {
+    let query: PreparedRead | undefined;
     try {
-      const runs = reads.map(({ values }) => values);
-      // The pool resolves to whatever the query hands its callback, which pg's types do not know.
-      const results = (await this.pool.query(new PreparedRead(text, runs, this.timeoutMs))) as unknown as unknown[][];
-      for (const [index, { resolve }] of reads.entries()) resolve(results[index] ?? []);
+      query = new PreparedRead(text, reads, this.timeoutMs);
+      await this.pool.query(query);
+      settle(reads, query.outcomes);
     } catch (error) {
-      // One caller's bad value must not fail the reads that happened to travel with it.
-      const mayBeOneRead =
-        reads.length > 1 && error instanceof pg.DatabaseError && error.code?.startsWith(DATA_EXCEPTION);
-      for (const read of reads) {
-        if (mayBeOneRead) this.send(text, [read]);
-        else read.reject(error);
+      // One caller's bad value must not fail the reads that happened to travel with it. PostgreSQL stops at that value.
+      const isOneRead = reads.length > 1 && error instanceof pg.DatabaseError && error.code?.startsWith(DATA_EXCEPTION);
+      if (!query || !isOneRead) {
+        for (const { reject } of reads) reject(error);
+        return;
       }
+      settle(reads, [...query.outcomes, { error }]);
+      const notRun = reads.slice(query.outcomes.length + 1);
+      if (notRun.length > 0) this.send(text, notRun);
     }
+  }
+}
+
+function settle(reads: Waiting[], outcomes: Outcome[]): void {
+  for (const [index, outcome] of outcomes.entries()) {
+    if (Array.isArray(outcome)) reads[index]?.resolve(outcome);
+    else reads[index]?.reject(outcome.error);
   }
 }
