@@ -26,6 +26,8 @@ export interface Reader {
 export interface Database extends Reader {
   readonly pool: pg.Pool;
   readonly prisma: PrismaClient;
+  /** Where the processes on this schema announce their changes. */
+  readonly channel: string;
   close(): Promise<void>;
 }
 
@@ -70,6 +72,7 @@ export function openDatabase({ url, poolSize, log, timeouts }: DatabaseOptions):
   return {
     pool,
     prisma,
+    channel: 'catchword',
     query<Row>(query: Sql, hints?: ReadHints): Promise<Row[]> {
       const statement = compile(query);
       const rows = hints?.isSeek ? reads.batched(statement, hints.onRow) : reads.alone(statement, hints?.onRow);
