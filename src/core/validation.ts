@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { MAX_LENGTH } from './content/field-limits.js';
+import { xmlSafe } from './content/xml-characters.js';
 import { badInput, type Issue } from './errors.js';
 import { decodeGlobalId } from './global-id.js';
 import { canonicalSlug, MAX_SLUG_LENGTH } from './slug.js';
@@ -37,6 +39,9 @@ export function line(maxLength: number): z.ZodString {
     .refine((value) => !/(?!\0)\p{Cc}/u.test(value), 'Must be one line, without control characters');
 }
 
+/** An excerpt goes into feeds, so it loses the characters that XML forbids, as a body does. */
+export const excerpt = text(MAX_LENGTH.excerpt).overwrite(xmlSafe);
+
 /** A slug to look for, in any spelling. Percent-encoding makes one character up to nine. */
 export const slugLookup = text(MAX_SLUG_LENGTH * 9).transform(canonicalSlug);
 
@@ -64,13 +69,13 @@ export function idOf(typename: string): z.ZodType<string, string> {
 }
 
 /** An absolute http or https address. */
-export const webUrl = line(2000).refine(
+export const webUrl = line(MAX_LENGTH.url).refine(
   (value) => /^https?:\/\/\S+$/i.test(value) && URL.canParse(value),
   'Must be an http or https URL',
 );
 
 /** Where a picture lies: an http or https URL, or a path on the site. */
-export const imageUrl = line(2000).refine(
+export const imageUrl = line(MAX_LENGTH.url).refine(
   (value) => /^\/(?![/\\])\S*$/.test(value) || webUrl.safeParse(value).success,
   'Must be an http or https URL, or a path that starts with /',
 );
@@ -96,7 +101,7 @@ export function keptIfOmitted<Schema extends z.ZodType>(schema: Schema): z.ZodOp
 }
 
 /** An address to look for: in the lower case in which it is stored. */
-export const emailLookup = text(254).trim().toLowerCase();
+export const emailLookup = text(MAX_LENGTH.email).trim().toLowerCase();
 
 /** An address to store or write to. */
 export const emailAddress = emailLookup.regex(z.regexes.html5Email, 'Must be an e-mail address');

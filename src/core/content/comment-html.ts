@@ -2,6 +2,7 @@ import type { IOptions } from 'sanitize-html';
 import { escapeHtml } from './escape-html.js';
 import { checkLength } from './limits.js';
 import { sanitize } from './sanitize.js';
+import { sanitizeXmlSafe, xmlSafe } from './xml-characters.js';
 
 const COMMENT_ALLOW_LIST: IOptions = {
   allowedTags: 'p br a em strong b i s del code pre blockquote q cite ul ol li sub sup'.split(' '),
@@ -15,12 +16,15 @@ const COMMENT_ALLOW_LIST: IOptions = {
 /** For comments that arrive as HTML. Throws `ContentLimitError` past the limits of a body. */
 export function sanitizeCommentHtml(html: string): string {
   checkLength(html);
-  return sanitize(html, COMMENT_ALLOW_LIST);
+  const sanitized = sanitizeXmlSafe(html, (source) => sanitize(source, COMMENT_ALLOW_LIST));
+  // The sanitizer spells out the quotes that `renderComment` escapes, and an export must come back as it was.
+  const isRendered = !/<(?!\/?p>|br \/>)/.test(html) && sanitized === html.replaceAll('&quot;', '"');
+  return isRendered ? html : sanitized;
 }
 
 /** Plain text as HTML: a blank line starts a paragraph, and a line break stays one. */
 export function renderComment(plainText: string): string {
-  return escapeHtml(plainText)
+  return escapeHtml(xmlSafe(plainText))
     .split(/\r\n?|\n/)
     .map((line) => line.trim())
     .join('\n')
