@@ -29,6 +29,8 @@ export interface StoreOptions {
   location: string;
   /** A name for the source, which overrides both. */
   source?: string | undefined;
+  /** Makes everything as the source has it, whatever was edited or deleted here. */
+  overwrite?: boolean | undefined;
   dryRun: boolean;
   onProgress(progress: Progress): void;
 }
