@@ -1,5 +1,7 @@
 import { v7 as uuidV7 } from 'uuid';
-import { sql } from '../platform/postgres/sql.js';
+import type { Platform } from '../platform/platform.js';
+import { type Sql, sql } from '../platform/postgres/sql.js';
+import { requireRoom } from './caps.js';
 import type { Context } from './context.js';
 import { encodeGlobalId, type GlobalId } from './global-id.js';
 import type { Change } from './write.js';
@@ -16,6 +18,9 @@ export interface AuditFact {
   reason?: string;
 }
 
+/** No cap may stand in the way of these. Each undoes something that a cap has counted. */
+const TAKES_ACCESS_AWAY = /(?:revoked|ended|removed|deleted|left)$/;
+
 export interface StoredEntry {
   id: string;
   publicationId: string | null;
@@ -26,7 +31,18 @@ export interface StoredEntry {
  * about an account alone is also copied to each publication that the account belongs to at that moment.
  */
 export async function recordAudit(within: Change | Context, fact: AuditFact): Promise<void> {
+  const { actor, platform } = 'context' in within ? within.context : within;
+  if ('context' in within && actor.userId && !TAKES_ACCESS_AWAY.test(fact.action)) {
+    await requireRoom(within, 'auditedActions', actor.userId, recentActions(platform, actor.userId, fact.action));
+  }
   await storeAudit(within, fact);
+}
+
+/** The entries that count against an account's cap. Those before a password reset may be an intruder's, and do not. */
+export function recentActions({ clock }: Platform, userId: string, action: string): Sql {
+  return sql`action = ${action} AND occurred_at > greatest(
+    ${clock.now().toISOString()}::timestamptz - interval '24 hours',
+    (SELECT password_reset_at FROM users WHERE id = ${userId}::uuid))`;
 }
 
 /** The same, with the copies in the given publications if there is a list. Gives the entries in their order. */

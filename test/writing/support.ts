@@ -1,4 +1,5 @@
 import { decodeGlobalId, encodeGlobalId } from '../../src/core/global-id.js';
+import { digestOf } from '../../src/core/secret-token.js';
 import { seedMember } from '../support/auth.js';
 import { seedPublication } from '../support/seed.js';
 import type { Client, TestServer } from '../support/server.js';
@@ -37,6 +38,19 @@ export async function seedSite(server: TestServer) {
           `post { ${fields} }`,
         )
       ).post,
+    /** Stores an invitation whose token the test knows. */
+    invite: (email: string, token: string, invitedById = owner.id) =>
+      server.prisma.invitation.create({
+        data: {
+          publicationId: publication.id,
+          email,
+          role: 'OWNER',
+          tokenHash: digestOf(token),
+          invitedById,
+          createdAt: new Date(),
+          expiresAt: new Date(Date.now() + DAY),
+        },
+      }),
     /** Reads fields of the publication, by default as its owner. */
     read: async (fields: string, client: Client = owner) =>
       (await client.data(`{ publication(slug: "${publication.slug}") { ${fields} } }`)).publication,

@@ -3,6 +3,7 @@ import type { Role } from '../../generated/prisma/enums.js';
 import { sql } from '../../platform/postgres/sql.js';
 import { ACCESS_CHANGED } from '../actor.js';
 import { recordAudit } from '../audit.js';
+import { requireRoom } from '../caps.js';
 import { CatchwordError } from '../errors.js';
 import { recordEvent } from '../events.js';
 import { NEXT_VERSION } from '../lock.js';
@@ -25,6 +26,7 @@ export async function lockRoster({ db }: Change, publicationId: string): Promise
 
 export async function addMember(change: Change, membership: Membership, reason: string): Promise<Member> {
   const { publicationId, userId, role } = membership;
+  await requireRoom(change, 'members', publicationId);
   const [member] = await change.prisma.member.createManyAndReturn({
     data: { publicationId, userId, role, createdAt: change.context.platform.clock.now() },
     skipDuplicates: true,

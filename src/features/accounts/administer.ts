@@ -8,7 +8,7 @@ import { authorize } from '../../core/policy.js';
 import { emailAddress, emailLookup, parseInput, slugLookup } from '../../core/validation.js';
 import { type Change, write } from '../../core/write.js';
 import { Role } from '../../generated/prisma/enums.js';
-import { replacePassword } from './change-password.js';
+import { overridePassword } from './change-password.js';
 import { createAccount, userName } from './create.js';
 import { hashPassword, newPassword } from './passwords.js';
 
@@ -89,5 +89,5 @@ export async function setPassword(context: Context, input: unknown): Promise<{ e
   const { email, password } = parseInput(passwordRules, input);
   const userId = await userIdOf(context, email);
   const passwordHash = await hashPassword(password);
-  return write(context, (change) => replacePassword(change, userId, passwordHash, BY_OPERATOR));
+  return write(context, (change) => overridePassword(change, userId, passwordHash, BY_OPERATOR));
 }

@@ -13,16 +13,16 @@ import { endSessionsOf } from './sessions/end.js';
 import { type SignedIn, startSession } from './sessions/start.js';
 
 /** Ends all that the old password gave access to, but for API keys, which other systems depend on. */
-export async function replacePassword(
+async function replacePassword(
   change: Change,
   userId: string,
-  passwordHash: string,
+  data: { passwordHash: string; passwordResetAt?: Date },
   reason: string,
 ): Promise<{ email: string }> {
   const { prisma, db, context } = change;
   const { email } = await prisma.user.update({
     where: { id: userId },
-    data: { passwordHash },
+    data,
     select: { email: true },
   });
   await prisma.mailToken.deleteMany({ where: { userId } });
@@ -30,6 +30,21 @@ export async function replacePassword(
   await recordAudit(change, { action: 'password.changed', userId, reason });
   await sendMail(db, context.platform, { to: email, ...PASSWORD_CHANGED });
   return { email };
+}
+
+/** For whoever has proved their right to the account without its password. */
+export function overridePassword(
+  change: Change,
+  userId: string,
+  passwordHash: string,
+  reason: string,
+): Promise<{ email: string }> {
+  return replacePassword(
+    change,
+    userId,
+    { passwordHash, passwordResetAt: change.context.platform.clock.now() },
+    reason,
+  );
 }
 
 const changeRules = z.strictObject({ currentPassword: givenPassword, newPassword, code: givenCode.nullish() });
@@ -45,7 +60,7 @@ export async function changePassword(context: Context, input: unknown, userAgent
     code,
     async before(change): Promise<void> {
       if (!(await holdPassword(change, user))) throw wrongPassword('currentPassword');
-      await replacePassword(change, user.id, passwordHash, 'With the old password');
+      await replacePassword(change, user.id, { passwordHash }, 'With the old password');
     },
   });
 }
@@ -63,7 +78,7 @@ export async function resetPassword(context: Context, input: unknown): Promise<v
   const passwordHash = await hashPassword(password);
   await write(context, async (change) => {
     const { userId, email } = await spendMailToken(change, 'RESET_PASSWORD', token);
-    const account = userId && (await replacePassword(change, userId, passwordHash, 'With a mailed token'));
+    const account = userId && (await overridePassword(change, userId, passwordHash, 'With a mailed token'));
     // A token proves an address, which the account may have left as the token was being made.
     if (!account || account.email !== email) throw unusableToken();
   });

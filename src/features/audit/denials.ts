@@ -1,7 +1,8 @@
 import type { GraphQLSchema } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import { SYSTEM } from '../../core/actor.js';
-import { recordAudit } from '../../core/audit.js';
+import { recentActions, recordAudit } from '../../core/audit.js';
+import { isFull } from '../../core/caps.js';
 import type { Context } from '../../core/context.js';
 import { decodeGlobalId, type GlobalId } from '../../core/global-id.js';
 import type { Denial, Subject } from '../../core/policy.js';
@@ -28,8 +29,13 @@ export async function recordDenial(
   const key = [actor.credential?.id ?? address, field, denial.scope, publicationId].join(' ');
   if (recent(platform).has(key)) return publicationId;
   recent(platform).set(key, true);
+  const action = 'access.denied';
+  const { userId } = actor;
+  // An account can vary its denials without end. The request log still has each one.
+  const today = userId && recentActions(platform, userId, action);
+  if (today && (await isFull({ db: platform.db, context }, 'auditedActions', userId, today))) return publicationId;
   await recordAudit(context, {
-    action: 'access.denied',
+    action,
     publicationId,
     subject: target,
     reason: `${field}: ${denial.message}`,

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { recordAudit } from '../../core/audit.js';
+import { requireRoom } from '../../core/caps.js';
 import type { Context } from '../../core/context.js';
 import { badInput, CatchwordError } from '../../core/errors.js';
 import { type EventType, recordEvent } from '../../core/events.js';
@@ -35,6 +36,7 @@ export async function createAuthor(context: Context, input: unknown): Promise<Ch
   const { publicationId } = fields;
   const create = async (change: Change): Promise<ChangedAuthor> => {
     await authorizeNew(change, 'authors:write', publicationId);
+    await requireRoom(change, 'authors', publicationId);
     const author = await change.prisma.author.create({
       data: {
         ...fields,

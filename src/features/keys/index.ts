@@ -1,4 +1,5 @@
 import { defineJob } from '../../platform/jobs/job.js';
+import { definePurge } from '../../platform/jobs/purge.js';
 import type { Feature } from '../feature.js';
 import { DAY_MS } from './issue.js';
 import { purgeNonces } from './nonces.js';
@@ -13,8 +14,17 @@ export const purgeExpiredKeys = defineJob({
   async run({ db, clock }): Promise<void> {
     const before = new Date(clock.now().getTime() - EXPIRED_DAYS * DAY_MS);
     await db.prisma.apiKey.deleteMany({ where: { expiresAt: { lte: before } } });
-    await db.prisma.revokedToken.deleteMany({ where: { expiresAt: { lte: clock.now() } } });
   },
 });
 
-export const keysFeature: Feature = { jobs: [purgeExpiredKeys, purgeNonces] };
+/** Often, because no cap may refuse a revocation. */
+const purgeRevokedTokens = definePurge({
+  name: 'keys.purge_revoked_tokens',
+  cron: '*/5 * * * *',
+  table: 'revoked_tokens',
+  column: 'expires_at',
+  // For an instance whose clock is behind.
+  keepMs: () => 300_000,
+});
+
+export const keysFeature: Feature = { jobs: [purgeExpiredKeys, purgeRevokedTokens, purgeNonces] };

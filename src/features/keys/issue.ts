@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { recordAudit } from '../../core/audit.js';
+import { requireRoom } from '../../core/caps.js';
 import type { Context } from '../../core/context.js';
 import { CatchwordError, notFound } from '../../core/errors.js';
 import { SCOPES } from '../../core/permissions.js';
@@ -68,6 +69,7 @@ export async function createKey(context: Context, input: unknown, userId = conte
       publicKey: given.publicKey ?? parent?.publicKey ?? null,
       expiresAt: given.expiresAt === undefined ? byDefault : given.expiresAt,
     };
+    await requireRoom(change, 'keys', userId);
     const key = await storeKey(change, { userId, name: given.name, ...terms }, parent);
     await auditKey(change, 'key.created', key, given.scopes.join(', '));
     return key;

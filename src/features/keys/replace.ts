@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { ACCESS_CHANGED } from '../../core/actor.js';
+import { requireRoom } from '../../core/caps.js';
 import type { Context } from '../../core/context.js';
 import { CatchwordError, notFound } from '../../core/errors.js';
 import { encodeGlobalId } from '../../core/global-id.js';
@@ -43,6 +44,7 @@ export async function rotateKey(context: Context, input: unknown): Promise<Issue
     const parent = await actingKey(change);
     const sameLifetime = old.expiresAt && new Date(now + old.expiresAt.getTime() - old.createdAt.getTime());
     const expiresAt = given.expiresAt === undefined ? earliest(sameLifetime, parent?.expiresAt) : given.expiresAt;
+    await requireRoom(change, 'rotatedKeys', old.userId);
     const key = await storeKey(change, { ...kept, expiresAt }, parent);
 
     const overlapEnd = new Date(now + (given.overlapMinutes ?? DEFAULT_OVERLAP_MINUTES) * 60_000);

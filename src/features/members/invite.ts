@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { recordAudit } from '../../core/audit.js';
+import { requireRoom } from '../../core/caps.js';
 import type { Context } from '../../core/context.js';
 import { CatchwordError, notFound } from '../../core/errors.js';
 import { lockRoster } from '../../core/membership/roster.js';
@@ -33,6 +34,7 @@ export async function createInvitation(context: Context, input: unknown): Promis
       throw new CatchwordError('CONFLICT', 'This address belongs to a member already.');
     }
     await prisma.invitation.deleteMany({ where: { publicationId, email } });
+    await requireRoom(change, 'invitations', publicationId);
     const token = newSecret('cwi_');
     const tokenHash = digestOf(token);
     const createdAt = context.platform.clock.now();

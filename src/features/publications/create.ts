@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { ACCESS_CHANGED } from '../../core/actor.js';
 import { recordAudit } from '../../core/audit.js';
+import { requireRoom } from '../../core/caps.js';
 import type { Context } from '../../core/context.js';
 import { CONTENT_CHANGED } from '../../core/events.js';
 import { authorize } from '../../core/policy.js';
@@ -18,6 +19,7 @@ export async function createPublication(context: Context, input: unknown): Promi
   return write(
     context,
     async (change) => {
+      await requireRoom(change, 'publications');
       const { id } = await change.prisma.publication.create({
         data: { ...data, members: userId ? { create: { userId, role: 'OWNER' } } : undefined },
         select: { id: true },

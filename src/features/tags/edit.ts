@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { requireRoom } from '../../core/caps.js';
 import type { Context } from '../../core/context.js';
 import { type EventType, recordEvent } from '../../core/events.js';
 import { freeSlug } from '../../core/free-slug.js';
@@ -33,6 +34,7 @@ export async function createTag(context: Context, input: unknown): Promise<Chang
   const { slug, kind, ...fields } = parseInput(createRules, input);
   const create = async (change: Change): Promise<ChangedTag> => {
     await authorizeNew(change, 'tags:write', fields.publicationId);
+    await requireRoom(change, 'tags', fields.publicationId);
     const tag = await change.prisma.tag.create({
       data: {
         ...fields,

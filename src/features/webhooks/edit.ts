@@ -1,12 +1,11 @@
 import { z } from 'zod';
 import { recordAudit } from '../../core/audit.js';
+import { CAPS, requireRoom } from '../../core/caps.js';
 import type { Context } from '../../core/context.js';
-import { CatchwordError } from '../../core/errors.js';
 import { lockForChange, NEXT_VERSION, type Target, targetRules } from '../../core/lock.js';
 import { idOf, keptIfOmitted, line, parseInput, webUrl } from '../../core/validation.js';
 import { type Change, write } from '../../core/write.js';
 import type { Prisma, Webhook } from '../../generated/prisma/client.js';
-import { sql } from '../../platform/postgres/sql.js';
 import { eventTypesRule } from '../events/entity.js';
 import { authorizeNew } from '../publications/authorize-new.js';
 import { plainRefusalOf } from './addresses.js';
@@ -14,7 +13,7 @@ import { webhooks } from './entity.js';
 import { releaseHeld } from './pausing.js';
 import { newWebhookSecret } from './signing.js';
 
-export const MAX_WEBHOOKS = 20;
+export const MAX_WEBHOOKS = CAPS.webhooks.max;
 export const DEFAULT_OVERLAP_SECONDS = 86_400;
 export const MAX_OVERLAP_SECONDS = 7 * 86_400;
 
@@ -68,15 +67,7 @@ export async function createWebhook(context: Context, input: unknown): Promise<W
   const { secret, sealedSecret } = await newWebhookSecret(context.platform);
   return write(context, async (change) => {
     await authorizeNew(change, 'webhooks:write', publicationId);
-    // Keeps two creations from both finding the last place free.
-    const lockName = `catchword webhooks ${publicationId}`;
-    await change.db.query(sql`SELECT 1 FROM pg_advisory_xact_lock(hashtextextended(${lockName}, 0))`);
-    if ((await change.prisma.webhook.count({ where: { publicationId } })) >= MAX_WEBHOOKS) {
-      throw new CatchwordError(
-        'CONFLICT',
-        `A publication may have at most ${MAX_WEBHOOKS} webhooks. Delete one first.`,
-      );
-    }
+    await requireRoom(change, 'webhooks', publicationId);
     const data = { ...fields, eventTypes: eventTypes ?? [], sealedSecret, createdAt: context.platform.clock.now() };
     const webhook = await change.prisma.webhook.create({ data });
     await auditWebhook(change, 'created', webhook);

@@ -2,6 +2,7 @@ import { accounts } from './accounts.js';
 import { audit } from './audit.js';
 import { billing } from './billing.js';
 import { cache } from './cache.js';
+import { caps } from './caps.js';
 import { database } from './database.js';
 import { edge } from './edge.js';
 import { events } from './events.js';
@@ -28,6 +29,7 @@ export const AREAS = {
   identity,
   audit,
   limits,
+  caps,
   edge,
   tls,
   observability,

@@ -7,6 +7,8 @@ import { idOf, parseInput } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import { ownAccountId } from '../own-account.js';
 
+export const MAX_SESSIONS = 100;
+
 export async function signOut(context: Context): Promise<void> {
   const userId = ownAccountId(context.actor);
   const { credential } = context.actor;
@@ -39,6 +41,20 @@ export async function endSessionsOf({ prisma, announce }: Change, userId: string
   const { count } = await prisma.session.deleteMany({ where: { userId, id: { not: exceptId } } });
   announce(ACCESS_CHANGED, userId);
   return count;
+}
+
+/** Makes room for one more sign-in, since a refusal would lock the user out. Call it under `holdAccount`. */
+export async function endIdlestSessions(change: Change, userId: string): Promise<void> {
+  const idlest = await change.prisma.session.findMany({
+    where: { userId },
+    orderBy: [{ refreshedAt: 'desc' }, { id: 'desc' }],
+    skip: MAX_SESSIONS - 1,
+    select: { id: true },
+  });
+  if (idlest.length === 0) return;
+  const { count } = await change.prisma.session.deleteMany({ where: { id: { in: idlest.map(({ id }) => id) } } });
+  await recordAudit(change, { action: 'session.revoked', reason: `The idlest, to stay at ${MAX_SESSIONS}: ${count}` });
+  change.announce(ACCESS_CHANGED, userId);
 }
 
 async function endSession(change: Change, userId: string, id: string, action: string): Promise<boolean> {

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { ACCESS_CHANGED, ANONYMOUS } from '../../../core/actor.js';
 import { reportAnomaly } from '../../../core/anomaly.js';
 import { recordAudit } from '../../../core/audit.js';
+import { requireRoom } from '../../../core/caps.js';
 import type { Context } from '../../../core/context.js';
 import { CatchwordError } from '../../../core/errors.js';
 import { digestOf } from '../../../core/secret-token.js';
@@ -61,6 +62,7 @@ async function rotate(change: Change, session: Session, token: string): Promise<
     const isInGrace = now.getTime() - stored.usedAt.getTime() < platform.config.accounts.refreshGraceSeconds * 1000;
     return isInGrace ? newestAfter(change, session, token, stored.usedAt) : revokeFamily(change, session);
   }
+  await requireRoom(change, 'refreshTokens', session.id);
   const next = successorOf(platform, token);
   await prisma.refreshToken.updateMany({ where: { hash }, data: { usedAt: now } });
   await prisma.refreshToken.createMany({ data: { hash: digestOf(next), sessionId: session.id } });

@@ -11,6 +11,7 @@ import { actorOf, STANDING, type Standing } from '../actor.js';
 import { checkCode, spendCode } from '../second-factor/codes.js';
 import { type AccessClaims, signAccessToken } from '../tokens/access-tokens.js';
 import { currentSigningKey } from '../tokens/signing-keys.js';
+import { endIdlestSessions } from './end.js';
 
 export const REFRESH_TOKEN_PREFIX = 'cwr_';
 const DAY_MS = 86_400_000;
@@ -46,6 +47,7 @@ export async function startSession(context: Context, userId: string, options: Se
     await before?.(change);
     const asUser = { ...change, context: { ...context, actor: { ...ANONYMOUS, userId } } };
     await spendCode(asUser, checked);
+    await endIdlestSessions(asUser, userId);
     const now = platform.clock.now();
     const { id } = await change.prisma.session.create({
       data: {

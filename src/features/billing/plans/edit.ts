@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { ACCESS_CHANGED } from '../../../core/actor.js';
 import { recordAudit } from '../../../core/audit.js';
+import { requireRoom } from '../../../core/caps.js';
 import type { Context } from '../../../core/context.js';
 import { CONTENT_CHANGED } from '../../../core/events.js';
 import { lockForChange, NEXT_VERSION, targetRules } from '../../../core/lock.js';
@@ -37,6 +38,7 @@ export async function createPlan(context: Context, input: unknown): Promise<Plan
   const pricing = await askStripe(platform, (stripe) => readPricing(stripe, fields.stripePriceId));
   const create = async (change: Change): Promise<Plan> => {
     await authorizeNew(change, 'instance:admin', fields.publicationId);
+    await requireRoom(change, 'plans', fields.publicationId);
     return announcePlan(change, 'plan.created', await change.prisma.plan.create({ data: { ...fields, ...pricing } }));
   };
   return write(context, create, PRICE_TAKEN);

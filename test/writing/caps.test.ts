@@ -1,0 +1,152 @@
+import { expect, it } from 'vitest';
+import { CAPS, type CapName } from '../../src/core/caps.js';
+import { systemContext } from '../../src/core/context.js';
+import { encodeGlobalId } from '../../src/core/global-id.js';
+import { setPassword } from '../../src/features/accounts/administer.js';
+import { MAX_SESSIONS } from '../../src/features/accounts/sessions/end.js';
+import { compile, sql } from '../../src/platform/postgres/sql.js';
+import { PASSWORD, refresh, signIn, statusOf } from '../accounts/support.js';
+import { seedUser } from '../support/auth.js';
+import { unique } from '../support/seed.js';
+import { type Answer, codesOf, useServer } from '../support/server.js';
+import { adjustableClock, attempt, DAY, MINUTE, mutate, type Site, seedSite } from './support.js';
+
+const clock = adjustableClock();
+const server = useServer(
+  {
+    CATCHWORD_WORKER: 'off',
+    CATCHWORD_MAX_KEYS: '3',
+    CATCHWORD_MAX_TAGS: '3',
+    CATCHWORD_MAX_AUTHORS: '3',
+    CATCHWORD_MAX_MEMBERS: '2',
+    CATCHWORD_MAX_INVITATIONS: '3',
+    CATCHWORD_MAX_PUBLICATIONS: '3',
+    CATCHWORD_MAX_AUDITED_ACTIONS: '5',
+  },
+  { clock },
+);
+
+const KEY = { name: 'A key', scopes: ['posts:read'] };
+const limitsOf = (answers: Answer[]) => answers.map(({ errors }) => errors?.[0].extensions.limit ?? 'made').sort();
+const inParallel = (count: number, send: () => Promise<Answer>) => Promise.all(Array.from({ length: count }, send));
+const query = (text: string, ...values: unknown[]) => server.platform.db.pool.query(text, values);
+
+// First, while the server has no publication.
+it('lets an admin make publications up to the cap', async () => {
+  const admin = await seedUser(server, { isAdmin: true });
+  const answers = await inParallel(4, () => attempt(admin, 'publicationCreate', { slug: unique('site'), title: 'A' }));
+  expect(limitsOf(answers)).toEqual(['made', 'made', 'made', 'publications']);
+});
+
+it.each<[CapName, string, (site: Site) => object]>([
+  ['keys', 'apiKeyCreate', () => KEY],
+  ['tags', 'tagCreate', ({ publicationId }) => ({ publicationId, name: 'A', slug: unique('tag') })],
+  ['authors', 'authorCreate', ({ publicationId }) => ({ publicationId, name: 'A', slug: unique('author') })],
+  [
+    'invitations',
+    'invitationCreate',
+    ({ publicationId }) => ({ publicationId, email: `${unique('guest')}@example.com`, role: 'READER' }),
+  ],
+])('makes exactly 3 of 8 parallel %s, and leaves others their room', async (cap, name, input) => {
+  const [site, other] = [await seedSite(server), await seedSite(server)];
+  const answers = await inParallel(8, () => attempt(site.owner, name, input(site)));
+  expect(limitsOf(answers)).toEqual([...Array(3).fill('made'), ...Array(5).fill(cap)].sort());
+  expect(codesOf(await attempt(other.owner, name, input(other)))).toEqual([]);
+});
+
+it('names the cap and the remedy, still rotates a key, and has room again after a revocation', async () => {
+  const user = await seedUser(server);
+  const ids = [];
+  for (let count = 0; count < 3; count++) ids.push((await mutate(user, 'apiKeyCreate', KEY, 'apiKey { id }')).apiKey);
+  await mutate(user, 'apiKeyRotate', ids[0]);
+  expect((await attempt(user, 'apiKeyCreate', KEY)).errors).toMatchObject([
+    {
+      message: 'An account may have at most 3 API keys. Revoke one first.',
+      extensions: { code: 'CONFLICT', limit: 'keys', maximum: 3 },
+    },
+  ]);
+  await mutate(user, 'apiKeyRevoke', ids[1]);
+  await mutate(user, 'apiKeyCreate', KEY);
+});
+
+it('bounds the keys that rotation leaves behind', async () => {
+  const user = await seedUser(server);
+  await query(
+    `INSERT INTO api_keys (id, user_id, name, hash, hint, is_replaced)
+     SELECT gen_random_uuid(), $1, 'Old', gen_random_uuid(), 'cwk_', TRUE FROM generate_series(1, $2)`,
+    user.id,
+    CAPS.rotatedKeys.max,
+  );
+  const id = encodeGlobalId('ApiKey', (await user.key()).credentialId);
+  expect(limitsOf([await attempt(user, 'apiKeyRotate', { id })])).toEqual(['rotatedKeys']);
+});
+
+it('takes no member past the cap, and keeps the invitation', async () => {
+  const site = await seedSite(server);
+  const answers = [];
+  for (const token of [unique('token'), unique('token')]) {
+    const user = await seedUser(server);
+    await site.invite(user.email, token);
+    answers.push(await attempt(user, 'invitationAccept', { token }));
+  }
+  expect(limitsOf(answers)).toEqual(['made', 'members']);
+  expect(await server.prisma.invitation.count({ where: { publicationId: site.id } })).toBe(1);
+});
+
+it('ends the idlest sign-in to make room for a new one', async () => {
+  const user = await seedUser(server);
+  expect(await statusOf(user)).toBe(200);
+  await query(
+    `INSERT INTO sessions (id, user_id, signed_in_at, refreshed_at, expires_at)
+     SELECT gen_random_uuid(), $1, now(), now(), now() + interval '1 day' FROM generate_series(2, $2)`,
+    user.id,
+    MAX_SESSIONS,
+  );
+  const newest = await Promise.all([user.session(), user.session(), user.session()]);
+  expect(await Promise.all([user, ...newest].map(statusOf))).toEqual([401, 200, 200, 200]);
+  expect(await server.prisma.session.count({ where: { userId: user.id } })).toBe(MAX_SESSIONS);
+});
+
+it('asks for a new sign-in once one has been refreshed too often', async () => {
+  const user = await seedUser(server);
+  await query(
+    `INSERT INTO refresh_tokens (hash, session_id, used_at)
+     SELECT gen_random_uuid(), $1, now() FROM generate_series(3, $2)`,
+    user.credentialId,
+    CAPS.refreshTokens.max,
+  );
+  const last = await refresh(server, user.refreshToken);
+  const refused = await refresh(server, last.payload.refreshToken);
+  expect([refused.codes, limitsOf([refused])]).toEqual([['UNAUTHENTICATED'], ['refreshTokens']]);
+});
+
+it('bounds what one account adds to the audit log in a day, but never refuses to take access away', async () => {
+  const user = await seedUser(server);
+  const answers = await inParallel(7, () => attempt(user, 'accountUpdate', { name: 'Again' }));
+  expect(limitsOf(answers)).toEqual(['auditedActions', 'auditedActions', ...Array(5).fill('made')]);
+  for (let count = 0; count < 7; count++) {
+    await mutate(user, 'apiKeyRevoke', { id: encodeGlobalId('ApiKey', (await user.key()).credentialId) });
+    await (await user.key()).send('{ users { totalCount } }');
+  }
+  expect(await server.prisma.auditEntry.count({ where: { actorId: user.id, action: 'access.denied' } })).toBe(5);
+  await clock.ahead(DAY + MINUTE, async () => mutate(await user.session(), 'accountUpdate', { name: 'Later' }));
+});
+
+it("lets the user in with a new password after an intruder has used up the day's sign-ins", async () => {
+  const { email } = await seedUser(server, { password: PASSWORD });
+  expect(limitsOf(await inParallel(5, () => signIn(server, email)))).toContain('auditedActions');
+  await setPassword(systemContext(server.platform), { email, password: 'another long password' });
+  expect((await signIn(server, email, 'another long password')).codes).toEqual([]);
+});
+
+it.each(Object.entries(CAPS).filter(([name]) => name !== 'publications'))(
+  "finds a holder's %s by an index",
+  async (_name, { rows }) => {
+    const { text, values } = compile(sql`EXPLAIN SELECT 1 FROM ${rows(crypto.randomUUID())}`);
+    const plan = await server.prisma.$transaction(async (prisma) => {
+      await prisma.$executeRaw`SET LOCAL enable_seqscan = off`;
+      return prisma.$queryRawUnsafe(text, ...values);
+    });
+    expect(JSON.stringify(plan)).toContain('Index Cond');
+  },
+);
