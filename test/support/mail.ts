@@ -15,13 +15,17 @@ export interface ReceivedMail {
 /** A real SMTP server on loopback. Give its `url` to a server as SMTP_URL. It refuses addresses that start with `nobody`. */
 export async function startMailbox() {
   const mails: ReceivedMail[] = [];
+  const refusals = new Map<string, string>();
+  function refusalFor(address: string) {
+    const reply = refusals.get(address) ?? (address.startsWith('nobody') && '550 No such user');
+    return reply ? Object.assign(new Error(reply.slice(4)), { responseCode: Number(reply.slice(0, 3)) }) : undefined;
+  }
   const server = new SMTPServer({
     authOptional: true,
     disabledCommands: ['STARTTLS'],
     disableReverseLookup: true,
     closeTimeout: 100,
-    onRcptTo: ({ address }, _session, done) =>
-      done(address.startsWith('nobody') ? Object.assign(new Error('No such user'), { responseCode: 550 }) : undefined),
+    onRcptTo: ({ address }, _session, done) => done(refusalFor(address)),
     onData: (stream, { envelope }, done) =>
       void text(stream).then((message) => {
         mails.push({ to: envelope.rcptTo.map(({ address }) => address), ...parse(message) });
@@ -33,6 +37,8 @@ export async function startMailbox() {
     url: `smtp://127.0.0.1:${(server.server.address() as AddressInfo).port}`,
     /** The mails that nobody has taken yet. */
     mails,
+    /** Replies to `RCPT TO` by address, such as `554 5.7.1 Relay access denied`. */
+    refusals,
     /** Waits for the next mail to an address, and takes it out of the box. */
     take: (address: string): Promise<ReceivedMail> =>
       vi.waitFor(

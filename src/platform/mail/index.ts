@@ -2,6 +2,7 @@ import { defineJob, enqueue } from '../jobs/job.js';
 import type { Platform } from '../platform.js';
 import type { Reader } from '../postgres/database.js';
 import { seal, unseal } from '../sealing.js';
+import { refusalOf } from './refusal.js';
 import { type Mail, mailTransport } from './transport.js';
 
 export { canSendMail, type Mail } from './transport.js';
@@ -14,9 +15,12 @@ export const deliverMail = defineJob<{ sealed: string }>({
     try {
       await mailTransport(platform)(JSON.parse(await unseal(platform, PURPOSE, sealed)));
     } catch (error) {
-      const { command, responseCode = 0 } = error as { command?: string; responseCode?: number };
-      if (command !== 'RCPT TO' || responseCode < 500) throw error;
-      platform.log.warn({ responseCode }, 'The mail server refused a recipient for good');
+      const refusal = refusalOf(error);
+      if (!refusal) throw error;
+      const { command, responseCode, reply, isUnknownRecipient } = refusal;
+      // The queue logs this as an error and tries again. The original would put the address into the log.
+      if (!isUnknownRecipient) throw new Error(`The mail server refused ${command}: ${reply}`);
+      platform.log.warn({ responseCode, reply }, 'The mail server refused a recipient for good');
     }
   },
 });
