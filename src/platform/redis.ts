@@ -1,4 +1,6 @@
 import { createRequire } from 'node:module';
+import { isIP } from 'node:net';
+import type { ConnectionOptions } from 'node:tls';
 import type { Redis } from 'ioredis';
 import type { Logger } from './log.js';
 
@@ -6,6 +8,13 @@ import type { Logger } from './log.js';
 const COMMAND_TIMEOUT_MS = 750;
 const CONNECT_TIMEOUT_MS = 2000;
 const RECONNECT_MS = 500;
+
+/** ioredis sends no server name by itself, and hosted services route by it. TLS allows no address as a name. */
+function tlsOptions(url: string): ConnectionOptions | undefined {
+  const { protocol, hostname } = new URL(url);
+  if (protocol !== 'rediss:') return undefined;
+  return hostname.startsWith('[') || isIP(hostname) ? {} : { servername: hostname };
+}
 
 /** A Redis that the server can do without: no command is queued or repeated, and it reconnects by itself. */
 export class OptionalRedis {
@@ -23,6 +32,7 @@ export class OptionalRedis {
     const ioredis = createRequire(import.meta.url)('ioredis') as typeof import('ioredis');
     this.client = new ioredis.Redis(url, {
       connectionName: 'catchword',
+      tls: tlsOptions(url),
       lazyConnect: true,
       // The commands of concurrent requests share one round trip.
       enableAutoPipelining: true,
