@@ -30,8 +30,11 @@ export async function listen(listener?: RequestListener) {
   return { port, origin: `http://127.0.0.1:${port}`, close };
 }
 
-/** The real `oidc-provider` on loopback, behind a login form that takes any name as the subject. */
-export async function startProvider(redirectUris = ['https://app.example.com/callback']) {
+/**
+ * The real `oidc-provider` on loopback, behind a login form that takes any name as the subject.
+ * Its ID tokens hold `idTokenClaims`, and its userinfo endpoint also the standard ones.
+ */
+export async function startProvider(redirectUris = ['https://app.example.com/callback'], idTokenClaims: string[] = []) {
   let provider: Provider;
   let keys = [newKey()];
   const { origin: issuer, close } = await listen((req, res) => {
@@ -59,7 +62,7 @@ export async function startProvider(redirectUris = ['https://app.example.com/cal
     jwks: { keys: keys.map(({ kid, privateKey }) => ({ ...privateKey.export({ format: 'jwk' }), kid })) },
     cookies: { keys: ['only for tests'] },
     pkce: { required: () => true },
-    claims: { email: ['email', 'email_verified'], profile: ['name'] },
+    claims: { openid: ['sub', ...idTokenClaims], email: ['email', 'email_verified'], profile: ['name'] },
     findAccount: (_context, sub) => ({ accountId: sub, claims: () => ({ sub, ...self.people.get(sub) }) }),
     ttl: { AccessToken: 3600, IdToken: 3600, Grant: 3600, Interaction: 3600, Session: 3600 },
     features: {

@@ -9,6 +9,7 @@ import type { Platform } from '../../platform/platform.js';
 import { sql } from '../../platform/postgres/sql.js';
 import { actorOf, STANDING, type Standing } from '../accounts/actor.js';
 import { subjectRule } from './links.js';
+import { subjectsOf } from './provider/claims.js';
 import { issuerKeys } from './provider/keys.js';
 
 const ALGORITHMS = [
@@ -34,7 +35,7 @@ const time = z
   .transform((seconds) => new Date(seconds * 1000));
 const scopeList = z.union([z.array(z.string()), z.string().transform((text) => text.split(' '))]);
 
-/** RFC 9068 names `scope` and `client_id`. Many providers write `scp` and `azp`. */
+/** RFC 9068 names `scope` and `client_id`. Many providers write `scp` and `azp`, Okta `cid`, and Entra also `appid`. */
 const claimRules = z.object({
   sub: subjectRule,
   exp: time,
@@ -43,6 +44,9 @@ const claimRules = z.object({
   scp: scopeList.optional(),
   client_id: line(255).optional(),
   azp: line(255).optional(),
+  // Other providers may mean anything by these two.
+  cid: line(255).optional().catch(undefined),
+  appid: line(255).optional().catch(undefined),
 });
 
 const invalid = (reason: string): CredentialError =>
@@ -58,14 +62,16 @@ export async function loadAppActor(platform: Platform, token: string, issuer: st
   // This also keeps out an ID token, which has none.
   if (!granted) throw invalid('it has no scope claim');
 
+  const subjects = sql`${subjectsOf(claims.sub, payload)}::text[]`;
   const [standing] = await platform.db.query<Standing & { identityId: string }>(sql`
     SELECT ${STANDING}, identity.id AS "identityId"
     FROM identities identity JOIN users account ON account.id = identity.user_id
-    WHERE identity.issuer = ${issuer} AND identity.subject = ${claims.sub}`);
+    WHERE identity.issuer = ${issuer} AND identity.subject = ANY(${subjects})
+    ORDER BY array_position(${subjects}, identity.subject) LIMIT 1`);
   if (!standing) throw invalid('no account is linked to its subject');
   const user = actorOf(standing, {
     kind: 'app',
-    id: `${claims.client_id ?? claims.azp ?? 'unknown'}/${standing.identityId}`,
+    id: `${claims.client_id ?? claims.azp ?? claims.cid ?? claims.appid ?? 'unknown'}/${standing.identityId}`,
     expiresAt: claims.exp,
     signedInAt: claims.auth_time,
     isDelegated: true,

@@ -3,9 +3,11 @@ import type { Context } from '../../../core/context.js';
 import { CatchwordError } from '../../../core/errors.js';
 import { emailAddress } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
+import type { Identity } from '../../../generated/prisma/client.js';
 import { sql } from '../../../platform/postgres/sql.js';
 import { createAccount, userName } from '../../accounts/create.js';
 import { addLink } from '../links.js';
+import { isEmailVerified } from '../provider/claims.js';
 import type { Person } from './code-flow.js';
 
 interface Refusal {
@@ -25,7 +27,7 @@ export const BY_ADDRESS = 'by a verified address';
 /** A verified address finds the account once. From then on only the issuer and the subject do. */
 export async function accountOf(context: Context, person: Person): Promise<Match> {
   const { issuer, subject } = person;
-  const known = await context.platform.db.prisma.identity.findFirst({ where: { issuer, subject } });
+  const known = await findLink(context, person);
   if (known) return { userId: known.userId, isLinked: true };
 
   const profile = await person.profile();
@@ -37,6 +39,15 @@ export async function accountOf(context: Context, person: Person): Promise<Match
   throw new CatchwordError('FORBIDDEN', outcome.reason);
 }
 
+/** A link under an alias moves to the subject, by which the person's access tokens find it too. */
+async function findLink({ platform }: Context, { issuer, subject, aliases }: Person): Promise<Identity | undefined> {
+  const { identity } = platform.db.prisma;
+  const links = await identity.findMany({ where: { issuer, subject: { in: [subject, ...aliases] } } });
+  const link = links.find((candidate) => candidate.subject === subject) ?? links[0];
+  if (link && link.subject !== subject) await identity.updateMany({ where: { id: link.id }, data: { subject } });
+  return link;
+}
+
 async function linkByAddress(
   change: Change,
   { issuer, subject }: Person,
@@ -46,9 +57,10 @@ async function linkByAddress(
   const { data: email } = emailAddress.safeParse(profile.email);
   // Lower case would turn the Kelvin sign into a k, and so one person's address into another's.
   const isAscii = !/\P{ASCII}/u.test(String(profile.email));
-  // Some providers write the flag as text.
-  if (!email || !isAscii || (profile.email_verified !== true && profile.email_verified !== 'true')) {
-    return { reason: 'The provider gave no verified e-mail address.' };
+  if (!email || !isAscii || !isEmailVerified(profile)) {
+    return {
+      reason: 'The provider gave no verified e-mail address: it must send email, and email_verified or xms_edov.',
+    };
   }
   // Two first sign-ins of one person take turns, and the second finds the link.
   await db.query(sql`SELECT 1 FROM pg_advisory_xact_lock(hashtextextended(${`identity ${issuer} ${subject}`}, 0))`);

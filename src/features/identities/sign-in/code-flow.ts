@@ -3,6 +3,7 @@ import { CatchwordError } from '../../../core/errors.js';
 import type { Platform } from '../../../platform/platform.js';
 import { defineService } from '../../../platform/services.js';
 import { subjectRule } from '../links.js';
+import { isEmailVerified, subjectsOf } from '../provider/claims.js';
 import { discover } from '../provider/discover.js';
 import { Remembered } from '../provider/remembered.js';
 
@@ -19,6 +20,8 @@ export interface Checks {
 export interface Person {
   issuer: string;
   subject: string;
+  /** What else a link may know them by. */
+  aliases: string[];
   /** When they last proved it to the provider, in milliseconds, if it says. */
   provedAt?: number;
   /** Their address and name, which may take another call. */
@@ -76,10 +79,13 @@ export async function finishFlow(platform: Platform, query: string, checks: Chec
     .catch(refuse);
   // An expected nonce makes the library insist on an ID token.
   const claims = tokens.claims() as oidc.IDToken;
-  const isComplete = 'email_verified' in claims || !configuration.serverMetadata().userinfo_endpoint;
+  const hasAddress = 'email' in claims && isEmailVerified(claims) !== undefined;
+  const isComplete = hasAddress || !configuration.serverMetadata().userinfo_endpoint;
+  const [subject, ...aliases] = subjectsOf(await subjectRule.parseAsync(claims.sub).catch(refuse), claims);
   return {
     issuer: claims.iss,
-    subject: await subjectRule.parseAsync(claims.sub).catch(refuse),
+    subject,
+    aliases,
     provedAt: claims.auth_time === undefined ? undefined : claims.auth_time * 1000,
     profile: async () =>
       isComplete ? claims : oidc.fetchUserInfo(configuration, tokens.access_token, claims.sub).catch(refuse),

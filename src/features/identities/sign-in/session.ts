@@ -11,7 +11,7 @@ import type { Person } from './code-flow.js';
 import { sealedCookie } from './cookies.js';
 
 /** Somebody whom the provider has vouched for. */
-export type Vouched = Omit<Person, 'profile'> & Match;
+export type Vouched = Omit<Person, 'profile' | 'aliases'> & Match;
 
 export const awaitingCode = sealedCookie<Vouched>('awaiting_code');
 
