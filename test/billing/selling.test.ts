@@ -213,6 +213,26 @@ describe('checkout and the portal', () => {
     expect(stripe.sessionAt(await shop.checkout(user)).customer).not.toBe(subscription.customer);
   });
 
+  it('names the cause when Stripe refuses a request, to the caller and in the log', async () => {
+    const { stripe } = server;
+    const shop = await openShop(server);
+    const { user } = await shop.subscribe();
+    stripe.prices.find(({ id }) => id === shop.plan.priceId)!.active = false;
+    stripe.hasPortal = false;
+    onTestFinished(() => void Object.assign(stripe, { hasPortal: true }));
+    const checkout = await (await seedUser(server)).send(CHECKOUT, shop.checkoutInput);
+    const portal = await user.send(PORTAL, { input: { publicationId: shop.publicationId, returnUrl: APP_URL } });
+    for (const [answer, cause] of [
+      [checkout, 'The price specified is inactive.'],
+      [portal, 'The default portal configuration has not been created.'],
+    ] as const) {
+      expect(answer.errors).toMatchObject([
+        { message: `Stripe refused the request: ${cause}`, extensions: { code: 'BILLING_NOT_CONFIGURED' } },
+      ]);
+      expect(server.logs.filter(({ err }) => err?.message === cause)).toMatchObject([{ level: 50 }]);
+    }
+  });
+
   it("keeps one caller from using up the account's rate limit at Stripe", async () => {
     const { checkoutInput } = await openShop(server);
     const fields = Array.from({ length: 7 }, (_, index) => `a${index}: checkoutCreate(input: $input) { url }`);

@@ -56,10 +56,10 @@ export async function openShop(server: BilledServer, terms: object = {}) {
   }
 
   /** A user who has been through Checkout, with a key for the publication and one to look at the account with. */
-  async function subscribe({ user, isDelayed }: { user?: SeededUser; isDelayed?: boolean } = {}) {
+  async function subscribe({ user }: { user?: SeededUser } = {}) {
     user ??= await seedUser(server);
     const own = await user.key();
-    const bought = stripe.completeCheckout(await checkout(own), { isDelayed });
+    const bought = stripe.completeCheckout(await checkout(own));
     await tell(stripe.event('checkout.session.completed', bought.session));
     const key = await user.key({ publicationId: site.id, scopes: ['posts:read'] });
     const look = async (fields: string) =>

@@ -4,7 +4,7 @@ import { afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { syncSubscribers } from '../../src/features/billing/subscribers/sync.js';
 import { seedUser } from '../support/auth.js';
 import { useBilledServer } from '../support/stripe/index.js';
-import { BODY, DAY, HOUR, MINUTE, movableClock, NO_WORKER, openShop, runJobs } from './support.js';
+import { BODY, CHECKOUT, DAY, HOUR, MINUTE, movableClock, NO_WORKER, openShop, runJobs } from './support.js';
 
 const clock = movableClock();
 const server = useBilledServer(NO_WORKER, { clock });
@@ -79,7 +79,7 @@ describe('signatures', () => {
       stripe.event('invoice.paid', { customer: 'cus_of_another_product' }),
       stripe.event('checkout.session.completed', { customer: null }),
       JSON.stringify({ object: 'event', type: 'not.yet.invented' }),
-      JSON.stringify({ object: 'v2.core.event', type: 'v1.billing.meter.no_meter_found' }),
+      JSON.stringify({ object: 'v2.core.event', type: 'v2.core.event_destination.ping' }),
     ]) {
       expect((await stripe.deliver(server, body)).status, body).toBe(200);
     }
@@ -88,22 +88,138 @@ describe('signatures', () => {
   });
 });
 
-describe('a delayed first payment', () => {
+describe('a first payment', () => {
+  /** The operator replaces the subscription in the Dashboard, by one with a set-up fee that a bank debit is to pay. */
+  async function subscribeWithFee() {
+    const customer = await shop.subscribe();
+    customer.subscription.status = 'canceled';
+    const subscription = stripe.addSubscription(customer.subscription.customer as string, shop.plan.priceId);
+    const invoice = stripe.addInvoice(subscription, 500, 'subscription_create');
+    await shop.tell(stripe.event('customer.subscription.created', subscription));
+    return { ...customer, subscription, invoice };
+  }
+
+  it('is not due at the checkout of a metered plan', async () => {
+    const customer = await shop.subscribe();
+    expect(await standingOf(customer)).toEqual(['ACTIVE', true]);
+    expect(stripe.invoices.filter((invoice) => invoice.customer === customer.subscription.customer)).toEqual([]);
+  });
+
   it('gives access only once it has cleared', async () => {
-    const customer = await shop.subscribe({ isDelayed: true });
+    const customer = await subscribeWithFee();
     expect(await standingOf(customer)).toEqual(['PENDING', false]);
-    stripe.pay(customer.invoice!);
-    await shop.tell(stripe.event('checkout.session.async_payment_succeeded', customer.session));
+    stripe.pay(customer.invoice);
+    await shop.tell(stripe.event('invoice.paid', customer.invoice));
     expect(await standingOf(customer)).toEqual(['ACTIVE', true]);
   });
 
   it('ends the subscription if it fails, so that the customer can start again', async () => {
-    const customer = await shop.subscribe({ isDelayed: true });
-    customer.invoice!.status = 'void';
-    await shop.tell(stripe.event('checkout.session.async_payment_failed', customer.session));
+    const customer = await subscribeWithFee();
+    customer.invoice.status = 'void';
+    await shop.tell(stripe.event('invoice.voided', customer.invoice));
     expect([customer.subscription.status, ...(await standingOf(customer))]).toEqual(['canceled', 'ENDED', false]);
     await shop.subscribe({ user: customer.user });
     expect(await standingOf(customer)).toEqual(['ACTIVE', true]);
+  });
+});
+
+describe('a debt', () => {
+  /** A customer whose payment failed, and whose grace period is over. */
+  async function debtor() {
+    const customer = await shop.subscribe();
+    const invoice = stripe.addInvoice(customer.subscription, 700);
+    stripe.fail(invoice);
+    await shop.tell(stripe.event('invoice.payment_failed', invoice));
+    clock.advance(7 * DAY);
+    return { ...customer, invoice };
+  }
+
+  it('outlasts being marked uncollectible, bars a new checkout, and ends with a payment', async () => {
+    const customer = await debtor();
+    stripe.markUncollectible(customer.invoice);
+    await shop.tell(stripe.event('invoice.marked_uncollectible', customer.invoice));
+    expect([customer.subscription.status, ...(await standingOf(customer))]).toEqual(['active', 'PAST_DUE', false]);
+    expect(await customer.look('amountOwed { minorUnits }')).toEqual({ amountOwed: { minorUnits: '700' } });
+
+    await change(customer, { status: 'canceled' });
+    expect((await customer.own.send(CHECKOUT, shop.checkoutInput)).errors).toMatchObject([
+      { message: expect.stringContaining('unpaid'), extensions: { code: 'CONFLICT' } },
+    ]);
+    stripe.pay(customer.invoice);
+    await shop.subscribe({ user: customer.user });
+    expect(await standingOf(customer)).toEqual(['ACTIVE', true]);
+  });
+
+  it('outlasts the payment of a later invoice, and ends when it is voided', async () => {
+    const customer = await debtor();
+    const later = stripe.addInvoice(customer.subscription, 0);
+    stripe.pay(later);
+    await shop.tell(stripe.event('invoice.paid', later));
+    expect([customer.subscription.status, ...(await standingOf(customer))]).toEqual(['active', 'PAST_DUE', false]);
+    customer.invoice.status = 'void';
+    await shop.tell(stripe.event('invoice.voided', customer.invoice));
+    expect(await standingOf(customer)).toEqual(['ACTIVE', true]);
+  });
+
+  it('gets no new grace period from a pause', async () => {
+    const customer = await debtor();
+    await change(customer, { pause_collection: { behavior: 'void', resumes_at: null } });
+    await change(customer, { pause_collection: null });
+    expect(await standingOf(customer)).toEqual(['PAST_DUE', false]);
+  });
+
+  it('may come from the last invoice of an earlier subscription', async () => {
+    const former = await shop.subscribe();
+    former.subscription.status = 'canceled';
+    const customer = await shop.subscribe({ user: former.user });
+    const invoice = stripe.addInvoice(former.subscription, 700);
+    stripe.fail(invoice);
+    await shop.tell(stripe.event('invoice.payment_failed', invoice));
+    expect(await standingOf(customer)).toEqual(['PAST_DUE', true]);
+  });
+
+  it('is neither a debit on its way, nor an invoice before its due date', async () => {
+    const customer = await shop.subscribe();
+    stripe.addInvoice(customer.subscription, 300).due_date = stripe.now + 3600;
+    stripe.addInvoice(customer.subscription, 700).attempted = true;
+    await change(customer, {});
+    expect(await standingOf(customer)).toEqual(['ACTIVE', true]);
+    clock.advance(DAY);
+    await sync();
+    expect(await standingOf(customer)).toEqual(['PAST_DUE', true]);
+  });
+});
+
+describe("Stripe's meter errors", () => {
+  const data = {
+    developer_message_summary: 'There are 2 invalid events',
+    reason: {
+      error_types: [{ code: 'archived_meter', error_count: 2, sample_errors: [{ error_message: 'Meter archived' }] }],
+    },
+  };
+
+  it.each(['v1.billing.meter.error_report_triggered', 'v1.billing.meter.no_meter_found'] as const)(
+    'logs %s as an error, with its reasons',
+    async (type) => {
+      expect((await stripe.deliverThin(server, { type, data })).status).toBe(200);
+      expect(server.logs.filter(({ event }) => event === stripe.thinEvents.at(-1)!.id)).toMatchObject([
+        {
+          level: 50,
+          type,
+          summary: 'There are 2 invalid events',
+          reasons: [{ code: 'archived_meter', count: 2, example: 'Meter archived' }],
+        },
+      ]);
+    },
+  );
+
+  it('logs the event and its meter even if the reasons cannot be fetched', async () => {
+    stripe.faultFor = () => 'fail';
+    const fields = { type: 'v1.billing.meter.error_report_triggered', related_object: { id: 'mtr_1' } } as const;
+    expect((await stripe.deliverThin(server, fields)).status).toBe(200);
+    expect(server.logs).toContainEqual(
+      expect.objectContaining({ level: 50, event: stripe.thinEvents.at(-1)!.id, meter: 'mtr_1' }),
+    );
   });
 });
 
@@ -131,6 +247,17 @@ describe('the end of access', () => {
     await change(customer, { status: 'past_due' });
     expect(await standingOf(customer)).toEqual(['PAST_DUE', true]);
   });
+
+  it.each(['keep_as_draft', 'mark_uncollectible', 'void'] as const)(
+    'comes while collection is paused with %s',
+    async (behavior) => {
+      const customer = await shop.subscribe();
+      await change(customer, { pause_collection: { behavior, resumes_at: null } });
+      expect([customer.subscription.status, ...(await standingOf(customer))]).toEqual(['active', 'PAUSED', false]);
+      await change(customer, { pause_collection: null });
+      expect(await standingOf(customer)).toEqual(['ACTIVE', true]);
+    },
+  );
 
   it('comes at the end of the period that was cancelled, with no further event', async () => {
     const [leaving, staying] = [await shop.subscribe(), await shop.subscribe()];
@@ -184,6 +311,7 @@ describe('events that come badly', () => {
           subscription.status = status;
           const invoice = type.startsWith('invoice') ? stripe.addInvoice(subscription, 100) : undefined;
           if (type === 'invoice.paid') stripe.pay(invoice!);
+          if (type === 'invoice.payment_failed') stripe.fail(invoice!);
           if (invoice) cents[type === 'invoice.paid' ? 'paid' : 'owed'] += 100;
           const body = stripe.event(type, invoice ?? subscription);
           post.push(...move.arrivals.map(({ lateBy, isSynced }) => ({ at: time + lateBy, body, isSynced })));
@@ -194,7 +322,8 @@ describe('events that come badly', () => {
         }
       }
       await sync();
-      expect(await standingOf(customer)).toEqual(moves.at(-1)!.step.ends);
+      const { ends } = moves.at(-1)!.step;
+      expect(await standingOf(customer)).toEqual(ends[0] === 'ACTIVE' && cents.owed > 0 ? steps.fail.ends : ends);
       expect(await customer.look('amountPaid { minorUnits } amountOwed { minorUnits }')).toEqual({
         amountPaid: { minorUnits: String(cents.paid) },
         amountOwed: { minorUnits: String(cents.owed) },

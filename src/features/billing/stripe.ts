@@ -37,17 +37,27 @@ export async function askStripe<Result>(platform: Platform, ask: (stripe: Stripe
   try {
     return await ask(await stripeClient(platform));
   } catch (error) {
-    if (KEY_REFUSALS.includes(asStripeError(error)?.type ?? '')) {
-      platform.log.error({ err: error }, 'Stripe refused the key');
-      throw new CatchwordError(
-        'BILLING_NOT_CONFIGURED',
-        "Stripe does not accept this server's STRIPE_SECRET_KEY for this.",
-      );
-    }
-    if (!isStripeOutage(error)) throw error;
-    platform.log.warn({ err: error }, 'Stripe did not answer');
-    throw new CatchwordError('UNAVAILABLE', 'Stripe cannot answer right now. Try again shortly.');
+    const failure = asStripeError(error);
+    throw failure ? explain(platform, failure) : error;
   }
+}
+
+function explain({ log }: Platform, err: Stripe.errors.StripeError): CatchwordError {
+  if (isStripeOutage(err)) {
+    log.warn({ err }, 'Stripe did not answer');
+    return new CatchwordError('UNAVAILABLE', 'Stripe cannot answer right now. Try again shortly.');
+  }
+  if (KEY_REFUSALS.includes(err.type)) {
+    log.error({ err }, 'Stripe refused the key');
+    // Stripe's own words quote a part of the key.
+    return new CatchwordError(
+      'BILLING_NOT_CONFIGURED',
+      "Stripe does not accept this server's STRIPE_SECRET_KEY for this.",
+    );
+  }
+  // The input was checked here, so what is left is the account's set-up, such as an archived price.
+  log.error({ err, param: err.param, stripeRequestId: err.requestId }, 'Stripe refused a request');
+  return new CatchwordError('BILLING_NOT_CONFIGURED', `Stripe refused the request: ${err.message}`);
 }
 
 /** By its `type`, because the SDK's classes are at hand only once it is loaded. */

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { CatchwordError } from '../../core/errors.js';
 import type { Route } from '../../graphql/route.js';
 import type { Platform } from '../../platform/platform.js';
+import { logMeterError, meterErrorNotice } from './reports/meter-errors.js';
 import { NOT_CONFIGURED, stripeClient } from './stripe.js';
 import { requestSync } from './subscribers/sync.js';
 
@@ -32,27 +33,32 @@ export const stripeWebhook: Route = {
   method: 'POST',
   path: '/webhooks/stripe',
   async handle(request, { platform }): Promise<Response> {
-    const { data: event } = usedEvent.safeParse(await readVerified(platform, request));
+    const body = await readVerified(platform, request);
+    const { data: event } = usedEvent.safeParse(body);
     if (event) await requestSync(platform, event.data.object.customer);
+    const { data: meterError } = meterErrorNotice.safeParse(body);
+    if (meterError) await logMeterError(platform, meterError);
     return Response.json({ received: true });
   },
 };
 
 async function readVerified(platform: Platform, request: Request): Promise<unknown> {
-  const { webhookSecret } = platform.config.billing;
+  const { webhookSecret, thinWebhookSecret } = platform.config.billing;
   if (!webhookSecret) throw new CatchwordError('NOT_FOUND', NOT_CONFIGURED);
-  const { webhooks } = await stripeClient(platform);
-  if (!webhooks.signature) throw new Error('Expected the SDK to have a signature checker');
+  const { signature: checker, DEFAULT_TOLERANCE } = (await stripeClient(platform)).webhooks;
+  if (!checker) throw new Error('Expected the SDK to have a signature checker');
   const body = Buffer.from(await request.arrayBuffer());
   const signature = request.headers.get('Stripe-Signature') ?? '';
-  try {
-    const now = platform.clock.now().getTime();
-    // Not `constructEvent`, which throws at a thin event however well it is signed.
-    webhooks.signature.verifyHeader(body, signature, webhookSecret, webhooks.DEFAULT_TOLERANCE, undefined, now);
-    return JSON.parse(body.toString());
-  } catch {
-    // The SDK's own message can quote the end of the secret.
-    const signed = `signed with STRIPE_WEBHOOK_SECRET in the last ${webhooks.DEFAULT_TOLERANCE} seconds`;
-    throw new CatchwordError('BAD_REQUEST', `The body must be a Stripe event that is ${signed}.`);
+  const now = platform.clock.now().getTime();
+  for (const secret of thinWebhookSecret ? [webhookSecret, thinWebhookSecret] : [webhookSecret]) {
+    try {
+      // Not `constructEvent`, which throws at a thin event however well it is signed.
+      checker.verifyHeader(body, signature, secret, DEFAULT_TOLERANCE, undefined, now);
+      return JSON.parse(body.toString());
+    } catch {
+      // The SDK's own message can quote the end of the secret.
+    }
   }
+  const signed = `signed with STRIPE_WEBHOOK_SECRET or STRIPE_THIN_WEBHOOK_SECRET in the last ${DEFAULT_TOLERANCE} seconds`;
+  throw new CatchwordError('BAD_REQUEST', `The body must be a Stripe event that is ${signed}.`);
 }

@@ -19,6 +19,13 @@ const webhookSecret = {
     .optional(),
 };
 
+const thinWebhookSecret = {
+  variable: 'STRIPE_THIN_WEBHOOK_SECRET',
+  description:
+    "The signing secret of a second destination at the same URL, for Stripe's meter errors, which are thin events.",
+  rule: webhookSecret.rule,
+};
+
 function checkBoth(source: Source): Problem[] {
   if (source.isSet(secretKey) === source.isSet(webhookSecret)) return [];
   const [given, missing] = source.isSet(secretKey) ? [secretKey, webhookSecret] : [webhookSecret, secretKey];
@@ -32,6 +39,7 @@ export const billing = defineArea({
   settings: {
     secretKey,
     webhookSecret,
+    thinWebhookSecret,
     apiUrl: {
       variable: 'STRIPE_API_URL',
       description: 'An origin to call in the place of Stripe, such as a stand-in at `http://127.0.0.1:12111`.',

@@ -23,6 +23,9 @@ export class Account {
   readonly subscriptions: Stored<Stripe.Subscription>[] = [];
   readonly invoices: Stored<Stripe.Invoice>[] = [];
   readonly meterEvents: Stripe.Billing.MeterEvent[] = [];
+  readonly thinEvents: Stored<Stripe.V2.Core.Event>[] = [];
+  /** Whether the operator has saved the settings of the customer portal. */
+  hasPortal = true;
 
   constructor(private readonly clock: { now(): Date }) {}
 
@@ -66,16 +69,15 @@ export class Account {
     return this.sessions.find((session) => session.url === url)!;
   }
 
-  /** The customer fills the page in. Nothing is due yet, or with `isDelayed` 5 dollars, by a debit that has yet to clear. */
-  completeCheckout(url: string, { isDelayed = false } = {}) {
+  /** The customer fills the page in. A metered price has nothing due yet, so there is no invoice. */
+  completeCheckout(url: string) {
     const session = this.sessionAt(url);
     if (session.status !== 'open') throw new Error(`The session is ${session.status}`);
     const subscription = this.addSubscription(session.customer as string, session.priceId);
     session.status = 'complete';
-    session.payment_status = isDelayed ? 'unpaid' : 'no_payment_required';
+    session.payment_status = 'no_payment_required';
     session.subscription = subscription.id;
-    const invoice = isDelayed ? this.addInvoice(subscription, 500, 'subscription_create') : undefined;
-    return { session, subscription, invoice };
+    return { session, subscription };
   }
 
   addSubscription(customer: string, priceId: string) {
@@ -86,6 +88,7 @@ export class Account {
       currency: 'usd',
       cancel_at: null,
       cancel_at_period_end: false,
+      pause_collection: null,
     };
     this.setPrice(subscription, priceId);
     this.subscriptions.push(subscription);
@@ -107,6 +110,8 @@ export class Account {
       customer,
       currency: 'usd',
       status: 'open',
+      attempted: false,
+      due_date: null,
       billing_reason: reason,
       parent: { type: 'subscription_details', subscription_details: { subscription: id } },
       total: cents,
@@ -122,6 +127,25 @@ export class Account {
     invoice.status = 'paid';
     invoice.amount_paid = invoice.amount_due;
     invoice.amount_remaining = 0;
+    this.judgeBy(invoice, 'active');
+  }
+
+  fail(invoice: Stored<Stripe.Invoice>) {
+    invoice.attempted = true;
+    this.judgeBy(invoice, 'past_due');
+  }
+
+  markUncollectible(invoice: Stored<Stripe.Invoice>) {
+    invoice.status = 'uncollectible';
+    this.judgeBy(invoice, 'active');
+  }
+
+  /** A running subscription's status follows its latest invoice, and no other. */
+  private judgeBy(invoice: Stored<Stripe.Invoice>, status: Stripe.Subscription.Status) {
+    const subscriptionOf = ({ parent }: Stored<Stripe.Invoice>) => parent?.subscription_details?.subscription;
+    const subscription = this.subscriptions.find(({ id }) => id === subscriptionOf(invoice))!;
+    const latest = this.invoices.filter((other) => subscriptionOf(other) === subscription.id).at(-1);
+    if (invoice === latest && subscription.status !== 'canceled') subscription.status = status;
   }
 
   /** What a meter holds for a customer, as Stripe reads it: by the meter's own event name and payload keys. */

@@ -72,6 +72,8 @@ function createSession(account: Account, form: Form<Stripe.Checkout.SessionCreat
   if (form['line_items[0][quantity]']) throw new Refusal(400, 'A metered price takes no quantity.');
   const lifetime = Number(form.expires_at ?? account.now + DAY_SECONDS) - account.now;
   if (lifetime < 1800 || lifetime > DAY_SECONDS) throw new Refusal(400, 'A session lasts 30 minutes to 24 hours.');
+  const price = find(account.prices, form['line_items[0][price]']);
+  if (!price.active) throw new Refusal(400, 'The price specified is inactive.');
   const id = newId('cs');
   account.sessions.push({
     id,
@@ -79,7 +81,7 @@ function createSession(account: Account, form: Form<Stripe.Checkout.SessionCreat
     status: 'open',
     expires_at: account.now + lifetime,
     customer: find(account.customers, form.customer).id,
-    priceId: find(account.prices, form['line_items[0][price]']).id,
+    priceId: price.id,
     success_url: form.success_url,
     cancel_url: form.cancel_url,
   });
@@ -92,6 +94,7 @@ export const API: Record<string, Handler> = {
   'GET /v1/billing/meters/*': (account, _form, id) => find(account.meters, id),
   'GET /v1/billing/meters/*/event_summaries': summarize,
   'POST /v1/billing/meter_events': createMeterEvent,
+  'GET /v2/core/events/*': (account, _form, id) => find(account.thinEvents, id),
   'GET /v1/customers/*': (account, _form, id) => find(account.customers, id),
   'POST /v1/customers'(account, { email, name }: Form<Stripe.CustomerCreateParams>) {
     const customer: Stored<Stripe.Customer> = { id: newId('cus'), email, name };
@@ -112,13 +115,13 @@ export const API: Record<string, Handler> = {
     session.status = 'expired';
     return session;
   },
-  'POST /v1/billing_portal/sessions': (
+  'POST /v1/billing_portal/sessions'(
     account,
     { customer, return_url }: Form<Stripe.BillingPortal.SessionCreateParams>,
-  ): Part<Stripe.BillingPortal.Session> => ({
-    url: `https://billing.stripe.test/${find(account.customers, customer).id}`,
-    return_url,
-  }),
+  ): Part<Stripe.BillingPortal.Session> {
+    if (!account.hasPortal) throw new Refusal(400, 'The default portal configuration has not been created.');
+    return { url: `https://billing.stripe.test/${find(account.customers, customer).id}`, return_url };
+  },
   'GET /v1/subscriptions': (account, { customer, status }: Form<Stripe.SubscriptionListParams>) =>
     listFor(
       account,

@@ -11,6 +11,7 @@ import { API, Refusal } from './api.js';
 
 const SECRET_KEY = 'sk_test_stand_in';
 const WEBHOOK_SECRET = 'whsec_stand_in';
+const THIN_WEBHOOK_SECRET = 'whsec_thin_stand_in';
 export const RETURN_ORIGIN = 'https://app.example.com';
 
 /** `fail` is a 500, `limit` a 429, and `hang` does the work and then never answers. */
@@ -38,6 +39,7 @@ export class StandIn extends Account {
     return {
       STRIPE_SECRET_KEY: SECRET_KEY,
       STRIPE_WEBHOOK_SECRET: WEBHOOK_SECRET,
+      STRIPE_THIN_WEBHOOK_SECRET: THIN_WEBHOOK_SECRET,
       STRIPE_API_URL: `http://127.0.0.1:${(this.server.address() as AddressInfo).port}`,
       CATCHWORD_BILLING_RETURN_ORIGINS: RETURN_ORIGIN,
     };
@@ -52,6 +54,14 @@ export class StandIn extends Account {
     return JSON.stringify({ id: newId('evt'), object: 'event', type, created: this.now, data: { object } }, null, 2);
   }
 
+  /** Sends a thin event, without its data and under the secret of its own destination. */
+  deliverThin(server: TestServer, fields: Part<Stripe.V2.Core.Event>) {
+    const event = { id: newId('evt'), object: 'v2.core.event' as const, ...fields };
+    this.thinEvents.push(event);
+    const body = JSON.stringify({ ...event, data: undefined });
+    return this.deliver(server, body, this.sign(body, { secret: THIN_WEBHOOK_SECRET }));
+  }
+
   sign(payload: string, { secret = WEBHOOK_SECRET, timestamp = this.now } = {}) {
     return Stripe.webhooks.generateTestHeaderString({ payload, secret, timestamp });
   }
@@ -64,7 +74,7 @@ export class StandIn extends Account {
   private async answer(req: IncomingMessage, res: ServerResponse) {
     const { pathname, search } = new URL(req.url!, 'http://stand-in');
     const body = await text(req).catch(() => '');
-    const id = /\/((?:price|mtr|cus|cs|sub)_\w+)/.exec(pathname)?.[1];
+    const id = /\/((?:price|mtr|cus|cs|sub|evt)_\w+)/.exec(pathname)?.[1];
     const route = `${req.method} ${id ? pathname.replace(id, '*') : pathname}`;
     const fault = this.faultFor(route);
     this.requests.push({ route, fault, body });

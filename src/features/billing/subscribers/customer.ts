@@ -27,8 +27,9 @@ export function openCheckoutsOf(stripe: Stripe, customer: string): Promise<Strip
   return all(stripe.checkout.sessions.list({ customer, status: 'open', ...PAGE }));
 }
 
+/** To mark an invoice uncollectible is bookkeeping. Only a payment or voiding ends the debt. */
 export function owedOn({ status, amount_remaining }: Stripe.Invoice): number {
-  return status === 'open' ? amount_remaining : 0;
+  return status === 'open' || status === 'uncollectible' ? amount_remaining : 0;
 }
 
 export function isLive({ status }: Stripe.Subscription): boolean {

@@ -24,12 +24,9 @@ export async function refreshSubscriber(
   // Read first, so that a checkout which is completed meanwhile shows in one reading or the other.
   const [checkout] = await openCheckoutsOf(stripe, subscriber.stripeCustomerId);
   const state = (await readState(platform, stripe, subscriber, publicationId)) ?? (subscriber.status && GONE);
-  const isPastDue = state?.status === 'PAST_DUE';
-  const newGraceEnd = fromNow(platform, platform.config.billing.graceDays * DAY_MS);
   const data = {
     ...state,
-    // Further failures do not start it again.
-    graceEndsAt: isPastDue ? (subscriber.graceEndsAt ?? newGraceEnd) : null,
+    graceEndsAt: graceEnd(platform, subscriber, state?.status),
     syncAt: nextLook(platform, state?.status, checkout),
   };
   await write(systemContext(platform), async (change) => {
@@ -48,6 +45,12 @@ export async function refreshSubscriber(
   });
 }
 
+/** Neither a further failure nor a pause starts the grace period again. */
+function graceEnd(platform: Platform, { graceEndsAt }: Subscriber, status?: SubscriberStatus): Date | null {
+  if (status === 'PAST_DUE') return graceEndsAt ?? fromNow(platform, platform.config.billing.graceDays * DAY_MS);
+  return status === 'PAUSED' ? graceEndsAt : null;
+}
+
 /** Makes up for an event that is lost: daily while a subscription runs, and else when an open checkout expires. */
 function nextLook(platform: Platform, status?: SubscriberStatus, checkout?: Stripe.Checkout.Session): Date | null {
   if (status && status !== 'ENDED') return fromNow(platform, DAY_MS);
@@ -58,7 +61,7 @@ function nextLook(platform: Platform, status?: SubscriberStatus, checkout?: Stri
 
 /** Null if the customer never subscribed. On the way it cancels what could only cost the customer money. */
 async function readState(
-  { db, log }: Platform,
+  { db, log, clock }: Platform,
   stripe: Stripe,
   { stripeCustomerId: customer, stripeSubscriptionId }: Subscriber,
   publicationId: string,
@@ -79,7 +82,7 @@ async function readState(
   // When a delayed first payment fails, Stripe voids the invoice and leaves the subscription running.
   if (oldest && unpaidOpening(oldest, invoices)?.status === 'void')
     current = await stripe.subscriptions.cancel(oldest.id);
-  const state = stateOf(current, invoices, planIds);
+  const state = stateOf(current, invoices, planIds, clock.now());
   if (!state.planId && isLive(current)) {
     log.error({ customer, subscription: current.id }, "A subscription's price is not among its publication's plans");
   }

@@ -26,8 +26,8 @@ const STRIPE_CALL_COST = 1000;
 const SubscriberStatus = describedEnum<StatusValue>('SubscriberStatus', 'Where a subscription stands.', {
   PENDING: 'The first payment has not arrived. No access yet.',
   ACTIVE: 'Paid up, or on trial.',
-  PAST_DUE: 'A payment failed. Access lasts until `accessEndsAt`.',
-  PAUSED: 'Paused in Stripe. No access.',
+  PAST_DUE: 'An invoice is overdue, or was marked uncollectible. Access lasts until `accessEndsAt`.',
+  PAUSED: 'The subscription, or the collection of its payments, is paused in Stripe. No access.',
   ENDED: 'Cancelled. The user may subscribe again.',
 });
 
@@ -107,7 +107,10 @@ const Subscriber = nodeType(subscribers, {
       },
     }),
     amountPaid: t.expose('amountPaid', { type: Money, description: 'Paid on all invoices so far, before refunds.' }),
-    amountOwed: t.expose('amountOwed', { type: Money, description: 'Still to pay on open invoices.' }),
+    amountOwed: t.expose('amountOwed', {
+      type: Money,
+      description: 'Still to pay on open and uncollectible invoices.',
+    }),
     upcomingInvoice: t.field({
       type: UpcomingInvoice,
       nullable: true,

@@ -1,6 +1,6 @@
 import type Stripe from 'stripe';
 import type { Subscriber, SubscriberStatus } from '../../../generated/prisma/client.js';
-import { fromSeconds } from '../stripe.js';
+import { fromSeconds, toSeconds } from '../stripe.js';
 import { isLive, owedOn } from './customer.js';
 
 export type State = Pick<
@@ -15,23 +15,51 @@ export function planItemOf({ items }: Stripe.Subscription, planIds: PlanIds): St
   return items.data.find(({ price }) => planIds.has(price.id));
 }
 
+function ownInvoices({ id }: Stripe.Subscription, invoices: Stripe.Invoice[]): Stripe.Invoice[] {
+  return invoices.filter(({ parent }) => parent?.subscription_details?.subscription === id);
+}
+
 /** The subscription's first invoice, if it is unpaid and so are all the later ones. */
-export function unpaidOpening({ id }: Stripe.Subscription, invoices: Stripe.Invoice[]): Stripe.Invoice | undefined {
-  const own = invoices.filter(({ parent }) => parent?.subscription_details?.subscription === id);
+export function unpaidOpening(
+  subscription: Stripe.Subscription,
+  invoices: Stripe.Invoice[],
+): Stripe.Invoice | undefined {
+  const own = ownInvoices(subscription, invoices);
   if (own.some(({ status }) => status === 'paid')) return undefined;
   return own.find(({ billing_reason }) => billing_reason === 'subscription_create');
 }
 
-function statusOf(subscription: Stripe.Subscription, invoices: Stripe.Invoice[]): SubscriberStatus {
+/** Stripe judges a subscription by its latest invoice alone, and calls it active once that is paid or written off. */
+function hasOverdueInvoice(subscription: Stripe.Subscription, invoices: Stripe.Invoice[], now: Date): boolean {
+  const latest = ownInvoices(subscription, invoices).find(({ status }) => status !== 'draft');
+  return invoices.some((invoice) => {
+    if (owedOn(invoice) === 0) return false;
+    if (invoice.status === 'uncollectible') return true;
+    if (invoice.due_date) return invoice.due_date <= toSeconds(now);
+    // The latest may be a bank debit on its way. If it fails, the subscription's own status says so.
+    return invoice.attempted && invoice !== latest;
+  });
+}
+
+function statusOf(subscription: Stripe.Subscription, invoices: Stripe.Invoice[], now: Date): SubscriberStatus {
   if (!isLive(subscription)) return 'ENDED';
   // Stripe calls a subscription active while a bank debit is still on its way.
   if (subscription.status === 'incomplete' || unpaidOpening(subscription, invoices)) return 'PENDING';
-  if (['active', 'trialing'].includes(subscription.status)) return 'ACTIVE';
+  // Pausing collection leaves Stripe's status as it was.
+  if (subscription.pause_collection) return 'PAUSED';
+  if (['active', 'trialing'].includes(subscription.status)) {
+    return hasOverdueInvoice(subscription, invoices, now) ? 'PAST_DUE' : 'ACTIVE';
+  }
   return ['past_due', 'unpaid'].includes(subscription.status) ? 'PAST_DUE' : 'PAUSED';
 }
 
 /** Stripe's account of a customer, in our terms. */
-export function stateOf(subscription: Stripe.Subscription, invoices: Stripe.Invoice[], planIds: PlanIds): State {
+export function stateOf(
+  subscription: Stripe.Subscription,
+  invoices: Stripe.Invoice[],
+  planIds: PlanIds,
+  now: Date,
+): State {
   const { id, currency, cancel_at, cancel_at_period_end } = subscription;
   const item = planItemOf(subscription, planIds);
   const isOngoing = isLive(subscription);
@@ -41,7 +69,7 @@ export function stateOf(subscription: Stripe.Subscription, invoices: Stripe.Invo
       .filter((invoice) => invoice.currency === currency)
       .reduce((total, invoice) => total + BigInt(amountOf(invoice)), 0n);
   return {
-    status: statusOf(subscription, invoices),
+    status: statusOf(subscription, invoices, now),
     planId: (item && planIds.get(item.price.id)) ?? null,
     stripeSubscriptionId: id,
     periodEndsAt,
