@@ -1,5 +1,5 @@
 import { text } from 'node:stream/consumers';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { loggedError } from '../../src/platform/logged-error.js';
 import { sql } from '../../src/platform/postgres/sql.js';
 import { seedUser } from '../support/auth.js';
@@ -178,5 +178,28 @@ describe('traces', () => {
     const steps = spans.filter((span) => span.parentSpanId === request.spanId).map(({ name }) => name);
     expect(steps).toEqual(['graphql.parse', 'graphql.validate', 'graphql.execute']);
     expect(JSON.stringify(posts)).not.toContain(SECRET);
+  });
+
+  const OTEL_RESOURCE_ATTRIBUTES = 'team=web,service.name=my%20blog';
+  it.each([
+    [{}, {}, 'catchword'],
+    [{ OTEL_RESOURCE_ATTRIBUTES }, {}, 'my blog'],
+    [{}, { OTEL_RESOURCE_ATTRIBUTES }, 'my blog'],
+    [{ OTEL_RESOURCE_ATTRIBUTES, OTEL_SERVICE_NAME: 'api' }, { OTEL_RESOURCE_ATTRIBUTES }, 'api'],
+  ])('with the settings %j in the environment %j name the service %j', async (settings, environment, name) => {
+    for (const [variable, value] of Object.entries<string>(environment)) vi.stubEnv(variable, value);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const resources: any[] = [];
+    const collector = await startSite(async (req, res) => {
+      resources.push(JSON.parse(await text(req)).resourceSpans[0].resource);
+      res.end('{}');
+    });
+    onTestFinished(collector.close);
+    const endpoint = { OTEL_EXPORTER_OTLP_ENDPOINT: `http://127.0.0.1:${collector.port}` };
+    const traced = await startServer({ DATABASE_URL: server.databaseUrl, ...endpoint, ...settings });
+    onTestFinished(traced.close);
+    await lineOf(traced, await traced.send('{ __typename }'));
+    await traced.close();
+    expect(resources[0].attributes).toContainEqual({ key: 'service.name', value: { stringValue: name } });
   });
 });

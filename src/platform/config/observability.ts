@@ -32,9 +32,14 @@ export const observability = defineArea({
     },
     serviceName: {
       variable: 'OTEL_SERVICE_NAME',
-      description: 'The name under which traces appear.',
-      default: 'catchword',
-      rule: z.string(),
+      description:
+        'The name under which traces appear. When unset, it is `service.name` in `OTEL_RESOURCE_ATTRIBUTES`, or else `catchword`.',
+      rule: z.string().optional(),
+    },
+    resourceAttributes: {
+      variable: 'OTEL_RESOURCE_ATTRIBUTES',
+      description: 'What every trace says of this service, as comma-separated `name=value` pairs.',
+      rule: z.string().optional(),
     },
     tracesExporter: {
       variable: 'OTEL_TRACES_EXPORTER',

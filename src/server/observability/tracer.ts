@@ -29,11 +29,15 @@ export const tracer = defineService(({ config: { observability }, services, log 
 
   const headers = core.parseKeyPairsIntoRecord(observability.otlpHeaders);
   const exporter = new otlp.OTLPTraceExporter({ url, headers, timeoutMillis: EXPORT_TIMEOUT_MS });
+  const { serviceName, resourceAttributes } = observability;
   const provider = new sdk.NodeTracerProvider({
+    // Each overrides those before it.
     resource: resources
       .defaultResource()
+      .merge(resources.resourceFromAttributes({ 'service.name': 'catchword' }))
       .merge(resources.detectResources({ detectors: [resources.envDetector] }))
-      .merge(resources.resourceFromAttributes({ 'service.name': observability.serviceName })),
+      .merge(resources.resourceFromAttributes(core.parseKeyPairsIntoRecord(resourceAttributes)))
+      .merge(resources.resourceFromAttributes(serviceName ? { 'service.name': serviceName } : {})),
     spanProcessors: [new sdk.BatchSpanProcessor(exporter)],
   });
   services.onClose(() => provider.shutdown().catch((err) => log.warn({ err }, 'The last traces were not delivered')));
