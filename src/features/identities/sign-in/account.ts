@@ -4,7 +4,7 @@ import { CatchwordError } from '../../../core/errors.js';
 import { emailAddress } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import type { Identity } from '../../../generated/prisma/client.js';
-import { sql } from '../../../platform/postgres/sql.js';
+import { takeLock } from '../../../platform/postgres/locks.js';
 import { createAccount, userName } from '../../accounts/create.js';
 import { addLink } from '../links.js';
 import { isEmailVerified } from '../provider/claims.js';
@@ -63,7 +63,7 @@ async function linkByAddress(
     };
   }
   // Two first sign-ins of one person take turns, and the second finds the link.
-  await db.query(sql`SELECT 1 FROM pg_advisory_xact_lock(hashtextextended(${`identity ${issuer} ${subject}`}, 0))`);
+  await takeLock(db, `identity ${issuer} ${subject}`);
   const linked = await prisma.identity.findFirst({ where: { issuer, subject } });
   if (linked) return { userId: linked.userId, isLinked: true };
 
