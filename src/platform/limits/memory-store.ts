@@ -34,10 +34,10 @@ export class MemoryStore implements LimitStore {
 
   constructor(private readonly clock: Clock) {}
 
-  spend(buckets: readonly Bucket[], points: number): Spending {
+  spend(buckets: readonly Bucket[], points: number, mayOverdraw = false): Spending {
     const now = this.clock.now().getTime();
     const levels = buckets.map((bucket) => this.refill(bucket, now));
-    const isPaid = levels.every((level) => level.points >= points);
+    const isPaid = mayOverdraw || levels.every((level) => level.points >= points);
     if (isPaid) for (const level of levels) level.points -= points;
     return { isPaid, levels: levels.map((level) => Math.floor(level.points)) };
   }
@@ -68,7 +68,8 @@ export class MemoryStore implements LimitStore {
       level = { points: capacity, at: now };
       this.levels.set(key, level);
     }
-    level.points = Math.min(capacity, level.points + (Math.max(0, now - level.at) * capacity) / REFILL_MS);
+    const refilled = (Math.max(0, now - level.at) * capacity) / REFILL_MS;
+    level.points = Math.min(capacity, Math.max(-capacity, level.points) + refilled);
     level.at = now;
     return level;
   }

@@ -22,17 +22,17 @@ const NOW = `
 const SPEND = `${NOW}
   local points, paid, levels = tonumber(ARGV[1]), 1, {}
   for i, key in ipairs(KEYS) do
-    local capacity = tonumber(ARGV[i + 1])
+    local capacity = tonumber(ARGV[i + 2])
     local level = redis.call('HMGET', key, 'points', 'at')
     local refill = math.max(0, now - (level[2] or now)) * capacity / ${REFILL_MS}
-    levels[i] = math.min(capacity, (level[1] or capacity) + refill)
-    if levels[i] < points then paid = 0 end
+    levels[i] = math.min(capacity, math.max(-capacity, tonumber(level[1] or capacity)) + refill)
+    if levels[i] < points and ARGV[2] == '0' then paid = 0 end
   end
   if paid == 1 then
     for i, key in ipairs(KEYS) do
       levels[i] = levels[i] - points
       redis.call('HSET', key, 'points', levels[i], 'at', now)
-      redis.call('PEXPIRE', key, ${REFILL_MS})
+      redis.call('PEXPIRE', key, levels[i] < 0 and ${2 * REFILL_MS} or ${REFILL_MS})
     end
   end
   return {paid, unpack(levels)}`;
@@ -84,15 +84,16 @@ export class RedisStore implements LimitStore {
     this.scripts = redis.client as unknown as Scripts;
   }
 
-  spend(buckets: readonly Bucket[], points: number): MaybePromise<Spending> {
+  spend(buckets: readonly Bucket[], points: number, mayOverdraw = false): MaybePromise<Spending> {
     return this.redis.run(
       async () => {
         const keys = buckets.map(({ key }) => PREFIX + key);
         const capacities = buckets.map(({ capacity }) => capacity);
-        const [paid, ...levels] = await this.scripts.spend(keys.length, ...keys, points, ...capacities);
+        const numbers = [points, Number(mayOverdraw), ...capacities];
+        const [paid, ...levels] = await this.scripts.spend(keys.length, ...keys, ...numbers);
         return { isPaid: paid === 1, levels };
       },
-      () => this.local.spend(buckets, points),
+      () => this.local.spend(buckets, points, mayOverdraw),
     );
   }
 

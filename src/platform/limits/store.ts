@@ -35,8 +35,11 @@ export interface Earlier {
 
 /** Each method reads and writes in one atomic step, so parallel requests cannot share an allowance. */
 export interface LimitStore {
-  /** Takes the points from every bucket, or from none. */
-  spend(buckets: readonly Bucket[], points: number): MaybePromise<Spending>;
+  /**
+   * Takes the points from every bucket, or from none. With `mayOverdraw`, for work that is done already, it always
+   * takes them, and a bucket may fall as far below zero as its capacity.
+   */
+  spend(buckets: readonly Bucket[], points: number, mayOverdraw?: boolean): MaybePromise<Spending>;
   reserve(attempt: Attempt): MaybePromise<Earlier>;
   /** Keeps a reserved attempt, or gives its place back. */
   settle(attempt: Attempt, counts: boolean): MaybePromise<void>;
