@@ -1,11 +1,13 @@
 import { z } from 'zod';
 import { recordAudit } from '../../core/audit.js';
 import { requireRoom } from '../../core/caps.js';
+import { MAX_LENGTH } from '../../core/content/field-limits.js';
 import type { Context } from '../../core/context.js';
 import { badInput, CatchwordError } from '../../core/errors.js';
 import { type EventType, recordEvent } from '../../core/events.js';
 import { freeSlug } from '../../core/free-slug.js';
 import { lockForChange, NEXT_VERSION, targetRules } from '../../core/lock.js';
+import { parseUpdate } from '../../core/parse-update.js';
 import { authorize } from '../../core/policy.js';
 import { sortKey } from '../../core/slug.js';
 import { idOf, imageUrl, keptIfOmitted, line, newSlug, parseInput, text, webUrl } from '../../core/validation.js';
@@ -16,9 +18,9 @@ import { type AuthorRow, authors } from './entity.js';
 type ChangedAuthor = Pick<AuthorRow, 'id' | 'publicationId' | 'version'>;
 
 const SLUG_TAKEN = { conflict: { path: ['slug'], message: 'An author in this publication has this slug already' } };
-const name = line(200);
+const name = line(MAX_LENGTH.name);
 const details = {
-  bio: text(5000).nullish(),
+  bio: text(MAX_LENGTH.bio).nullish(),
   url: webUrl.nullish(),
   avatarUrl: imageUrl.nullish(),
   userId: idOf('User').nullish(),
@@ -55,7 +57,7 @@ const deleteRules = z.strictObject(targetRules(authors));
 const updateRules = deleteRules.extend({ name: keptIfOmitted(name), slug: keptIfOmitted(newSlug), ...details });
 
 export async function updateAuthor(context: Context, input: unknown): Promise<ChangedAuthor> {
-  const { id, expectedVersion, userId, ...fields } = parseInput(updateRules, input);
+  const { id, expectedVersion, userId, ...fields } = await parseUpdate(context, authors, updateRules, input);
   const update = async (change: Change): Promise<ChangedAuthor> => {
     const before = await lockForChange(change, authors, { id, expectedVersion }, 'authors:write');
     if (userId) await linkAccount(change, before, userId);

@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import { requireRoom } from '../../core/caps.js';
+import { MAX_LENGTH } from '../../core/content/field-limits.js';
 import type { Context } from '../../core/context.js';
 import { type EventType, recordEvent } from '../../core/events.js';
 import { freeSlug } from '../../core/free-slug.js';
 import { lockForChange, NEXT_VERSION, targetRules } from '../../core/lock.js';
+import { parseUpdate } from '../../core/parse-update.js';
 import { sortKey } from '../../core/slug.js';
 import { idOf, keptIfOmitted, line, newSlug, parseInput, text } from '../../core/validation.js';
 import { type Change, write } from '../../core/write.js';
@@ -14,8 +16,8 @@ import { type TagRow, tags } from './entity.js';
 type ChangedTag = Pick<TagRow, 'id' | 'publicationId' | 'version'>;
 
 const SLUG_TAKEN = { conflict: { path: ['slug'], message: 'A tag in this publication has this slug already' } };
-const name = line(200);
-const description = text(2000).nullish();
+const name = line(MAX_LENGTH.name);
+const description = text(MAX_LENGTH.tagDescription).nullish();
 
 function recordTagEvent(change: Change, type: EventType, tag: ChangedTag, isPublic: boolean): Promise<void> {
   const audience = isPublic ? 'public' : ({ scope: 'tags:write' } as const);
@@ -58,7 +60,7 @@ const updateRules = deleteRules.extend({
 });
 
 export async function updateTag(context: Context, input: unknown): Promise<ChangedTag> {
-  const { id, expectedVersion, ...fields } = parseInput(updateRules, input);
+  const { id, expectedVersion, ...fields } = await parseUpdate(context, tags, updateRules, input);
   const update = async (change: Change): Promise<ChangedTag> => {
     const { isPublic } = await lockForChange(change, tags, { id, expectedVersion }, 'tags:write');
     const data = { ...fields, nameKey: fields.name && sortKey(fields.name), version: NEXT_VERSION };
