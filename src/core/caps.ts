@@ -1,5 +1,6 @@
 import type { Config } from '../platform/config/index.js';
 import type { Reader } from '../platform/postgres/database.js';
+import { takeLock } from '../platform/postgres/locks.js';
 import { raw, type Sql, sql, TRUE } from '../platform/postgres/sql.js';
 import type { Context } from './context.js';
 import { CatchwordError, type ErrorCode } from './errors.js';
@@ -159,7 +160,7 @@ export function maximumOf({ max }: Cap, { caps }: Config): number {
 export async function requireRoom(change: Change, name: CapName, holderId = '', among?: Sql): Promise<void> {
   const { db, context } = change;
   // A statement of its own, since the count must see what was committed during the wait.
-  await db.query(sql`SELECT 1 FROM pg_advisory_xact_lock(hashtextextended(${`catchword cap ${name} ${holderId}`}, 0))`);
+  await takeLock(db, `cap ${name} ${holderId}`);
   if (!(await isFull({ db, context }, name, holderId, among))) return;
   const cap: Cap = CAPS[name];
   const maximum = maximumOf(cap, context.platform.config);

@@ -7,7 +7,7 @@ import { authorize } from '../../../core/policy.js';
 import { type Change, write } from '../../../core/write.js';
 import type { Prisma } from '../../../generated/prisma/client.js';
 import type { Platform } from '../../../platform/platform.js';
-import { sql } from '../../../platform/postgres/sql.js';
+import { takeLock } from '../../../platform/postgres/locks.js';
 import { seal, unseal } from '../../../platform/sealing.js';
 import { defineService } from '../../../platform/services.js';
 
@@ -50,7 +50,7 @@ export async function rotateSigningKey(context: Context): Promise<SigningKey> {
 }
 
 async function takeTurn({ db }: Change): Promise<void> {
-  await db.query(sql`SELECT 1 FROM pg_advisory_xact_lock(hashtextextended(${PURPOSE}, 0))`);
+  await takeLock(db, PURPOSE);
 }
 
 async function readCurrent(platform: Platform, prisma: Change['prisma']): Promise<SigningKey | null> {
