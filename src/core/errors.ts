@@ -31,7 +31,10 @@ export const ERROR_CODES = {
   RATE_LIMITED: { status: 429, description: 'The caller is over a rate limit. Wait, then try again.' },
   QUOTA_EXCEEDED: { status: 429, description: "The plan's calls for the month are spent, until `resetsAt`." },
   INTERNAL_SERVER_ERROR: { status: 500, description: 'A fault of the server, logged under `requestId`.' },
-  BILLING_NOT_CONFIGURED: { status: 501, description: 'The server has no Stripe key, or Stripe refuses it.' },
+  BILLING_NOT_CONFIGURED: {
+    status: 501,
+    description: 'The server has no Stripe key, or Stripe refuses the key or the request.',
+  },
   UNAVAILABLE: { status: 503, description: 'The server cannot answer right now. Try again shortly.' },
 } as const;
 
