@@ -10,7 +10,7 @@ const TAGS = `p a li em strong code br img h2 h3 ul ol pre span div blockquote h
 
 const CELL = ['colspan', 'rowspan', 'align'];
 const PLAYER = ['src', 'controls', 'loop', 'muted', 'preload'];
-const KEPT_CLASS = /^(?:language-|footnote|align|wp-|kg-)[\w+#.-]*$/;
+const KEPT_CLASS = /^(?:(?:language-|footnote|align|wp-|kg-)[\w+#.-]*|math-inline|math-display)$/;
 const RASTER_DATA_URL = /^data:image\/(?:png|jpeg|gif|webp|avif);base64,/i;
 const SOURCE_SET = /^(?:[^ ,][^ ]*(?:, |$|(?<!,) (?:[1-9]\d*w|\d+(?:\.\d+)?x)(?: ?, ?|$)))+$/;
 const MAX_SOURCE_SET_LENGTH = 20_000;
@@ -19,7 +19,7 @@ const FOOTNOTE_ID = /^_?(?:fn|ftn|edn|footnote)/i;
 const BODY_ALLOW_LIST: IOptions = {
   allowedTags: TAGS,
   allowedAttributes: {
-    '*': ['id', 'class', 'title', 'lang', 'dir'],
+    '*': ['id', 'class', 'title', 'lang', 'dir', 'hidden'],
     a: ['href', 'rel', 'target'],
     img: ['src', 'srcset', 'sizes', 'alt', 'width', 'height', 'loading'],
     source: ['src', 'srcset', 'sizes', 'type', 'media'],
@@ -54,7 +54,16 @@ const BODY_ALLOW_LIST: IOptions = {
 };
 
 export function sanitizeBodyHtml(html: string): string {
-  return sanitize(html, BODY_ALLOW_LIST);
+  return sanitize(closePlayers(html), BODY_ALLOW_LIST);
+}
+
+/** HTML ignores the slash of `<video />`, so all that follows would be inside the player, and unseen. */
+export function closePlayers(html: string): string {
+  return html.replace(/<(video|audio|iframe)(?:\s|\s[^<>]*["'\s])?\/>(?!\s*<(?:source|track|\/\1))/gi, '$&</$1>');
+}
+
+export function isHiddenElement({ hidden, style = '' }: Partial<Attributes>): boolean {
+  return hidden !== undefined || /(?:^|[;\s])(?:display\s*:\s*none|visibility\s*:\s*hidden)/i.test(style);
 }
 
 function link(tagName: string, { target, rel = '', name, ...attribs }: Attributes): Tag {
@@ -100,6 +109,8 @@ function cell(tagName: string, attribs: Attributes): Tag {
 /** An id becomes a global in the reader's page, and a class could borrow the page's own styles. */
 function namesAndClasses(tagName: string, attribs: Attributes): Tag {
   const { id, class: classes } = attribs;
+  // Styles are never kept, and losing this one would show what its author hid.
+  if (isHiddenElement(attribs)) attribs.hidden = 'hidden';
   if (id && /^[a-z_$][\w$]*$/i.test(id) && !FOOTNOTE_ID.test(id) && !/^h\d$/.test(tagName)) delete attribs.id;
   if (classes) {
     attribs.class = classes

@@ -15,7 +15,7 @@ export function headingIds(parser: MarkdownIt): void {
       if (last && stated) last.content = last.content.slice(0, stated.index).trimEnd();
 
       const text = parts
-        .map(({ type, content }) => (type === 'text' || type === 'code_inline' ? content : ''))
+        .map(({ type, content }) => (['text', 'code_inline', 'tex'].includes(type) ? content : ''))
         .join('');
       const id = stated?.[1] ?? idOf(text);
       const earlier = uses.get(id) ?? 0;

@@ -44,7 +44,7 @@ export function budget(parser: MarkdownIt): void {
 }
 
 /** Returns false, which tells the parser that the rule matched nothing. */
-function spend(env: Record<string, unknown>, steps: number): false {
+export function spend(env: Record<string, unknown>, steps: number): false {
   const spent = Number(env.steps ?? 0) + steps;
   if (spent > MAX_MARKDOWN_STEPS) {
     throw new ContentLimitError(`The Markdown is too complex: it takes over ${MAX_MARKDOWN_STEPS} steps to parse.`);

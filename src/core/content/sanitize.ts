@@ -2,7 +2,7 @@ import sanitizeHtml, { type IOptions } from 'sanitize-html';
 import { checkDepth } from './limits.js';
 
 /** Elements whose content is not prose, so it goes with them. */
-const NON_TEXT_TAGS = ['script', 'style', 'textarea', 'option', 'xmp', 'title', 'template', 'svg', 'annotation'];
+export const NON_TEXT_TAGS = ['script', 'style', 'textarea', 'option', 'xmp', 'title', 'template', 'svg', 'annotation'];
 
 /** The parser holds these on a second stack until it meets their own end tag, and slows as that stack grows. */
 const FOREIGN_TAG = /^(?:svg|math|m[ions]|mtext|annotation-xml|foreignobject|desc|title)$/;
