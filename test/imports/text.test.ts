@@ -46,15 +46,46 @@ describe('decoding', () => {
   });
 
   test.each([
-    [
-      iconv.encode('one\nCafé au lait', 'windows-1252'),
-      /a:2: .*--encoding windows-1252 would read a word here as "Café"/,
-    ],
-    [iconv.encode('id,title\n1,Новости нашего города', 'windows-1251'), /a:2: .*windows-1251 .*"Новости"/],
+    [Buffer.concat([Buffer.from('\ufeffone\n'), Buffer.of(0xe9, 0x20)]), /a:2: The file is UTF-8, but this line/],
     [Buffer.concat([Buffer.from('déjà vu\n\n'), Buffer.of(0xe9, 0x20)]), /a:3: The file is UTF-8, but this line/],
     ['a'.repeat(200_001), /limit of 200000 characters/],
   ])('a refusal names its cause (%#)', async (content, message) => {
     await expect(decode(content)).rejects.toThrow(message);
+  });
+
+  test.each([
+    ['windows-1252', 'Käsekuchen – süß, für 2 €'],
+    ['windows-1252', 'L’été à Besançon : « déjà vu »'],
+    ['windows-1252', 'Año nuevo, ¿qué pasó?'],
+    ['windows-1252', 'Café in São Paulo, Zürich and Tromsø'],
+    ['windows-1252', 'It’s “only” £5'],
+    ['windows-1250', 'Żurek i pączki z Łodzi'],
+    ['windows-1250', 'Příliš žluťoučký kůň'],
+    ['windows-1254', 'Çiğ köfte ve ışık'],
+    ['windows-1251', 'Новости нашего города'],
+    ['windows-1253', 'Τα νέα της πόλης μας για το καλοκαίρι και τις διακοπές'],
+    ['Shift_JIS', '今日のパンは、とてもおいしいです。東京のお店で買いました。'],
+    ['GB18030', '我们今天在这个城市里发现了一个新的面包店，大家都很高兴。'],
+    ['macintosh', 'Käsekuchen und Brötchen für alle'],
+    ['cp850', 'Käsekuchen und Brötchen für alle'],
+  ])('%s is recognized in "%s", and named', async (encoding, text) => {
+    const guesses: unknown[] = [];
+    const read = await decode(iconv.encode(`title\n${text}`, encoding), { onGuess: (guess) => guesses.push(guess) });
+    expect(read).toBe(`title\n${text}`);
+    expect(guesses).toMatchObject([{ origin: { line: 2 }, reason: expect.stringContaining(encoding) }]);
+  });
+
+  test('a code page is recognized wherever its first letter stands', async () => {
+    const folder = writeFiles({});
+    const property = fc.asyncProperty(fc.integer({ min: -25, max: 5 }), async (shift) => {
+      const text = `${'a'.repeat(65_536 + shift)} Новости нашего города`;
+      expect(await decode(iconv.encode(text, 'windows-1251'), {}, folder)).toBe(text);
+    });
+    await fc.assert(property, { seed: 14, numRuns: 30 });
+  });
+
+  test('an encoding that is named is never overruled by a guess', async () => {
+    await expect(decode(iconv.encode('Café noir', 'latin1'), { encoding: 'utf-8' })).rejects.toThrow(/a:1: .*UTF-8/);
   });
 
   test('any bytes give clean text or a refusal', async () => {

@@ -6,6 +6,7 @@ import { readExport } from './jsonl/read-export.js';
 import { readJsonList, readJsonl } from './jsonl/read-jsonl.js';
 import { MARKDOWN_FILE } from './markdown/list-files.js';
 import { readMarkdown } from './markdown/read-markdown.js';
+import { checkSource, type Reader, readSource } from './read-source.js';
 import type { ImportRecord } from './records.js';
 import { decodeFile, isMapping, parseEmbeddedJson, type ReadOptions } from './text/index.js';
 import { readWxr } from './wordpress/read-wxr.js';
@@ -18,16 +19,22 @@ const READERS = {
   jsonl: readJsonl,
   json: readJsonList,
   catchword: readExport,
-};
+} satisfies Record<string, Reader>;
 
 export interface Format {
   name: keyof typeof READERS;
   read(path: string, options: ReadOptions): AsyncIterable<ImportRecord>;
+  /** Throws one error that lists every fault, those of bodies past a limit included. */
+  check(path: string, options: ReadOptions): Promise<void>;
 }
 
 export async function detectFormat(path: string, options: ReadOptions): Promise<Format> {
   const name = await nameOf(path, options);
-  return { name, read: READERS[name] };
+  return {
+    name,
+    read: (source, readOptions) => readSource(READERS[name], source, readOptions),
+    check: (source, readOptions) => checkSource(READERS[name], source, readOptions),
+  };
 }
 
 /** Markdown and CSV are known by their extension. The others are known by how they begin, whatever their name. */

@@ -9,6 +9,49 @@ export class ImportError extends CatchwordError {
   }
 }
 
+const MAX_LISTED_FAULTS = 1000;
+
+/** The faults of one source, to be reported together. */
+export class Faults {
+  readonly #messages = new Set<string>();
+  #first: ImportError | undefined;
+  #unlisted = 0;
+
+  get isEmpty(): boolean {
+    return this.#first === undefined;
+  }
+
+  /** Passes on whatever is no fault of a file. */
+  add(error: unknown): void {
+    if (!(error instanceof ImportError)) throw error;
+    this.#first ??= error;
+    if (this.#messages.size < MAX_LISTED_FAULTS) this.#messages.add(error.message);
+    else this.#unlisted++;
+  }
+
+  throwIfAny(): void {
+    if (this.#first === undefined) return;
+    const count = this.#messages.size + this.#unlisted;
+    const summary = `${count} faults${this.#unlisted > 0 ? `, of which the first ${MAX_LISTED_FAULTS} are listed` : ''}.`;
+    if (count > 1) this.#first.message = [...this.#messages, summary].join('\n');
+    throw this.#first;
+  }
+}
+
+/** Reads one row, line or post. A fault in it is yielded, so that the reader goes on to find the others. */
+export function* orFault<Item>(read: () => Iterable<Item>): Iterable<Item | ImportError> {
+  try {
+    yield* read();
+  } catch (error) {
+    yield asFault(error);
+  }
+}
+
+export function asFault(error: unknown): ImportError {
+  if (error instanceof ImportError) return error;
+  throw error;
+}
+
 /** Runs work on one piece of a file, and names that place if the content is past a limit. */
 export function at<Result>(origin: Origin, work: () => Result, subject?: string): Result {
   try {

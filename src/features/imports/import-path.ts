@@ -13,13 +13,15 @@ export interface ImportOptions extends ReadOptions {
   publicationSlug: string;
   /** Names the source, for when its path or site address does not tell it from another, or has changed. */
   source?: string;
+  /** Makes everything as the source has it, whatever was edited or deleted here. */
+  overwrite?: boolean;
   dryRun?: boolean;
   onProgress?(progress: Progress): void;
 }
 
 /** Imports a file or folder of any known format, whole or not at all. */
 export async function importPath(platform: Platform, options: ImportOptions): Promise<ImportReport> {
-  const { path, publicationSlug, source, dryRun = false, onProgress = () => {}, ...readOptions } = options;
+  const { path, publicationSlug, source, overwrite, dryRun = false, onProgress = () => {}, ...readOptions } = options;
   const slug = canonicalSlug(publicationSlug);
   if (slug.length > MAX_SLUG_LENGTH || !/^[\p{L}\p{N}][\p{L}\p{M}\p{N}._-]*$/u.test(slug)) {
     const message = `Expected a slug such as "my-blog": at most ${MAX_SLUG_LENGTH} letters, digits and hyphens.`;
@@ -32,13 +34,18 @@ export async function importPath(platform: Platform, options: ImportOptions): Pr
     );
   });
   const format = await detectFormat(path, readOptions);
-  return storeRecords(platform, format.read(path, readOptions), {
+  const stored = storeRecords(platform, format.read(path, readOptions), {
     publicationSlug: slug,
     path,
     format: format.name,
     location,
     source,
+    overwrite,
     dryRun,
     onProgress,
+  });
+  return stored.catch(async (error: unknown) => {
+    if (error instanceof ImportError) await format.check(path, readOptions);
+    throw error;
   });
 }

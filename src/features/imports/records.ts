@@ -69,7 +69,7 @@ export interface PostRecord {
   visibility: PostVisibility;
   /** The slug wanted, in any spelling. Made from the title when absent, and given a suffix when taken. */
   slug?: string;
-  /** Other slugs that should find the post. Only a restore has them. */
+  /** Other slugs that should find the post. A restore has them, and a post whose source states its path. */
   formerSlugs?: string[];
   title: string;
   /** Not yet sanitized. */

@@ -11,6 +11,8 @@ export const HEAD_LENGTH = 60_000;
 export interface Header {
   line: number;
   delimiter: string;
+  /** What stands above it, such as a title. */
+  textAbove: string;
   names: string[];
   columns: Columns;
 }
@@ -22,7 +24,11 @@ export function findHeader(head: string, flags: ReadonlyMap<Field, string>, file
   const candidates = lines.flatMap((text, index) =>
     (stated ? [stated] : DELIMITERS).map((delimiter): Header => {
       const names = stated && index === 0 ? [] : splitLine(text, delimiter);
-      return { line: index + 1, delimiter, names, columns: mapColumns(names, flags) };
+      const textAbove = lines
+        .slice(stated ? 1 : 0, index)
+        .filter((above) => /[\p{L}\p{N}]/u.test(above))
+        .join(' ');
+      return { line: index + 1, delimiter, textAbove, names, columns: mapColumns(names, flags) };
     }),
   );
   const header =

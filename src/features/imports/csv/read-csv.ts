@@ -1,5 +1,5 @@
 import { renderComment } from '../../../core/content/index.js';
-import { ImportError } from '../import-error.js';
+import { ImportError, orFault } from '../import-error.js';
 import type { ImportRecord, Notice, Origin, PostRecord, TagRecord } from '../records.js';
 import {
   fieldName,
@@ -28,7 +28,7 @@ const NOT_A_POST = /^(?:attachment|revision|navmenuitem)$/;
 type Cell = (field: Field) => string | undefined;
 
 /** Reads one post from each row of a table, streamed. */
-export async function* readCsv(file: string, options: ReadOptions = {}): AsyncIterable<ImportRecord> {
+export async function* readCsv(file: string, options: ReadOptions = {}): AsyncIterable<ImportRecord | ImportError> {
   const header = await readHeader(file, options);
   const { names, columns } = header;
   const used = new Set(columns.values());
@@ -38,14 +38,22 @@ export async function* readCsv(file: string, options: ReadOptions = {}): AsyncIt
     yield { type: 'warning', origin: { file, line: header.line }, reason, detail: unused.join(', ') };
   }
 
+  if (header.textAbove !== '') {
+    yield { type: 'skipped', origin: { file, line: 1 }, reason: 'Lines above the header', detail: header.textAbove };
+  }
+
   for await (const { line, cells } of readRows(file, header, options)) {
     const origin = { file, line };
     if (cells.slice(names.length).some((cell) => cell.trim() !== '')) {
       const counts = `The row has ${cells.length} cells and the header ${names.length}.`;
-      throw new ImportError(origin, `${counts} Put quotes around a cell that holds the delimiter.`);
+      yield new ImportError(origin, `${counts} Put quotes around a cell that holds the delimiter.`);
+      continue;
     }
     const isRepeatedHeader = names.every((name, index) => name === cells[index]);
-    if (!isRepeatedHeader) yield* readRow((field) => textOf(cells[columns.get(field) ?? -1]), header, origin, options);
+    if (isRepeatedHeader) continue;
+    const unnamed = cells.find((cell, index) => names[index] === '' && /\p{L}/u.test(cell));
+    if (unnamed) yield { type: 'warning', origin, reason: 'A cell under no header was not read', detail: unnamed };
+    yield* orFault(() => readRow((field) => textOf(cells[columns.get(field) ?? -1]), header, origin, options));
   }
 }
 
@@ -54,6 +62,7 @@ function* readRow(cell: Cell, header: Header, origin: Origin, options: ReadOptio
   const title = cell('title');
   const kind = fieldName(cell('kind') ?? 'post');
   if (NOT_A_POST.test(kind)) return yield notice('skipped', 'Not a post or page', kind);
+  if (kind !== 'post' && kind !== 'page') yield notice('warning', 'Unknown kind, so read as a post', cell('kind'));
 
   const unknownNodes = new Set<string>();
   const body = readBody(cell, unknownNodes);
@@ -111,7 +120,8 @@ function readState(cell: Cell, { columns, names }: Header, origin: Origin, optio
     {
       status: status ?? (isUnstated ? 'draft' : 'published'),
       visibility: cell('visibility'),
-      isHidden: isYes(cell('draft')) || isYes(cell('private')) || isYes(cell('published')) === false,
+      isHidden: isYes(cell('published')) === false,
+      hidingFlags: [cell('draft'), cell('private')],
       isGated: cell('password') !== undefined,
       publishedAt: written === undefined ? undefined : requireDate(spelledOut(written), origin, options),
     },

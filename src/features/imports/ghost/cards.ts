@@ -6,10 +6,13 @@ const UNSEEN_CARDS = /^(?:email|email-cta|paywall|signup)$/;
 
 /**
  * The HTML of a card, which holds the same fields in Lexical and in Mobiledoc. Captions and other rich fields are
- * HTML already. A card of a kind that is not known is added to `unknown`.
+ * HTML already. A card that is not known, or not for everyone, is added to `omitted`.
  */
-export function renderCard(kind: string, card: Fields, unknown: Set<string>): string {
-  if (UNSEEN_CARDS.test(kind) || !isForEveryone(card)) return '';
+export function renderCard(kind: string, card: Fields, omitted: Set<string>): string {
+  if (UNSEEN_CARDS.test(kind) || !isForEveryone(card)) {
+    if (kind !== 'paywall') omitted.add(`${kind} (not for every reader)`);
+    return '';
+  }
   const html = (name: string): string => card.text(name) ?? '';
   const caption = card.text('caption');
   switch (kind.replace(/^card-/, '')) {
@@ -35,19 +38,31 @@ export function renderCard(kind: string, card: Fields, unknown: Set<string>): st
     case 'video':
       return figure(element(kind, '', { src: card.text('src'), controls: '' }), caption);
     case 'file':
-      return element('p', link(card.text('src'), card.text('filetitle', 'filename')));
+      return (
+        element('p', link(card.text('src'), card.text('filetitle', 'filename'))) +
+        paragraph(escapeHtml(card.verbatim('filecaption')))
+      );
     case 'button':
-      return element('p', link(card.text('buttonurl'), card.text('buttontext')));
+      return button(card);
     case 'callout':
       return element('aside', `${html('calloutemoji')} ${html('callouttext')}`.trim());
     case 'toggle':
       return element('details', element('summary', html('heading')) + html('content'));
     case 'header':
-      return element('header', element('h2', html('header')) + element('p', html('subheader')));
+      return element('header', element('h2', html('header')) + paragraph(html('subheader')) + button(card));
     default:
-      unknown.add(kind);
+      omitted.add(kind);
       return '';
   }
+}
+
+function paragraph(html: string): string {
+  return html && element('p', html);
+}
+
+function button(card: Fields): string {
+  const [url, text] = [card.text('buttonurl'), card.text('buttontext')];
+  return card.flag('buttonenabled') === false || !(url ?? text) ? '' : paragraph(link(url, text));
 }
 
 function isForEveryone(card: Fields): boolean {

@@ -5,7 +5,7 @@ import { renderCard } from './cards.js';
 /** A text node's `format` has one bit for each of these, from the lowest. */
 const FORMAT_TAGS = ['strong', 'em', 's', 'u', 'code', 'sub', 'sup', 'mark'];
 
-export function renderLexical(document: Fields, unknown: Set<string>): string {
+export function renderLexical(document: Fields, omitted: Set<string>): string {
   const renderChildren = (parent: Fields): string => parent.mappings('children').map(render).join('');
 
   const render = (node: Fields): string => {
@@ -30,7 +30,7 @@ export function renderLexical(document: Fields, unknown: Set<string>): string {
       case 'list':
         return renderList(node);
       default:
-        return renderCard(kind, node, unknown) + renderChildren(node);
+        return renderCard(kind, node, omitted) + renderChildren(node);
     }
   };
 

@@ -6,13 +6,13 @@ const SECTION = { text: 1, image: 2, list: 3, card: 10 };
 const ATOM_MARKER = 1;
 
 /** Renders Mobiledoc 0.3, whose parts are tuples that refer to shared markups, atoms and cards by index. */
-export function renderMobiledoc(document: Fields, unknown: Set<string>): string {
+export function renderMobiledoc(document: Fields, omitted: Set<string>): string {
   const markups = document.list('markups').map(tuple).map(readMarkup);
   const atoms = document.list('atoms').map(tuple);
   const cards = document
     .list('cards')
     .map(tuple)
-    .map(([kind, payload]) => renderCard(textOf(kind) ?? '', new Fields(payload), unknown));
+    .map(([kind, payload]) => renderCard(textOf(kind) ?? '', new Fields(payload), omitted));
 
   // Indexes let a small document repeat a large part without end. Past the limit the body is refused in any case.
   let length = 0;
@@ -43,7 +43,10 @@ export function renderMobiledoc(document: Fields, unknown: Set<string>): string 
     if (kind === SECTION.card) return counted(cards[Number(textOf(subject))] ?? '');
     if (kind === SECTION.image) return element('img', null, { src: textOf(subject) });
     if (kind === SECTION.text) return element(tagName(subject), renderMarkers(content));
-    if (kind !== SECTION.list) return '';
+    if (kind !== SECTION.list) {
+      omitted.add(`section ${textOf(kind)}`);
+      return '';
+    }
     const items = tuple(content).map((item) => element('li', renderMarkers(item)));
     return element(tagName(subject), items.join(''));
   };

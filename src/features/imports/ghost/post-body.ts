@@ -7,13 +7,13 @@ import { renderMobiledoc } from './mobiledoc.js';
 const GATE_START = /<!--\s*kg-gated-block:begin/;
 const GATE_END = '<!--kg-gated-block:end-->';
 
-/** The first usable form of a post's body, or undefined. Cards that could not be rendered are added to `unknown`. */
-export function readBody(post: Fields, unknown: Set<string>): PostRecord['body'] | undefined {
+/** The first usable form of a post's body, or undefined. Cards that were left out are added to `omitted`. */
+export function readBody(post: Fields, omitted: Set<string>): PostRecord['body'] | undefined {
   const html =
     post.text('html') ??
-    usable(renderLexical(documentIn(post, 'lexical'), unknown)) ??
-    usable(renderMobiledoc(documentIn(post, 'mobiledoc'), unknown));
-  if (html !== undefined) return { html: withoutSiteAddress(withoutGatedBlocks(html)) };
+    usable(renderLexical(documentIn(post, 'lexical'), omitted)) ??
+    usable(renderMobiledoc(documentIn(post, 'mobiledoc'), omitted));
+  if (html !== undefined) return { html: withoutSiteAddress(withoutGatedBlocks(html, omitted)) };
   const markdown = post.text('markdown');
   if (markdown !== undefined) return { markdown: withoutSiteAddress(markdown) };
   const text = post.text('plaintext');
@@ -35,11 +35,12 @@ function usable(html: string): string | undefined {
 }
 
 /** A public post can hold blocks for members alone. Only comments mark them, and sanitizing would remove those. */
-function withoutGatedBlocks(html: string): string {
+function withoutGatedBlocks(html: string, omitted: Set<string>): string {
   const [before = '', ...blocks] = html.split(GATE_START);
   const kept = blocks.map((block) => {
     const content = block.indexOf('-->') + '-->'.length;
     if (/\bnonMember:true\b/.test(block.slice(0, content))) return block.slice(content).replace(GATE_END, '');
+    omitted.add('html (not for every reader)');
     const end = block.indexOf(GATE_END);
     return end === -1 ? '' : block.slice(end + GATE_END.length);
   });

@@ -1,4 +1,4 @@
-import { at, ImportError } from '../import-error.js';
+import { at, ImportError, orFault } from '../import-error.js';
 import type { AuthorRecord, ImportRecord, Notice, Origin, SiteRecord, TagRecord } from '../records.js';
 import {
   Fields,
@@ -23,7 +23,7 @@ interface GhostPost {
 }
 
 /** Reads the JSON export of any version of Ghost. Of people, it reads only the public profile of a post's authors. */
-export async function* readGhost(file: string, options: ReadOptions = {}): AsyncIterable<ImportRecord> {
+export async function* readGhost(file: string, options: ReadOptions = {}): AsyncIterable<ImportRecord | ImportError> {
   const { tables, postLines } = await loadExport(file, options);
   const origin = { file };
   const settings = indexBy(tables.mappings('settings'), 'key');
@@ -42,17 +42,19 @@ export async function* readGhost(file: string, options: ReadOptions = {}): Async
   const tagsOf = joinToPosts(tables.mappings('poststags'), 'tagid', indexBy(tags, 'id'));
   const metaOf = indexBy(tables.mappings('postsmeta'), 'postid');
   // Ghost stores every date in UTC, whatever the site's zone.
-  const dateOptions = { dateOrder: options.dateOrder };
+  const dateOptions = { ...options, timeZone: undefined };
 
   for (const [index, item] of tables.list('posts').entries()) {
-    if (!isMapping(item))
-      throw new ImportError({ file, line: postLines[index - 1] ?? 1 }, `Entry ${index + 1} of "posts" is not a post.`);
+    if (!isMapping(item)) {
+      yield new ImportError({ file, line: postLines[index - 1] ?? 1 }, `Entry ${index + 1} of "posts" is not a post.`);
+      continue;
+    }
     const row = new Fields(item);
     const id = row.text('id');
     const owner = users.get(row.text('authorid'));
     const authors = authorsOf.get(id) ?? (owner ? [owner] : row.mappings('authors'));
     const post = { row, meta: metaOf.get(id) ?? row, authors, tags: tagsOf.get(id) ?? row.mappings('tags') };
-    yield* readPost({ ...post, isSitePrivate }, { file, line: postLines[index] }, dateOptions);
+    yield* orFault(() => readPost({ ...post, isSitePrivate }, { file, line: postLines[index] }, dateOptions));
   }
 }
 
@@ -61,14 +63,23 @@ function* readPost(post: GhostPost, origin: Origin, options: ReadOptions): Itera
   const title = row.text('title') ?? '';
   const notice = (type: Notice['type'], reason: string, detail = title): Notice => ({ type, origin, reason, detail });
 
-  const unknownCards = new Set<string>();
-  const body = at(origin, () => readBody(row, unknownCards), `"${title}"`);
+  const omittedCards = new Set<string>();
+  const body = at(origin, () => readBody(row, omittedCards), `"${title}"`);
   if (body === undefined) return yield notice('skipped', 'The post has no usable body');
-  for (const card of unknownCards) yield notice('warning', 'A card was left out', `${card} in ${title}`);
+  for (const card of omittedCards) yield notice('warning', 'A card was left out', `${card} in ${title}`);
+
+  const caption = meta.text('featureimagecaption');
+  if (caption) yield notice('warning', "The cover image's caption was left out", caption);
+  if (row.text('codeinjectionhead', 'codeinjectionfoot')) yield notice('warning', 'Injected code was left out');
+  const updated = row.text('updatedat');
+  const updatedAt = parseDate(updated ?? '', origin, options);
+  if (updated && !updatedAt) yield notice('warning', 'Malformed last-modified date, left out', updated);
+  if (row.text('status') === undefined) yield notice('warning', 'Has no status, so kept as a draft');
 
   const isEmailOnly = meta.flag('emailonly') || row.text('status') === 'sent';
   if (isEmailOnly) yield notice('warning', 'Sent by email only, so kept as a draft');
   const published = row.text('publishedat') ?? (row.text('status') === 'published' ? row.text('createdat') : undefined);
+  if (published && !row.text('publishedat')) yield notice('warning', 'Has no date, so that of its creation is used');
   const visibility = row.text('visibility');
   const { notices, ...state } = readPostState(
     {
@@ -99,7 +110,7 @@ function* readPost(post: GhostPost, origin: Origin, options: ReadOptions): Itera
     seoDescription: meta.text('metadescription'),
     canonicalUrl: address(row, 'canonicalurl'),
     isPinned: row.affirms('featured'),
-    updatedAt: parseDate(row.text('updatedat') ?? '', origin, options),
+    updatedAt,
     authors: post.authors.flatMap(authorOf),
     tags: post.tags.flatMap(tagOf),
     comments: [],

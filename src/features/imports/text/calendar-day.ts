@@ -18,7 +18,7 @@ const MONTH_NAMES = LANGUAGES.flatMap((language) => {
   }));
 });
 
-/** Every real day that a date without its time can mean: none, one, or several when the order is open. */
+/** Each order in which a date without its time is a real day, with that day. */
 export function readCalendarDays(text: string, order: DateOrder | undefined): CalendarDay[] {
   const parts = text
     .trim()
@@ -29,11 +29,14 @@ export function readCalendarDays(text: string, order: DateOrder | undefined): Ca
   if (parts.length === 4 && /^\p{L}+$/u.test(parts[0] ?? '')) parts.shift(); // the weekday
   if (parts.length !== 3) return [];
 
-  const days = ordersOf(text, parts, order).flatMap((candidate) => {
+  return ordersOf(text, parts, order).flatMap((candidate) => {
     const part = (letter: string): string => parts[candidate.indexOf(letter)] ?? '';
     const day = { year: readYear(part('y')), month: readMonth(part('m')), day: readSmallNumber(part('d')) };
     return exists(day) ? [{ ...day, order: candidate }] : [];
   });
+}
+
+export function distinctDays(days: CalendarDay[]): CalendarDay[] {
   return days.filter((day, index) => index === days.findIndex((other) => timeOf(other) === timeOf(day)));
 }
 

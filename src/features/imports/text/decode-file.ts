@@ -2,7 +2,8 @@ import { isAscii, isUtf8 } from 'node:buffer';
 import { open } from 'node:fs/promises';
 import iconv from 'iconv-lite';
 import { ImportError } from '../import-error.js';
-import { chooseEncoding, diagnose, isEncoding, unfinishedUtf8 } from './encoding.js';
+import { guessCodePage } from './code-page.js';
+import { chooseEncoding, isEncoding, unfinishedUtf8 } from './encoding.js';
 import { countLines } from './lines.js';
 import type { ReadOptions } from './read-options.js';
 
@@ -14,7 +15,7 @@ const STRAY = /\x1b\[[\d;]{0,30}m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ufeff\ufffe\uf
 const UNFINISHED = /\r?(?:\x1b(?:\[[\d;]{0,30})?)?$/;
 
 /** Turns the next bytes into text, or the bytes held back when given none. `line` is where they start. */
-type Decoder = (bytes: Buffer | undefined, line: number) => string;
+type Decoder = (bytes: Buffer | undefined, line: number) => string | Promise<string>;
 
 /** A file's text in chunks, with `\n` line ends and without byte-order marks or control bytes. */
 export async function* decodeFile(path: string, options: ReadOptions = {}): AsyncIterable<string> {
@@ -22,14 +23,14 @@ export async function* decodeFile(path: string, options: ReadOptions = {}): Asyn
   let line = 1;
   let held = '';
   for await (const bytes of readChunks(path)) {
-    decode ??= createDecoder(path, chooseEncoding(bytes, options.encoding));
-    const raw = held + decode(bytes, line);
+    decode ??= createDecoder(path, chooseEncoding(bytes, options.encoding), options);
+    const raw = held + (await decode(bytes, line));
     held = UNFINISHED.exec(raw.slice(-40))?.[0] ?? '';
     const text = tidy(raw.slice(0, raw.length - held.length));
     line += countLines(text);
     if (text !== '') yield text;
   }
-  const rest = tidy(held + (decode?.(undefined, line) ?? ''));
+  const rest = tidy(held + ((await decode?.(undefined, line)) ?? ''));
   if (rest !== '') yield rest;
 }
 
@@ -66,8 +67,12 @@ async function* readChunks(path: string): AsyncIterable<Buffer> {
   }
 }
 
-function createDecoder(file: string, encoding: string): Decoder {
-  if (encoding === 'utf-8') return utf8Decoder(file);
+function createDecoder(file: string, encoding: string | undefined, options: ReadOptions): Decoder {
+  if (encoding === undefined) return utf8Decoder(file, (line) => guessedDecoder(file, line, options));
+  return encoding === 'utf-8' ? utf8Decoder(file) : namedDecoder(file, encoding);
+}
+
+function namedDecoder(file: string, encoding: string): Decoder {
   if (!isEncoding(encoding)) {
     throw new ImportError({ file, line: 1 }, `The encoding "${encoding}" is not known. Name one with --encoding.`);
   }
@@ -83,18 +88,33 @@ function createDecoder(file: string, encoding: string): Decoder {
   };
 }
 
-function utf8Decoder(file: string): Decoder {
+async function guessedDecoder(file: string, line: number, { onGuess }: ReadOptions): Promise<Decoder | undefined> {
+  const guess = await guessCodePage(readChunks(file));
+  if (guess === undefined) return undefined;
+  const reason = `Not UTF-8, so read as ${guess.encoding}; --encoding names another code page`;
+  onGuess?.({ type: 'warning', origin: { file, line }, reason, detail: guess.sample });
+  return namedDecoder(file, guess.encoding);
+}
+
+/** A file may be ASCII for many chunks before it shows that it is not UTF-8. Then `fallBack` takes over. */
+function utf8Decoder(file: string, fallBack?: (line: number) => Promise<Decoder | undefined>): Decoder {
   let held: Buffer = Buffer.alloc(0);
   let isBeyondAscii = false;
-  return (bytes, line) => {
+  let successor: Decoder | undefined;
+  return async (bytes, line) => {
+    if (successor) return successor(bytes, line);
     const all = bytes && held.length > 0 ? Buffer.concat([held, bytes]) : (bytes ?? held);
     const whole = all.subarray(0, all.length - (bytes ? unfinishedUtf8(all) : 0));
     held = all.subarray(whole.length);
-    if (!isUtf8(whole)) {
-      const { linesBefore, problem } = diagnose(whole, isBeyondAscii);
-      throw new ImportError({ file, line: line + linesBefore }, problem);
+    if (isUtf8(whole)) {
+      isBeyondAscii ||= !isAscii(whole);
+      return whole.toString();
     }
-    isBeyondAscii ||= !isAscii(whole);
-    return whole.toString();
+    const lines = whole.toString('latin1').split('\n');
+    const faultLine = line + lines.findIndex((text) => !isUtf8(Buffer.from(text, 'latin1')));
+    successor = isBeyondAscii ? undefined : await fallBack?.(faultLine);
+    if (successor) return successor(all, line);
+    const problem = 'The file is UTF-8, but this line has bytes that are not. Mend or remove them.';
+    throw new ImportError({ file, line: faultLine }, problem);
   };
 }

@@ -1,5 +1,4 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import chardet from 'chardet';
 import iconv from 'iconv-lite';
 
 const BYTE_ORDER_MARKS = [
@@ -15,17 +14,11 @@ export function isEncoding(name: string): boolean {
 }
 
 /** The encoding of a file that starts with these bytes: what they show, else the flag, else what it declares. */
-export function chooseEncoding(head: Buffer, flag: string | undefined): string {
+export function chooseEncoding(head: Buffer, flag: string | undefined): string | undefined {
   const start = head.toString('hex', 0, 4);
   const marked = BYTE_ORDER_MARKS.find(({ hex }) => start.startsWith(hex))?.encoding;
-  const name = (
-    marked ??
-    unmarkedUtf16(head) ??
-    evidentUtf8(head) ??
-    flag ??
-    declaredEncoding(head) ??
-    'utf-8'
-  ).toLowerCase();
+  const name = (marked ?? unmarkedUtf16(head) ?? evidentUtf8(head) ?? flag ?? declaredEncoding(head))?.toLowerCase();
+  if (name === undefined) return undefined;
   // As in browsers: files labelled Latin-1 hold Windows quotes and dashes where Latin-1 has control codes.
   if (/^(?:iso-?8859-?1|latin-?1|(?:us-)?ascii)$/.test(name)) return 'windows-1252';
   return name === 'utf8' ? 'utf-8' : name;
@@ -54,8 +47,8 @@ function evidentUtf8(head: Buffer): string | undefined {
 
 function declaredEncoding(head: Buffer): string | undefined {
   const name = /^\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)["']/.exec(head.toString('latin1', 0, 256))?.[1];
-  // A declaration that can be read byte by byte is not in UTF-16, whatever it says: an editor saved the file anew.
-  return name === undefined || /^(?:utf-?(?:16|32)|ucs)/i.test(name) ? undefined : name;
+  // An editor that saves a file anew leaves its declaration as it was, so a claim to be Unicode proves nothing.
+  return name === undefined || /^(?:utf-?(?:8|16|32)|ucs)/i.test(name) ? undefined : name;
 }
 
 /** How many bytes at the end begin a UTF-8 character that the next chunk completes. */
@@ -66,28 +59,4 @@ export function unfinishedUtf8(bytes: Buffer): number {
     if (byte >= 0xc0) return back < (byte >= 0xf0 ? 4 : byte >= 0xe0 ? 3 : 2) ? back : 0;
   }
   return 0;
-}
-
-/** Says what is wrong with bytes that are not UTF-8, and how many whole lines come before the fault. */
-export function diagnose(bytes: Buffer, followsUtf8: boolean): { linesBefore: number; problem: string } {
-  const lines = bytes.toString('latin1').split('\n');
-  const linesBefore = lines.findIndex(isDamaged);
-  const text = bytes.toString();
-  const faults = text.split('\ufffd').length - 1;
-  if (followsUtf8 || text.replace(/\p{ASCII}/gu, '').length >= 3 * faults) {
-    return { linesBefore, problem: 'The file is UTF-8, but this line has bytes that are not. Mend or remove them.' };
-  }
-  // Markup and other ASCII would outweigh the few words that tell the code page.
-  const words = lines.flatMap((line) => line.split(/[ \t,;"<>]/).filter(isDamaged));
-  const detected = chardet.detect(Buffer.from(words.join(' '), 'latin1')) ?? '';
-  const isWestern = words.every((word) => !/[\x80-\xff]{3}/.test(word));
-  const guess =
-    isWestern || /^(?:ISO-8859-1|UTF.*)$/.test(detected) || !isEncoding(detected) ? 'windows-1252' : detected;
-  const sample = iconv.decode(Buffer.from(words[0]?.slice(0, 40) ?? '', 'latin1'), guess).replace(/\p{Cc}/gu, '');
-  const hint = `--encoding ${guess} would read a word here as "${sample}"`;
-  return { linesBefore, problem: `The text is not valid UTF-8. Name the file's encoding: ${hint}.` };
-}
-
-function isDamaged(bytesAsLatin1: string): boolean {
-  return !isUtf8(Buffer.from(bytesAsLatin1, 'latin1'));
 }

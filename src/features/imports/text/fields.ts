@@ -19,6 +19,13 @@ export function isClearYes(text: string | undefined): boolean {
   return YES.test(fieldName(text ?? ''));
 }
 
+/** Whether a value holds words for a reader, and not just a setting. */
+export function isProse(value: unknown): boolean {
+  if (typeof value === 'string')
+    return /\p{L}\S{0,30} \S{1,30} \p{L}|[\p{sc=Han}\p{sc=Hiragana}\p{sc=Thai}]{4}/u.test(value);
+  return typeof value === 'object' && value !== null && Object.values(value).some(isProse);
+}
+
 export function isMapping(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
 }
@@ -36,6 +43,7 @@ export function textOf(value: unknown): string | undefined {
  */
 export class Fields {
   readonly #values = new Map<string, unknown>();
+  readonly #asked = new Set<string>();
 
   /** A later source overrides an earlier one. Whatever is not a mapping counts as empty. */
   constructor(...sources: unknown[]) {
@@ -46,9 +54,15 @@ export class Fields {
 
   get(name: string): unknown {
     const dot = name.indexOf('.');
+    this.#asked.add(dot === -1 ? name : name.slice(0, dot));
     if (dot === -1) return this.#values.get(name) ?? undefined;
     const parent = this.#values.get(name.slice(0, dot));
     return isMapping(parent) ? new Fields(parent).get(name.slice(dot + 1)) : undefined;
+  }
+
+  /** Whether a getter has looked at this key, in any spelling. */
+  wasRead(key: string): boolean {
+    return this.#asked.has(fieldName(key));
   }
 
   text(...names: string[]): string | undefined {

@@ -1,6 +1,7 @@
+export { DateEvidence } from './date-evidence.js';
 export { decodeFile, readText } from './decode-file.js';
 export { isEncoding } from './encoding.js';
-export { Fields, fieldName, isClearYes, isMapping, isYes, textOf } from './fields.js';
+export { Fields, fieldName, isClearYes, isMapping, isProse, isYes, textOf } from './fields.js';
 export { guessBody } from './guess-body.js';
 export { lastSegment } from './last-segment.js';
 export { countLines } from './lines.js';
@@ -8,6 +9,6 @@ export { element, figure, link } from './markup.js';
 export { menuIn } from './menu.js';
 export { parseDate, requireDate } from './parse-date.js';
 export { linesOfItems, MAX_JSON_LENGTH, parseEmbeddedJson, parseJson } from './parse-json.js';
-export { type PostState, readPostState } from './post-state.js';
+export { isRestrictingTag, type PostState, RESTRICTED_PART, readPostState } from './post-state.js';
 export { DATE_ORDERS, type DateOrder, type ReadOptions } from './read-options.js';
 export { isTimeZone } from './time-zone.js';

@@ -1,6 +1,6 @@
 import { ImportError } from '../import-error.js';
 import type { Origin } from '../records.js';
-import { readCalendarDays } from './calendar-day.js';
+import { distinctDays, readCalendarDays } from './calendar-day.js';
 import type { ReadOptions } from './read-options.js';
 import { instantInZone, parseOffset } from './time-zone.js';
 
@@ -22,14 +22,16 @@ export function parseDate(text: string, origin: Origin, options: ReadOptions = {
   const time = clock?.groups ? readTime(clock.groups) : 0;
   const zone = clock?.groups?.zone?.trim();
   const offset = zone ? parseOffset(zone) : 0;
-  const days = readCalendarDays(spelling.slice(0, clock?.index), options.dateOrder);
+  const dayText = spelling.slice(0, clock?.index).trim();
+  const readings = readCalendarDays(dayText, options.dateOrder);
+  const days = distinctDays(options.dateEvidence?.narrow(dayText, readings, origin) ?? readings);
   const [day] = days;
   if (day === undefined || time === undefined || offset === undefined) return undefined;
   if (days.length > 1) {
     const flags = days.map(({ order }) => `--date-order ${order}`).join(' or ');
     throw new ImportError(
       origin,
-      `The date "${text.trim()}" is ambiguous: its parts could be in more than one order. Say which with ${flags}.`,
+      `The date "${text.trim()}" is ambiguous: its parts could be in more than one order, and no other date settles it. Say which with ${flags}.`,
     );
   }
   const wall = Date.UTC(day.year, day.month - 1, day.day) + time;

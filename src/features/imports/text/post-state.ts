@@ -1,5 +1,5 @@
 import type { Notice, Origin, PostRecord } from '../records.js';
-import { fieldName } from './fields.js';
+import { fieldName, isClearYes, isYes } from './fields.js';
 
 const LIVE = /^(?:publish(?:ed)?|public|live|confirmed|active|online|visible|true|yes|1)$/;
 const WAITING = /^(?:scheduled?|future)$/;
@@ -8,11 +8,23 @@ const HIDDEN =
 const OPEN = /^(?:public|free|all|both|everyone|anyone|visible)$/;
 const GATED = /^(?:members?(?:only)?|(?:only)?paid|premium|tiers|subscribers?|password(?:protected)?|protected)$/;
 
+const RESTRICTING_TAG =
+  /^(?:private|secret|hidden|draft|protected|paywall|premium|members?(?:only)?|restrict(?:ed)?|membership|(?:is)?(?:user)?loggedin|mepr(?:active|show)|s2if|(?:hugo)?encrypt(?:or)?)$/;
+
+/** Whether a shortcode or component of this name shows its content to some readers only. */
+export function isRestrictingTag(name: string): boolean {
+  return RESTRICTING_TAG.test(fieldName(name));
+}
+
+export const RESTRICTED_PART = 'A part is for some readers only, so kept as a draft';
+
 /** What a source says about who may read a post, in its own words. */
 export interface StateClaims {
   status?: string;
   visibility?: string;
   isHidden?: boolean;
+  /** The values of flags such as `draft`. Any but a clear "no" hides the post. */
+  hidingFlags?: (string | undefined)[];
   isGated?: boolean;
   publishedAt?: Date;
 }
@@ -38,9 +50,13 @@ export function readPostState(claims: StateClaims, origin: Origin): PostState {
   const isListed = isOpen || GATED.test(audience);
   if (!isListed && !HIDDEN.test(audience)) warn('Unknown visibility, so kept as a draft', claims.visibility);
 
+  const setFlags = (claims.hidingFlags ?? []).filter(isYes);
+  if (setFlags.length > 0 && !setFlags.some(isClearYes)) warn('Neither yes nor no, so kept as a draft', setFlags[0]);
+
   const isDue = !isScheduled && (publishedAt === undefined || publishedAt.getTime() <= Date.now());
   return {
-    status: claims.isHidden || !isLive || !isListed ? 'DRAFT' : isDue ? 'PUBLISHED' : 'SCHEDULED',
+    status:
+      claims.isHidden || setFlags.length > 0 || !isLive || !isListed ? 'DRAFT' : isDue ? 'PUBLISHED' : 'SCHEDULED',
     visibility: isOpen && !claims.isGated ? 'PUBLIC' : 'MEMBERS',
     publishedAt,
     notices,

@@ -1,3 +1,6 @@
+import type { Notice } from '../records.js';
+import type { DateEvidence } from './date-evidence.js';
+
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
 
@@ -11,4 +14,8 @@ export interface ReadOptions {
   timeZone?: string;
   /** `--column FIELD=HEADER`: the CSV header that holds each field. */
   columns?: Readonly<Record<string, string>>;
+  /** Without `dateOrder`: what the source's other dates say about it. */
+  dateEvidence?: DateEvidence;
+  /** Told of a guess about a whole file, each time that the file is read. */
+  onGuess?(notice: Notice): void;
 }

@@ -1,4 +1,5 @@
 import { escapeHtml, htmlToText, MAX_BODY_LENGTH, safeUrl } from '../../../core/content/index.js';
+import { isRestrictingTag } from '../text/index.js';
 import { restoreParagraphs } from './paragraphs.js';
 import type { Attachment } from './survey.js';
 
@@ -6,6 +7,7 @@ export interface BodyContext {
   attachment(id: string): Attachment | undefined;
   /** The images uploaded to this post, which a gallery shows when it names none. */
   ownImages: Attachment[];
+  warn(reason: string, detail: string): void;
 }
 
 const CODE = /(<pre\b.*?(?:<\/pre>|$)|<code\b.*?(?:<\/code>|$))/is;
@@ -15,12 +17,18 @@ const SOURCE_CODE = /\[(sourcecode|code)( [^[\]]*)?\]((?:(?!\[(?:sourcecode|code
 const MEDIA = /(?<!\[)\[(gallery|audio|video|youtube|vimeo)(?=[ =\]])([^[\]]*)\](?:\[\/\1\])?/gi;
 const EMBED = /\[embed\b[^[\]]*\]([^[\]]*)\[\/embed\]/gi;
 const URL_ON_ITS_OWN = /^[ \t]*(?:<p>)?(https?:\/\/[^\s<>"]+)(?:<\/p>)?[ \t]*$/gim;
+/** A block with no HTML of its own, which WordPress fills in when it shows the post. */
+const DYNAMIC_BLOCK = /<!-- wp:([\w/-]+) (?:(?!<!--|-->).)*?\/-->/gs;
+const RESTRICTION = /\[\/([\w-]+)\](?!\])|(?<=<!-- )wp:(?:premium-content|jetpack\/paywall)/g;
 const MAX_GALLERY_IMAGES = 1000;
 
 /** The HTML that WordPress would show for a stored body, as far as that needs no plugin and no network. */
 export function bodyToHtml(content: string, context: BodyContext): string {
   // Left for the store to refuse.
   if (content.length > MAX_BODY_LENGTH) return content;
+  for (const name of new Set(Array.from(content.matchAll(DYNAMIC_BLOCK), ([, block = '']) => block))) {
+    context.warn('A block that only WordPress can fill in was left out', name);
+  }
   const withCode = outsideCode(content, (text) =>
     text.replace(SOURCE_CODE, (_all, _name, options, code) => sourceCode(options ?? '', code)),
   );
@@ -33,6 +41,15 @@ export function bodyToHtml(content: string, context: BodyContext): string {
   );
   // The block editor writes its own paragraphs.
   return content.includes('<!-- wp:') ? html : restoreParagraphs(html);
+}
+
+/** The first shortcode or block by which a plugin keeps a part of a body from some readers. */
+export function findRestriction(content: string): string | undefined {
+  const prose = content.split(CODE).filter((_, index) => index % 2 === 0);
+  for (const [mark, shortcode] of prose.join('').matchAll(RESTRICTION)) {
+    if (shortcode === undefined || isRestrictingTag(shortcode)) return mark;
+  }
+  return undefined;
 }
 
 function outsideCode(html: string, change: (text: string) => string): string {
@@ -61,10 +78,12 @@ function sourceCode(options: string, code: string): string {
 }
 
 /** Empty when the shortcode cannot be turned into anything, and so stays as text. */
-function media(name: string, options: string, { attachment, ownImages }: BodyContext): string {
+function media(name: string, options: string, { attachment, ownImages, warn }: BodyContext): string {
   if (name === 'gallery') {
     const ids = option(options, 'ids|include')?.split(',');
     const images = (ids?.flatMap((id) => attachment(id.trim()) ?? []) ?? ownImages).slice(0, MAX_GALLERY_IMAGES);
+    const missing = (ids ?? ownImages).length - images.length;
+    if (missing > 0) warn('Images of a gallery were left out', `${missing} of [gallery${options}]`);
     const figures = images.map(({ url, alt, caption: text }) => {
       const image = `<img src="${escapeHtml(url)}" alt="${escapeHtml(alt)}">`;
       return `<figure>${image}${text && `<figcaption>${escapeHtml(text)}</figcaption>`}</figure>`;

@@ -1,9 +1,9 @@
 import { htmlToText } from '../../../core/content/index.js';
 import type { CommentStatus, PostStatus } from '../../../generated/prisma/enums.js';
-import { at } from '../import-error.js';
+import { at, type ImportError, orFault } from '../import-error.js';
 import type { CommentRecord, ImportRecord, Notice, Origin, PostRecord, TagRecord } from '../records.js';
-import { parseDate, type ReadOptions } from '../text/index.js';
-import { bodyToHtml } from './body.js';
+import { isProse, parseDate, RESTRICTED_PART, type ReadOptions } from '../text/index.js';
+import { bodyToHtml, findRestriction } from './body.js';
 import { childrenOf, type Element, metaOf, plainTextOf, readChannel, textOf } from './elements.js';
 import { isMenu } from './menus.js';
 import { restoreParagraphs } from './paragraphs.js';
@@ -30,7 +30,7 @@ interface ItemContext {
 }
 
 /** Reads a WordPress export (WXR 1.0 to 1.2). */
-export async function* readWxr(file: string, options: ReadOptions): AsyncIterable<ImportRecord> {
+export async function* readWxr(file: string, options: ReadOptions): AsyncIterable<ImportRecord | ImportError> {
   const survey = await surveyWxr(file, options);
   yield survey.site;
   yield* survey.authors.values();
@@ -49,11 +49,12 @@ export async function* readWxr(file: string, options: ReadOptions): AsyncIterabl
       };
       continue;
     }
-    const notices: Notice[] = [];
-    const post = at(origin, () => toPost(item, { origin, survey, options, notices }));
-    survey.menus.meetPost(post);
-    yield post;
-    yield* notices;
+    yield* orFault(() => {
+      const notices: Notice[] = [];
+      const post = at(origin, () => toPost(item, { origin, survey, options, notices }));
+      survey.menus.meetPost(post);
+      return [post, ...notices];
+    });
   }
   yield* survey.menus.records(file);
 }
@@ -76,12 +77,21 @@ function toPost(item: Element, context: ItemContext): PostRecord {
   const date = dateOf(item, ['wp:post_date_gmt', 'wp:post_date', 'pubDate'], context);
   const locked = textOf(item, 'wp:post_password') !== '';
   if (locked) note(context, 'warning', 'A password-protected post became members-only', title);
+  const excerpt = plainTextOf(item, 'excerpt:encoded');
+  if (locked && excerpt) note(context, 'warning', 'The excerpt of a protected post was left out', title);
+  const customFields = [...meta].filter(
+    ([key, value]) => !key.startsWith('_') && !key.startsWith('rank_math_') && isProse(value),
+  );
+  if (customFields.length > 0) {
+    note(context, 'warning', 'Text in custom fields was not read', customFields.map(([key]) => key).join(', '));
+  }
   const coverId = meta.get('_thumbnail_id');
   const cover = survey.attachments.get(coverId ?? '');
   if (Number(coverId) > 0 && !cover) note(context, 'warning', 'The cover image is not in the file', title);
   const html = bodyToHtml(textOf(item, 'content:encoded'), {
     attachment: (attachmentId) => survey.attachments.get(attachmentId),
     ownImages: survey.imagesByPost.get(id) ?? [],
+    warn: (reason, detail) => note(context, 'warning', reason, detail),
   });
   const logins = childrenOf(item, 'dc:creator').map(({ text }) => text.trim());
 
@@ -96,7 +106,7 @@ function toPost(item: Element, context: ItemContext): PostRecord {
     title,
     body: { html },
     // WordPress hides the excerpt of a protected post, whereas an excerpt here is always public.
-    excerpt: locked ? undefined : plainTextOf(item, 'excerpt:encoded'),
+    excerpt: locked ? undefined : excerpt,
     coverImageUrl: cover?.url,
     coverImageAlt: cover?.alt,
     ...seoOf(meta, title, survey.site),
@@ -106,7 +116,7 @@ function toPost(item: Element, context: ItemContext): PostRecord {
     createdAt: status === 'DRAFT' ? date : undefined,
     updatedAt: dateOf(item, ['wp:post_modified_gmt', 'wp:post_modified'], context),
     authors: logins.filter(Boolean).map((login) => survey.authors.get(login) ?? authorOf(login)),
-    tags: tagsOf(item),
+    tags: tagsOf(item, context),
     comments: childrenOf(item, 'wp:comment').flatMap((comment, index) =>
       toComment(comment, index, date, { ...context, origin: { ...origin, line: comment.line } }),
     ),
@@ -128,7 +138,9 @@ function statusOf(item: Element, context: ItemContext): PostStatus {
       'A post with an unknown status became a draft',
       `${written || '(none)'}: ${plainTextOf(item, 'title')}`,
     );
-  return status ?? 'DRAFT';
+  const restriction = findRestriction(textOf(item, 'content:encoded'));
+  if (restriction) note(context, 'warning', RESTRICTED_PART, `${restriction} in ${plainTextOf(item, 'title')}`);
+  return restriction || !status ? 'DRAFT' : status;
 }
 
 /** WordPress writes "no date" as zeroes, which its RSS date turns into a day before the year 1. */
@@ -141,7 +153,7 @@ function dateOf(element: Element, names: string[], context: ItemContext): Date |
   for (const name of names) {
     const text = textOf(element, name);
     if (isZero(text)) continue;
-    const options = name.endsWith('_gmt') ? { dateOrder: context.options.dateOrder } : context.options;
+    const options = name.endsWith('_gmt') ? { ...context.options, timeZone: undefined } : context.options;
     const date = parseDate(text, context.origin, options);
     if (date) return date;
     note(context, 'warning', 'A date could not be read', text);
@@ -149,9 +161,12 @@ function dateOf(element: Element, names: string[], context: ItemContext): Date |
   return undefined;
 }
 
-function tagsOf(item: Element): TagRecord[] {
+function tagsOf(item: Element, context: ItemContext): TagRecord[] {
   const tags = childrenOf(item, 'category').flatMap(({ attributes, text }): TagRecord[] => {
     const kind = TAXONOMIES.get(attributes.domain ?? 'category');
+    if (!kind && attributes.domain !== 'post_format') {
+      note(context, 'skipped', 'A term that is neither a tag nor a category', `${attributes.domain}: ${text}`);
+    }
     return kind ? [{ type: 'tag', kind, slug: attributes.nicename, name: htmlToText(text) }] : [];
   });
   // WXR 1.0 names each one twice, once without its slug.
@@ -177,6 +192,8 @@ function toComment(comment: Element, index: number, postDate: Date | undefined, 
     note(context, 'skipped', 'A comment in the trash', authorName);
     return [];
   }
+  const createdAt = dateOf(comment, ['wp:comment_date_gmt', 'wp:comment_date'], context);
+  if (!createdAt) note(context, 'warning', "A comment has no date, so it gets its post's", authorName);
   const parent = textOf(comment, 'wp:comment_parent');
   const url = textOf(comment, 'wp:comment_author_url');
   return [
@@ -189,7 +206,7 @@ function toComment(comment: Element, index: number, postDate: Date | undefined, 
       // Early versions filled the empty field with the scheme alone.
       authorUrl: url === 'http://' ? undefined : url,
       html: at(context.origin, () => restoreParagraphs(textOf(comment, 'wp:comment_content'))),
-      createdAt: dateOf(comment, ['wp:comment_date_gmt', 'wp:comment_date'], context) ?? postDate,
+      createdAt: createdAt ?? postDate,
     },
   ];
 }
