@@ -1,5 +1,7 @@
 import { loadConfig } from '../src/platform/config/index.js';
 import { limits as area } from '../src/platform/config/limits.js';
+import { UNCHUNKED_SHARE } from '../src/server/answers/answer-meter.js';
+import { LARGEST_ANSWERS_HELD } from '../src/server/answers/held-bytes.js';
 import { LIMITS } from '../src/server/limits/limits.js';
 import {
   INVALID_TOKENS,
@@ -8,6 +10,7 @@ import {
   WRONG_CODES,
   WRONG_PASSWORDS,
 } from '../src/server/limits/sensitive-rules.js';
+import { capRows } from './cap-rows.js';
 
 type Setting = Exclude<keyof typeof area.settings, 'redisUrl'>;
 
@@ -26,6 +29,13 @@ export function limitRows(): string[][] {
     refusal,
     `\`${area.settings[key].variable}\``,
   ];
+  const { maxAnswerBytes } = config.limits;
+  const derived = (subject: string, value: number, unit: string, refusal: string): string[] => [
+    subject,
+    `${figure(value)} ${unit}`,
+    refusal,
+    `In proportion to \`${area.settings.maxAnswerBytes.variable}\``,
+  ];
   const rule = (subject: string, { max, what, minutes, setting: key }: Rule): string[] => [
     subject,
     `${max} ${what} in ${minutes} min`,
@@ -42,6 +52,13 @@ export function limitRows(): string[][] {
       '',
     ]),
     setting('`cost`', 'maxCost', 'points for one operation', TOO_COMPLEX),
+    setting('`answer`', 'maxAnswerBytes', 'bytes in the answer to a query', TOO_COMPLEX),
+    derived(
+      '`answer`',
+      maxAnswerBytes * UNCHUNKED_SHARE,
+      'bytes for a mutation, or a result in an event stream',
+      TOO_COMPLEX,
+    ),
     setting('Budget of an address', 'anonymousBudget', 'points a minute', RATE_LIMITED),
     setting('Budget of a user', 'userBudget', 'points a minute', RATE_LIMITED),
     setting('Budget of a key', 'keyBudget', 'points a minute', RATE_LIMITED),
@@ -51,8 +68,15 @@ export function limitRows(): string[][] {
     rule('Any other mutation that takes a code', WRONG_CODES),
     setting('Invalid credentials', 'invalidCredentialsPerMinute', 'a minute from one address', RATE_LIMITED),
     setting('Operations under way', 'maxInFlight', 'in one process, half of them for one caller', UNAVAILABLE),
+    derived(
+      'Answers held',
+      maxAnswerBytes * LARGEST_ANSWERS_HELD,
+      `bytes in one process, ${figure(maxAnswerBytes)} for one caller`,
+      UNAVAILABLE,
+    ),
     setting('Time for an operation', 'requestTimeoutMs', 'ms', UNAVAILABLE),
     setting('Time for an SQL statement', 'statementTimeoutMs', 'ms', '`UNAVAILABLE` on the field'),
     setting('Wait for a database connection', 'poolTimeoutMs', 'ms', '`UNAVAILABLE` on the field'),
+    ...capRows(),
   ];
 }

@@ -2,6 +2,9 @@ import type { Platform } from '../platform/platform.js';
 import { type Actor, SYSTEM } from './actor.js';
 import type { Change } from './write.js';
 
+/** What all callers draw on: the database's connections, and the threads that render text. */
+export type SharedResource = 'connection' | 'renderer';
+
 /** What every use case is given, whether a request, a command or a job calls it. */
 export interface Context {
   readonly platform: Platform;
@@ -12,8 +15,19 @@ export interface Context {
   readonly address: string | null;
   /** Runs last in each transaction that `write` opens for this context. */
   beforeCommit?(change: Change): Promise<void>;
+  /** Runs work once the caller is within its share of the resource. Absent outside a request. */
+  inTurn?<Result>(resource: SharedResource, work: () => Promise<Result>): Promise<Result>;
 }
 
 export function systemContext(platform: Platform): Context {
   return { platform, actor: SYSTEM, requestId: null, address: null };
+}
+
+/** The work must not ask for another turn at the same resource: it could wait for itself. */
+export function inTurn<Result>(
+  context: Context,
+  resource: SharedResource,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  return context.inTurn ? context.inTurn(resource, work) : work();
 }

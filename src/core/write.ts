@@ -1,7 +1,7 @@
 import { Prisma } from '../generated/prisma/client.js';
 import { type Reader, readerIn, type Transaction } from '../platform/postgres/database.js';
-import { NOTIFY_CHANNEL, notifications } from '../platform/postgres/notifications.js';
-import type { Context } from './context.js';
+import { notifications } from '../platform/postgres/notifications.js';
+import { type Context, inTurn } from './context.js';
 import { badInput, CatchwordError, type Issue } from './errors.js';
 
 /** One transaction. Its events, audit entries, jobs and announcements all happen with it, or none does. */
@@ -43,13 +43,15 @@ export async function write<Result>(
     const result = await work(change);
     await context.beforeCommit?.(change);
     if (messages.size > 0) {
-      await prisma.$executeRaw`SELECT pg_notify(${NOTIFY_CHANNEL}, message) FROM unnest(${[...messages]}::text[]) message`;
+      await prisma.$executeRaw`SELECT pg_notify(${platform.db.channel}, message) FROM unnest(${[...messages]}::text[]) message`;
     }
     return result;
   };
 
   try {
-    const result = await platform.db.prisma.$transaction(transact, { timeout: timeoutMs, maxWait: POOL_WAIT_MS });
+    const result = await inTurn(context, 'connection', () =>
+      platform.db.prisma.$transaction(transact, { timeout: timeoutMs, maxWait: POOL_WAIT_MS }),
+    );
     for (const message of messages) notifications(platform).deliver(message);
     return result;
   } catch (error) {

@@ -3,6 +3,7 @@ import type { Actor } from '../core/actor.js';
 import type { Context } from '../core/context.js';
 import type { CredentialError } from '../core/credential-error.js';
 import type { ErrorCode } from '../core/errors.js';
+import type { Reader } from '../platform/postgres/database.js';
 
 /** The state of one HTTP request. Plugins, routes and resolvers all see this one object. */
 export interface RequestContext extends Context {
@@ -31,6 +32,8 @@ export interface RequestContext extends Context {
   traceId?: string;
   /** What `Query.publication` has found so far, by which a cached answer is evicted. */
   readonly foundPublicationIds: (string | null)[];
+  /** What resolvers read through. It counts the answer's bytes, and keeps the caller to its share of the pool. */
+  reader: Reader;
   /** See `perField`. */
   readonly fieldState: Map<object, unknown>;
 }

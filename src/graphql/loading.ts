@@ -30,7 +30,7 @@ export function batchByParent<Value>(read: (parentIds: string[]) => Promise<Valu
 }
 
 export function readAs(context: RequestContext, fields?: ReadonlySet<string>): Read {
-  return { db: context.platform.db, actor: context.actor, fields };
+  return { db: context.reader, actor: context.actor, fields };
 }
 
 /** A read of what is selected of an entity, with the rows that can be joined to it. */
@@ -41,7 +41,7 @@ export function readSelected(
   selection: Selection,
 ): Read {
   const { fields, joins } = planRead(schema, entity, selection);
-  return { db: context.platform.db, actor: context.actor, fields, joins };
+  return { db: context.reader, actor: context.actor, fields, joins };
 }
 
 /** Resolves a field to the few rows related to its parent. */

@@ -21,6 +21,12 @@ builder.mutationType({ description: 'Every change. One that fails is null, with 
 export type InputFields = PothosSchemaTypes.InputFieldBuilder<Types, 'InputObject'>;
 type PayloadFields<Result> = PothosSchemaTypes.ObjectFieldBuilder<Types, Result>;
 
+/** A text in a mutation's input that it renders, and so is priced by its length. */
+export interface RenderedInput {
+  field: string;
+  maxLength: number;
+}
+
 interface MutationOptions<Fields extends InputFieldMap, Result> {
   description: string;
   /** Checked before anything else. The use case checks it again, on the object that the input names. */
@@ -30,6 +36,7 @@ interface MutationOptions<Fields extends InputFieldMap, Result> {
   input?(t: InputFields): Fields;
   /** Lets a caller leave out an input whose fields are all optional. */
   isInputOptional?: boolean;
+  renders?: RenderedInput;
   /** The use case, which validates the input: commands and jobs call it too. */
   run(context: RequestContext, input: InputShapeFromFields<Fields>): Promise<Result>;
   payload: ObjectFieldsShape<Types, Result>;
@@ -38,7 +45,7 @@ interface MutationOptions<Fields extends InputFieldMap, Result> {
 /** A mutation with its own `NameInput` and `NamePayload`. */
 export function mutation<Fields extends InputFieldMap, Result extends object>(
   name: string,
-  { description, access, isSensitive, input, isInputOptional, run, payload }: MutationOptions<Fields, Result>,
+  { description, access, isSensitive, input, isInputOptional, renders, run, payload }: MutationOptions<Fields, Result>,
 ): void {
   const typeName = name.charAt(0).toUpperCase() + name.slice(1);
   const Payload = builder.objectRef<Result>(`${typeName}Payload`);
@@ -54,6 +61,7 @@ export function mutation<Fields extends InputFieldMap, Result extends object>(
         ? `${description} Without a recent sign-in or a key, \`STEP_UP_REQUIRED\`.`
         : description,
       access,
+      extensions: { renders },
       args: Input ? { input: t.arg({ type: Input, required: !isInputOptional, description: 'The details.' }) } : {},
       resolve: (_root, args: { input?: unknown }, context) => {
         if (isSensitive) requireRecentSignIn(context);

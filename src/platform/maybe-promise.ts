@@ -3,7 +3,7 @@ export type MaybePromise<Value> = Value | Promise<Value>;
 
 export function andThen<Value, Result>(
   value: MaybePromise<Value>,
-  next: (value: Value) => Result,
+  next: (value: Value) => MaybePromise<Result>,
 ): MaybePromise<Result> {
   return value instanceof Promise ? value.then(next) : next(value);
 }

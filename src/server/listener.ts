@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type RequestListener, type Server, type ServerResponse } from 'node:http';
-import { type AddressInfo, Server as NetServer } from 'node:net';
+import { type AddressInfo, Server as NetServer, type Socket } from 'node:net';
 import type { Platform } from '../platform/platform.js';
 import { StartupError } from '../platform/startup-error.js';
 import { createTlsServer } from './tls.js';
@@ -25,6 +25,7 @@ export async function listen(handler: RequestListener, platform: Platform): Prom
   const server: Server = tlsServer ?? createServer();
   server.on('request', (req, res) => {
     if (isDraining) res.shouldKeepAlive = false;
+    if (!res.socket) closeWithConnection(res, req.socket);
     inFlight.add(res);
     res.on('close', () => inFlight.delete(res));
     handler(req, res);
@@ -57,4 +58,12 @@ export async function listen(handler: RequestListener, platform: Platform): Prom
       server.close();
     },
   };
+}
+
+/** Node never closes a response that waits behind another on its connection, so what it holds would never be freed. */
+function closeWithConnection(res: ServerResponse, socket: Socket): void {
+  const close = (): void => void res.destroy().emit('close');
+  // A client may pipeline any number of requests.
+  socket.setMaxListeners(0).once('close', close);
+  res.once('socket', () => socket.off('close', close));
 }

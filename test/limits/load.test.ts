@@ -3,31 +3,16 @@ import fc from 'fast-check';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { encodeGlobalId } from '../../src/core/global-id.js';
 import { openPlatform } from '../../src/platform/platform.js';
-import { connect } from '../../src/platform/postgres/connect.js';
 import { sql } from '../../src/platform/postgres/sql.js';
 import { LARGEST_BODIES_HELD } from '../../src/server/limits/bodies.js';
 import { checkJsonSize } from '../../src/server/limits/json.js';
 import { seedMember } from '../support/auth.js';
-import { queryOnce } from '../support/database.js';
 import { seedPublication } from '../support/seed.js';
-import { codesOf, type TestServer, useServer } from '../support/server.js';
+import { codesOf, useServer } from '../support/server.js';
 import { statementsOf } from '../support/statements.js';
-import { BEHIND_PROXY, limitOf, newAddress, post, serverForTest } from './support.js';
+import { BEHIND_PROXY, limitOf, lockTable, newAddress, post, serverForTest } from './support.js';
 
 const READ = '{ publication(slug: "a") { id } }';
-
-/** Makes every read of a publication wait. */
-async function lockPublications({ databaseUrl }: TestServer) {
-  const client = await connect(databaseUrl);
-  onTestFinished(() => client.end());
-  await client.query('BEGIN; LOCK publications');
-  const waiting = `SELECT 1 FROM pg_locks WHERE NOT granted AND relation = 'publications'::regclass
-    AND database = (SELECT oid FROM pg_database WHERE datname = current_database())`;
-  return {
-    release: () => client.query('ROLLBACK'),
-    untilWaiting: (count: number) => expect.poll(() => queryOnce(databaseUrl, waiting)).toHaveLength(count),
-  };
-}
 
 function expectUnavailable(answer: Awaited<ReturnType<typeof post>>, message: RegExp) {
   expect([answer.status, answer.headers.get('Retry-After'), ...codesOf(answer)]).toEqual([503, '1', 'UNAVAILABLE']);
@@ -102,7 +87,7 @@ describe('large bodies', () => {
 describe('time-outs', () => {
   it('answers 503 to an operation that takes too long, which holds its place until it ends', async () => {
     const server = await serverForTest({ CATCHWORD_REQUEST_TIMEOUT_MS: '300', CATCHWORD_MAX_IN_FLIGHT: '2' });
-    const lock = await lockPublications(server);
+    const lock = await lockTable(server, 'publications');
     expectUnavailable(await server.send(READ), /limit of 300 ms/);
     expectUnavailable(await server.send(READ), /under way already/);
     await lock.release();
@@ -113,7 +98,7 @@ describe('time-outs', () => {
     const server = await serverForTest({ CATCHWORD_STATEMENT_TIMEOUT_MS: '500' });
     const command = await openPlatform(server.platform.config, { log: server.platform.log });
     onTestFinished(() => command.close());
-    const lock = await lockPublications(server);
+    const lock = await lockTable(server, 'publications');
     const counting = command.db.query(sql`SELECT count(*)::int FROM publications`);
     await lock.untilWaiting(1);
     expect(codesOf(await server.send(READ))).toEqual(['UNAVAILABLE']);
@@ -138,11 +123,10 @@ it("keeps a caller's backlog out of the way of others, and drops what nobody wai
     CATCHWORD_MAX_IN_FLIGHT: '40',
     ...BEHIND_PROXY,
   });
-  const { pool } = server.platform.db;
   const headers = { ...newAddress(), 'Content-Type': 'application/json' };
-  const lock = await lockPublications(server);
+  const lock = await lockTable(server, 'publications');
   const backlog = Array.from({ length: 19 }, () => server.send(READ, {}, headers));
-  await lock.untilWaiting(4);
+  await lock.untilWaiting(2);
   const abandoned = request(server.url, { method: 'POST', headers }).on('error', () => {});
   await new Promise((resolve) =>
     abandoned.end(JSON.stringify({ query: '{ publication(slug: "a") { title } }' }), () => resolve(null)),
@@ -152,13 +136,13 @@ it("keeps a caller's backlog out of the way of others, and drops what nobody wai
   await server.send('{ __typename }', {}, newAddress());
 
   const other = server.send(READ, {}, newAddress());
-  await expect.poll(() => pool.waitingCount).toBe(1);
+  await lock.untilWaiting(3);
   const statements = await statementsOf(server, async () => {
     await lock.release();
     expect((await Promise.all([other, ...backlog])).flatMap(codesOf)).toEqual([]);
   });
-  // The five that had reached the pool were sent before this.
-  expect(statements).toHaveLength(15);
+  // The three that had reached the pool were sent before this.
+  expect(statements).toHaveLength(17);
 });
 
 it('neither counts nor times an open subscription', async () => {
@@ -174,7 +158,7 @@ it('neither counts nor times an open subscription', async () => {
   expect(response.headers.get('RateLimit')).toMatch(/^"cost";r=\d+/);
 
   // Another caller's operation outlasts the time-out, and so has the subscription by then.
-  const lock = await lockPublications(server);
+  const lock = await lockTable(server, 'publications');
   expectUnavailable(await server.send(READ), /limit of 2000 ms/);
   await lock.release();
   await owner.data(`mutation { tagCreate(input: { publicationId: "${publicationId}", name: "A" }) { __typename } }`);
@@ -189,7 +173,7 @@ it('neither counts nor times an open subscription', async () => {
 it('sheds load: first from the caller who holds half of the places, then from everyone', async () => {
   const server = await serverForTest({ CATCHWORD_MAX_IN_FLIGHT: '4', ...BEHIND_PROXY });
   const from = (address: string) => server.send(READ, {}, { 'X-Forwarded-For': address });
-  const lock = await lockPublications(server);
+  const lock = await lockTable(server, 'publications');
   const held = [from('192.0.2.1'), from('192.0.2.1')];
   await lock.untilWaiting(2);
   expectUnavailable(await from('192.0.2.1'), /2 operations under way/);

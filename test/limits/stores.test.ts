@@ -21,6 +21,14 @@ function behavesAsAStore(store: () => LimitStore) {
     expect(await store().spend([large], 1)).toEqual({ isPaid: true, levels: [0] });
   });
 
+  it('lets finished work overdraw a bucket, by at most its capacity', async () => {
+    const buckets = [{ key: 'overdrawn', capacity: 4 }];
+    expect(await store().spend(buckets, 6, true)).toMatchObject({ isPaid: true });
+    expect((await store().spend(buckets, 1)).isPaid).toBe(false);
+    await store().spend(buckets, 1000, true);
+    expect((await store().spend(buckets, 1)).levels[0]).toBeOneOf([-4, -3]);
+  });
+
   it('refills a bucket, up to its capacity', async () => {
     const buckets = [{ key: 'refilled', capacity: 60_000 }];
     await store().spend(buckets, 50);

@@ -1,8 +1,10 @@
 import { once } from 'node:events';
 import { type IncomingMessage, request } from 'node:http';
 import { json } from 'node:stream/consumers';
-import { onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import type { ServerOptions } from '../../src/index.js';
+import { connect } from '../../src/platform/postgres/connect.js';
+import { queryOnce } from '../support/database.js';
 import { type Answer, codesOf, startServer, type TestServer } from '../support/server.js';
 
 export const times = (count: number, item: (index: number) => string) =>
@@ -82,3 +84,16 @@ export const inParallel = (count: number, send: (index: number) => Promise<Answe
 /** Sign-in writes one audit entry for each password that it has checked and found wrong. */
 export const passwordsChecked = ({ prisma }: TestServer, user: { id: string }) =>
   prisma.auditEntry.count({ where: { action: 'session.refused', userId: user.id } });
+
+/** Makes every use of a table wait. */
+export async function lockTable({ databaseUrl }: TestServer, table: string) {
+  const client = await connect(databaseUrl);
+  onTestFinished(() => client.end());
+  await client.query(`BEGIN; LOCK ${table}`);
+  const waiting = `SELECT 1 FROM pg_locks WHERE NOT granted AND relation = '${table}'::regclass
+    AND database = (SELECT oid FROM pg_database WHERE datname = current_database())`;
+  return {
+    release: () => client.query('ROLLBACK'),
+    untilWaiting: (count: number) => expect.poll(() => queryOnce(databaseUrl, waiting)).toHaveLength(count),
+  };
+}

@@ -4,4 +4,5 @@ export { htmlToText } from './html-to-text.js';
 export { ContentLimitError, MAX_BODY_DEPTH, MAX_BODY_LENGTH } from './limits.js';
 export { markdownToHtml, takeTitle } from './markdown.js';
 export { type Body, type RenderedBody, renderBody } from './render-body.js';
+export { render } from './renderer.js';
 export { safeUrl } from './safe-url.js';

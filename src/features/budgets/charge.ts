@@ -40,13 +40,9 @@ export function chargeBudget(context: RequestContext, points: number): MaybeProm
     });
   }
   return andThen(limitStore(context.platform).spend(buckets, points), ({ isPaid, levels }) => {
-    const remaining = Math.min(...levels);
-    const resetSeconds = Math.ceil(msUntil(limit, buckets, levels) / 1000);
-    context.budget = { limit, remaining, resetSeconds };
-    context.res.setHeader('RateLimit-Policy', `"cost";q=${limit};w=${REFILL_MS / 1000}`);
+    const { remaining } = report(context, buckets, levels);
     if (isPaid) {
       context.cost = points;
-      context.res.setHeader('RateLimit', `"cost";r=${remaining};t=${resetSeconds}`);
       return;
     }
     const waitMs = msUntil(points, buckets, levels);
@@ -54,6 +50,27 @@ export function chargeBudget(context: RequestContext, points: number): MaybeProm
     context.res.setHeader('RateLimit', `"cost";r=${remaining};t=${Math.ceil(waitMs / 1000)}`);
     throw rateLimited(`The request costs ${points} points, and ${remaining} of ${limit} a minute are left.`, waitMs);
   });
+}
+
+/** Charges for work that is done. What the budget lacks becomes a debt, which the caller's next request waits out. */
+export function chargeAfterwards(context: RequestContext, points: number): MaybePromise<void> {
+  const buckets = bucketsOf(context);
+  return andThen(limitStore(context.platform).spend(buckets, points, true), ({ levels }) => {
+    context.cost = (context.cost ?? 0) + points;
+    report(context, buckets, levels);
+  });
+}
+
+function report(context: RequestContext, buckets: [Bucket, ...Bucket[]], levels: number[]): Budget {
+  const limit = buckets[0].capacity;
+  const remaining = Math.max(0, Math.min(...levels));
+  const resetSeconds = Math.ceil(msUntil(limit, buckets, levels) / 1000);
+  if (!context.res.headersSent) {
+    context.res.setHeader('RateLimit-Policy', `"cost";q=${limit};w=${REFILL_MS / 1000}`);
+    context.res.setHeader('RateLimit', `"cost";r=${remaining};t=${resetSeconds}`);
+  }
+  context.budget = { limit, remaining, resetSeconds };
+  return context.budget;
 }
 
 /** Pays for one more event of a subscription. Gives 0, or else the milliseconds until there are enough points. */
@@ -67,10 +84,11 @@ export async function chargeEvent(context: RequestContext): Promise<number> {
   return 0;
 }
 
-/** How long until every bucket holds this many points. */
+/** How long until every bucket holds this many points. No debt is more than a bucket's capacity. */
 function msUntil(points: number, buckets: Bucket[], levels: number[]): number {
   return buckets.reduce(
-    (longest, { capacity }, index) => Math.max(longest, ((points - (levels[index] ?? 0)) * REFILL_MS) / capacity),
+    (longest, { capacity }, index) =>
+      Math.max(longest, ((points - Math.max(-capacity, levels[index] ?? 0)) * REFILL_MS) / capacity),
     0,
   );
 }

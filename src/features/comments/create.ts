@@ -1,5 +1,7 @@
 import { z } from 'zod';
-import { renderComment } from '../../core/content/index.js';
+import { requireRoom } from '../../core/caps.js';
+import { MAX_LENGTH } from '../../core/content/field-limits.js';
+import { render } from '../../core/content/index.js';
 import type { Context } from '../../core/context.js';
 import { badInput, CatchwordError, notFound } from '../../core/errors.js';
 import { authorize, can, Denial } from '../../core/policy.js';
@@ -17,7 +19,7 @@ const rules = z.strictObject({
   postId: idOf('Post'),
   parentId: idOf('Comment').nullish(),
   text: text(MAX_COMMENT_LENGTH).trim().min(1, 'Must not be blank'),
-  authorName: line(100).nullish(),
+  authorName: line(MAX_LENGTH.commenterName).nullish(),
   authorEmail: z.email('Must be an e-mail address').max(254, 'Must be at most 254 characters').nullish(),
   authorUrl: webUrl.nullish(),
 });
@@ -26,6 +28,7 @@ const rules = z.strictObject({
 export async function createComment(context: Context, input: unknown): Promise<ChangedComment> {
   const { text: plainText, authorName, authorEmail, ...fields } = parseInput(rules, input);
   const { actor, platform } = context;
+  const html = await render(context, 'comment', plainText);
   return write(context, async (change) => {
     const publicationId = await authorizeComment(change, fields.postId);
     if (fields.parentId) {
@@ -35,6 +38,7 @@ export async function createComment(context: Context, input: unknown): Promise<C
       }
     }
     const status = can(actor, 'comments:moderate', { publicationId }) ? 'APPROVED' : 'PENDING';
+    await requireRoom(change, actor.userId ? 'comments' : 'guestComments', actor.userId ?? publicationId);
     const comment = await change.prisma.comment.create({
       data: {
         ...fields,
@@ -44,7 +48,7 @@ export async function createComment(context: Context, input: unknown): Promise<C
         authorName: authorName ?? (await accountName(change)),
         // An account's address is looked up when it is shown, so that it goes when the account does.
         authorEmail: actor.userId ? null : authorEmail,
-        html: renderComment(plainText),
+        html,
         createdAt: platform.clock.now(),
       },
     });

@@ -16,6 +16,7 @@ mutation('commentCreate', {
     authorEmail: t.string({ description: "For moderators only. A signed-in caller's own address is used instead." }),
     authorUrl: t.string({ description: 'An http or https URL.' }),
   }),
+  renders: { field: 'text', maxLength: MAX_COMMENT_LENGTH },
   run: createComment,
   payload: (t) => ({
     status: t.expose('status', { type: CommentStatus, description: '`APPROVED` for a moderator, or else `PENDING`.' }),

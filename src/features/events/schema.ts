@@ -72,8 +72,8 @@ builder.objectField(Publication, 'events', (t) =>
     args: { types: t.arg(TYPES_ARGUMENT) },
     rules: z.object({ types: eventTypesRule }),
     list: ({ types }) => eventsOfPublication(types),
-    feed({ platform }) {
-      const bounds = batchByParent((ids) => readBounds(platform.db, ids));
+    feed({ reader }) {
+      const bounds = batchByParent((ids) => readBounds(reader, ids));
       return (publicationId, range, loadPage) => readFeed(range, () => bounds.load(publicationId), loadPage);
     },
   }),

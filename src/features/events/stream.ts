@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
+import { inTurn } from '../../core/context.js';
 import { CatchwordError } from '../../core/errors.js';
 import type { EventType } from '../../core/events.js';
 import { MAX_PAGE_SIZE } from '../../core/paging/arguments.js';
 import type { Position } from '../../core/paging/cursor.js';
 import { FEED_NEEDS, type FeedPage, type Keyed, type Page, readPages } from '../../core/paging/read-pages.js';
 import type { RequestContext } from '../../graphql/context.js';
-import { readAs } from '../../graphql/loading.js';
 import { notifications } from '../../platform/postgres/notifications.js';
 import { chargeEvent } from '../budgets/charge.js';
 import { type EventRow, eventsOfPublication } from './entity.js';
@@ -60,7 +60,7 @@ export async function* streamEvents(context: RequestContext, watch: Watch, start
       } else if (watch.isBehind) {
         watch.isBehind = false;
         after = resume;
-        const page = await readNext(context, { ...start, after });
+        const page = await inTurn(context, 'connection', () => readNext(context, { ...start, after }));
         [unsent, resume] = [[...page.rows], page.resume];
         watch.isBehind ||= page.hasNextPage;
       } else {
@@ -93,11 +93,18 @@ function longestSleep({ actor: { credential }, platform }: RequestContext): numb
   return Math.max(1, Math.min(untilExpiry, notifications(platform).isLive ? RECHECK_MS : FALLBACK_POLL_MS));
 }
 
+/** Not through the request's own reader, whose limits would then hold for all who share the read. */
 function readNext(context: RequestContext, { publicationId, after, types }: Following): Promise<FeedPage<EventRow>> {
   const { platform, actor } = context;
   const range = { size: MAX_PAGE_SIZE, fromEnd: false, offset: 0, after, before: null };
   const loadPage = async (): Promise<Page<EventRow>> => {
-    const [page] = await readPages(readAs(context), eventsOfPublication(types), [publicationId], range, FEED_NEEDS);
+    const [page] = await readPages(
+      { db: platform.db, actor },
+      eventsOfPublication(types),
+      [publicationId],
+      range,
+      FEED_NEEDS,
+    );
     return page as Page<EventRow>;
   };
   const read = (): Promise<FeedPage<EventRow>> =>

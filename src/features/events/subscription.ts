@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { inTurn } from '../../core/context.js';
 import { badInput } from '../../core/errors.js';
 import { CursorCodec } from '../../core/paging/cursor.js';
 import { idOf, parseInput } from '../../core/validation.js';
@@ -24,7 +25,7 @@ async function subscribe(context: RequestContext, args: unknown): Promise<AsyncI
     throw badInput([{ path: ['after'], message: "Must be a cursor of this publication's events" }], 'INVALID_CURSOR');
   }
   const watch = watches(context.platform).open(context, publicationId);
-  const [bounds] = await readBounds(context.platform.db, [publicationId]);
+  const [bounds] = await inTurn(context, 'connection', () => readBounds(context.platform.db, [publicationId]));
   const { end } = checkReachable(bounds, after);
   return streamEvents(context, watch, { publicationId, types, after: after ?? justAfter(end) });
 }

@@ -1,14 +1,16 @@
 import { z } from 'zod';
+import { requireRoom } from '../../core/caps.js';
 import type { Context } from '../../core/context.js';
 import { freeSlug } from '../../core/free-slug.js';
 import { lockForChange, NEXT_VERSION, targetRules } from '../../core/lock.js';
+import { parseUpdate } from '../../core/parse-update.js';
 import { sortKey } from '../../core/slug.js';
 import { parseInput } from '../../core/validation.js';
 import { type Change, write } from '../../core/write.js';
 import { authorizeNew } from '../publications/authorize-new.js';
 import { admit, CHANGED_POST, type ChangedPost, recordPostEvent } from './changes.js';
 import { posts } from './entity.js';
-import { createRules, updateRules } from './rules.js';
+import { createRules, parseAndRender, updateRules } from './rules.js';
 import { setLinks } from './set-links.js';
 
 const SLUG_TAKEN = { conflict: { path: ['slug'], message: 'A post in this publication has this slug already' } };
@@ -23,10 +25,11 @@ export async function createPost(context: Context, input: unknown): Promise<Chan
     tagIds,
     authorIds,
     ...fields
-  } = parseInput(createRules, input);
+  } = await parseAndRender(context, input, () => parseInput(createRules, input));
   const { publicationId, title } = fields;
   const create = async (change: Change): Promise<ChangedPost> => {
     await authorizeNew(change, 'posts:write', publicationId);
+    if (context.actor.userId) await requireRoom(change, 'posts', context.actor.userId);
     const now = context.platform.clock.now();
     const post = await change.prisma.post.create({
       data: {
@@ -58,7 +61,9 @@ async function ownByline({ prisma, context: { actor } }: Change, publicationId: 
 }
 
 export async function updatePost(context: Context, input: unknown): Promise<ChangedPost> {
-  const { id, expectedVersion, ...given } = parseInput(updateRules, input);
+  const { id, expectedVersion, ...given } = await parseAndRender(context, input, () =>
+    parseUpdate(context, posts, updateRules, input),
+  );
   const { markdown: body, excerpt, tagIds, authorIds, ...fields } = given;
   const update = async (change: Change): Promise<ChangedPost> => {
     const before = await lockForChange(change, posts, { id, expectedVersion }, 'posts:write');
@@ -77,6 +82,7 @@ export async function updatePost(context: Context, input: unknown): Promise<Chan
       select: CHANGED_POST,
     });
     if (fields.slug !== undefined && fields.slug !== slug) {
+      await requireRoom(change, 'formerSlugs', id);
       await change.prisma.formerSlug.upsert({
         where: { publicationId_slug: { publicationId, slug } },
         create: { publicationId, slug, postId: id },

@@ -18,6 +18,8 @@ import { publishPost, unpublishPost } from './publish.js';
 import { MAX_TITLE_LENGTH } from './rules.js';
 import { Post, PostConnection, PostKind, PostVisibility } from './schema.js';
 
+const BODY = { field: 'markdown', maxLength: MAX_BODY_LENGTH };
+
 function postFields(t: InputFields, isNew: boolean): InputFieldMap {
   const ifNew = (text: string): string => (isNew ? ` ${text}` : '');
   return {
@@ -52,6 +54,7 @@ mutation('postCreate', {
     publicationId: t.id({ required: true, description: 'Where to create it.' }),
     ...postFields(t, true),
   }),
+  renders: BODY,
   run: createPost,
   payload: (t) => ({
     post: changedField(t, Post, posts),
@@ -67,6 +70,7 @@ mutation('postUpdate', {
     'Changes a post. A field left out keeps its value, and null clears it. An old slug still finds the post.',
   access: 'posts:write',
   input: (t) => ({ ...targetFields(t, posts), ...postFields(t, false) }),
+  renders: BODY,
   run: updatePost,
   payload: (t) => ({ post: changedField(t, Post, posts) }),
 });

@@ -1,25 +1,19 @@
 import { z } from 'zod';
-import { ContentLimitError, MAX_BODY_LENGTH, renderBody } from '../../core/content/index.js';
+import { MAX_LENGTH } from '../../core/content/field-limits.js';
+import { ContentLimitError, MAX_BODY_LENGTH, type RenderedBody, render } from '../../core/content/index.js';
+import type { Context } from '../../core/context.js';
+import { badInput, CatchwordError, type Issue } from '../../core/errors.js';
 import { targetRules } from '../../core/lock.js';
-import { idOf, imageUrl, keptIfOmitted, line, newSlug, text, webUrl } from '../../core/validation.js';
+import { excerpt, idOf, imageUrl, keptIfOmitted, line, newSlug, text, webUrl } from '../../core/validation.js';
 import { PostKind, PostVisibility } from '../../generated/prisma/enums.js';
+import type { MaybePromise } from '../../platform/maybe-promise.js';
 import { posts } from './entity.js';
 import { MAX_AUTHORS_PER_POST, MAX_TAGS_PER_POST } from './links.js';
 
-export const MAX_TITLE_LENGTH = 500;
+export const MAX_TITLE_LENGTH = MAX_LENGTH.title;
 
 const title = line(MAX_TITLE_LENGTH);
-
-/** Parses to the columns that are made from the body. */
-const body = text(MAX_BODY_LENGTH).transform((markdown, context) => {
-  try {
-    return { markdown, ...renderBody({ markdown }) };
-  } catch (error) {
-    if (!(error instanceof ContentLimitError)) throw error;
-    context.addIssue(error.message);
-    return z.NEVER;
-  }
-});
+const body = text(MAX_BODY_LENGTH);
 
 function distinctIds(typename: string, max: number): z.ZodType<string[] | null | undefined> {
   return z
@@ -30,11 +24,11 @@ function distinctIds(typename: string, max: number): z.ZodType<string[] | null |
 }
 
 const details = {
-  excerpt: text(2000).nullish(),
+  excerpt: excerpt.nullish(),
   coverImageUrl: imageUrl.nullish(),
-  coverImageAlt: line(500).nullish(),
+  coverImageAlt: line(MAX_LENGTH.coverImageAlt).nullish(),
   seoTitle: line(MAX_TITLE_LENGTH).nullish(),
-  seoDescription: text(1000).nullish(),
+  seoDescription: text(MAX_LENGTH.seoDescription).nullish(),
   canonicalUrl: webUrl.nullish(),
   noIndex: keptIfOmitted(z.boolean()),
   tagIds: distinctIds('Tag', MAX_TAGS_PER_POST),
@@ -60,3 +54,36 @@ export const updateRules = z.strictObject({
   visibility: keptIfOmitted(z.enum(PostVisibility)),
   ...details,
 });
+
+type BodyColumns = RenderedBody & { markdown: string };
+type WithBody<Input extends { markdown?: string }> = Omit<Input, 'markdown'> & {
+  markdown: Input extends { markdown: string } ? BodyColumns : BodyColumns | undefined;
+};
+
+const givenBody = z.object({ markdown: body });
+
+/** Parses an input, and turns its `markdown` into the columns that are made from it. All problems are told at once. */
+export async function parseAndRender<Input extends { markdown?: string }>(
+  context: Context,
+  input: unknown,
+  parse: () => MaybePromise<Input>,
+): Promise<WithBody<Input>> {
+  const issues: Issue[] = [];
+  let parsed: Input | undefined;
+  try {
+    parsed = await parse();
+  } catch (error) {
+    if (!(error instanceof CatchwordError && error.details.extensions?.issues)) throw error;
+    issues.push(...(error.details.extensions.issues as Issue[]));
+  }
+  const { markdown } = parsed ?? givenBody.safeParse(input).data ?? {};
+  let columns: BodyColumns | undefined;
+  try {
+    if (markdown !== undefined) columns = { markdown, ...(await render(context, 'post', markdown)) };
+  } catch (error) {
+    if (!(error instanceof ContentLimitError)) throw error;
+    issues.push({ path: ['markdown'], message: error.message });
+  }
+  if (issues.length > 0) throw badInput(issues);
+  return { ...parsed, markdown: columns } as WithBody<Input>;
+}

@@ -49,6 +49,13 @@ export const limits = defineArea({
       default: '4000000',
       rule: integer(1000, 100_000_000),
     },
+    maxAnswerBytes: {
+      variable: 'CATCHWORD_MAX_ANSWER_BYTES',
+      description:
+        'The largest answer, in bytes. The default holds a page of 100 bodies of a megabyte, and needs a heap of 512 MB.',
+      default: '120000000',
+      rule: integer(1_000_000, 1_000_000_000),
+    },
     maxInFlight: {
       variable: 'CATCHWORD_MAX_IN_FLIGHT',
       description:

@@ -13,7 +13,8 @@ const MAX_ENTRY_SHARE = 1 / 16;
 
 export interface CachedAnswer {
   data: SerializedData;
-  cost: number;
+  /** Without the charge for its size. */
+  price: number;
   operation: RequestContext['operation'];
   deprecations: RequestContext['deprecations'];
   /** The publications that it was read from. Null if a change to any could alter it. */
@@ -36,7 +37,7 @@ export class AnswerCache {
     this.answers = new LRUCache({
       maxSize,
       maxEntrySize: maxSize * MAX_ENTRY_SHARE,
-      sizeCalculation: ({ data }, key) => data.bytes.length + 2 * key.length + ENTRY_OVERHEAD_BYTES,
+      sizeCalculation: ({ data }, key) => data.length + 2 * key.length + ENTRY_OVERHEAD_BYTES,
       ttl: MAX_AGE_MS,
       ttlResolution: 1000,
     });

@@ -10,6 +10,7 @@ import {
   valueFromASTUntyped,
 } from 'graphql';
 import { DEFAULT_PAGE_SIZE, MAX_OFFSET, MAX_PAGE_SIZE } from '../../core/paging/arguments.js';
+import type { RenderedInput } from '../../graphql/mutation.js';
 import { PRICES } from './prices.js';
 
 export type Variables = Readonly<Record<string, unknown>>;
@@ -53,6 +54,20 @@ export function lookupSizing(field: Field, node: FieldNode, operation: Operation
       return Array.isArray(keys) ? inRange(keys.length, MAX_PAGE_SIZE) : 1;
     },
     surcharge: () => 0,
+  };
+}
+
+/** For a mutation that renders a text of its input. Null for any other field. */
+export function renderingSizing(field: Field, node: FieldNode, operation: OperationDefinitionNode): Sizing | null {
+  const rendered = field.extensions.renders as RenderedInput | undefined;
+  if (!rendered) return null;
+  const read = argumentReader(node, ['input', rendered.field], operation);
+  return {
+    size: () => 0,
+    surcharge(variables): number {
+      const text = read(variables);
+      return typeof text === 'string' ? inRange(text.length, rendered.maxLength) * PRICES.renderedCharacter : 0;
+    },
   };
 }
 

@@ -2,6 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { CatchwordError } from '../../core/errors.js';
 import { networkOf } from '../../features/budgets/caller.js';
 import type { RequestContext } from '../../graphql/context.js';
+import { andThen } from '../../platform/maybe-promise.js';
 import { defineService } from '../../platform/services.js';
 import { overloaded, Places } from './places.js';
 
@@ -11,6 +12,8 @@ declare module '../../graphql/context.js' {
     bodyBytes?: number;
     /** Set once `boundedBody` has taken the body from the socket. */
     body?: Promise<Buffer<ArrayBuffer>>;
+    /** Settles when the operation has ended, which may be long after its client has left. It holds the body till then. */
+    operationEnd?: Promise<void>;
   }
 }
 
@@ -72,7 +75,8 @@ class BodyReader {
   }
 
   /** The whole body, or its start as soon as that is over the maximum. The rest is then thrown away. */
-  read({ req, res, address }: RequestContext): Promise<{ chunks: Buffer[]; length: number }> {
+  read(context: RequestContext): Promise<{ chunks: Buffer[]; length: number }> {
+    const { req, res, address } = context;
     const network = networkOf(address);
     const chunks: Buffer[] = [];
     let length = 0;
@@ -99,11 +103,11 @@ class BodyReader {
         else fail(overloaded('Too many large requests are under way.'));
       };
       const onClose = (): void => {
-        this.held.release(network, taken);
+        void andThen(context.operationEnd, () => this.held.release(network, taken));
         fail(new CatchwordError('BAD_REQUEST', 'The request body was cut off.'));
       };
 
-      if (res.closed) return onClose();
+      if (res.destroyed) return onClose();
       res.once('close', onClose);
       req.on('data', collect).once('end', finish);
     });

@@ -17,7 +17,14 @@ import {
   TypeMetaFieldDef,
   TypeNameMetaFieldDef,
 } from 'graphql';
-import { connectionSizing, type Field, lookupSizing, type Sizing, type Variables } from './arguments.js';
+import {
+  connectionSizing,
+  type Field,
+  lookupSizing,
+  renderingSizing,
+  type Sizing,
+  type Variables,
+} from './arguments.js';
 import { type Fragments, fragmentsOf } from './fragments.js';
 import { INTROSPECTION_LIST_SIZE, PRICES, SHORT_LIST_SIZE } from './prices.js';
 
@@ -96,6 +103,8 @@ class Planner {
     const type = getNamedType(field.type);
     plan.perParent += scale * Number(field.extensions.cost ?? 0);
     if (parent === this.schema.getMutationType()) plan.once += PRICES.mutation;
+    const rendering = renderingSizing(field, node, this.operation);
+    if (rendering) addList(plan, rendering, scale);
 
     if (isIntrospectionType(type) || isIntrospectionType(parent)) {
       const count = scale * this.introspectionSize(field);

@@ -1,14 +1,14 @@
 import { CatchwordError } from '../../core/errors.js';
 
-/** A fixed supply of something, of which one caller may hold half, so that there is always some for the others. */
+/** A fixed supply of something, of which one caller may hold a share, so that there is always some for the others. */
 export class Places {
-  readonly share: number;
   private readonly byCaller = new Map<string, number>();
   private total = 0;
 
-  constructor(private readonly supply: number) {
-    this.share = Math.floor(supply / 2);
-  }
+  constructor(
+    private readonly supply: number,
+    readonly share = Math.floor(supply / 2),
+  ) {}
 
   take(caller: string, count = 1): 'taken' | 'over share' | 'none left' {
     const held = (this.byCaller.get(caller) ?? 0) + count;

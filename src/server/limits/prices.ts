@@ -15,11 +15,17 @@ export const PRICES = {
   search: 500,
   skippedRow: 0.1,
   mutation: 200,
+  /** For each character of a post's body or a comment that a mutation renders. */
+  renderedCharacter: 0.02,
+  /** Past `FREE_ANSWER_BYTES`. It is charged afterwards, since no document tells the size of its answer. */
+  answerByte: 0.001,
   refusal: 100,
   refusedByte: 0.05,
 } as const;
 
 export const MAX_REFUSAL_PRICE = 10_000;
+/** The prices of objects and fields cover an answer of this size. */
+export const FREE_ANSWER_BYTES = 1_000_000;
 
 /** How many items a list that is not paged is taken to have. */
 export const SHORT_LIST_SIZE = 5;

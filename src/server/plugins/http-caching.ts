@@ -4,12 +4,11 @@ import { ANONYMOUS } from '../../core/actor.js';
 import type { RequestContext } from '../../graphql/context.js';
 import { andThen, type MaybePromise } from '../../platform/maybe-promise.js';
 import type { Platform } from '../../platform/platform.js';
-import { sendBody } from '../answers/send-body.js';
+import { jsonTypeFor, sendBody, sendChunks } from '../answers/send-body.js';
 import { SerializedData } from '../answers/serialized-data.js';
 import type { Plugin } from './plugin.js';
 
 const VARY = 'Accept, Accept-Encoding, Authorization, Cookie, X-API-Key';
-const JSON_TYPE = /application\/(?:(graphql-response\+)?json|\*)|\*\/\*/i;
 const DATA_START = Buffer.from('{"data":');
 
 /** Tells browsers and proxies what they may keep, and writes each answer that has data. */
@@ -21,18 +20,17 @@ export function useHttpCaching({ config }: Platform): Plugin {
     const { req, res } = context;
     const mayBeKept = req.method === 'GET' && !errors && !res.hasHeader('Cache-Control');
     if (!mayBeKept) forbidKeeping(context);
-    if (!mayBeKept && !(data instanceof SerializedData)) {
-      return sendBody(context, JSON.stringify({ errors, data, extensions }));
-    }
+    const serialized = mayBeKept ? SerializedData.of(data) : SerializedData.known(data);
+    if (!serialized) return sendBody(context, JSON.stringify({ errors, data, extensions }));
 
-    const serialized = data instanceof SerializedData ? data : new SerializedData(data);
     if (mayBeKept) {
       res.setHeader('Cache-Control', context.actor === ANONYMOUS ? shared : 'private, no-cache');
       res.setHeader('ETag', serialized.etag).appendHeader('Vary', VARY);
       if (matches(req.headers['if-none-match'], serialized.etag)) return void res.writeHead(304).end();
     }
+    const start = errors ? Buffer.from(`{"errors":${JSON.stringify(errors)},"data":`) : DATA_START;
     const end = extensions ? `,"extensions":${JSON.stringify(extensions)}}` : '}';
-    return sendBody(context, Buffer.concat([DATA_START, serialized.bytes, Buffer.from(end)]));
+    return sendChunks(context, [start, ...serialized.chunks, Buffer.from(end)]);
   }
 
   return {
@@ -51,13 +49,6 @@ export function useHttpCaching({ config }: Platform): Plugin {
       );
     },
   };
-}
-
-/** Yoga's own choice, which it does not tell: the first JSON type that the caller lists. */
-function jsonTypeFor(accept: string | undefined): string | undefined {
-  const first = accept ? JSON_TYPE.exec(accept) : [];
-  if (!first) return undefined;
-  return first[1] ? 'application/graphql-response+json' : 'application/json';
 }
 
 function forbidKeeping({ actor, res }: RequestContext): void {

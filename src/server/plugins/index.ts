@@ -5,6 +5,7 @@ import { graphiqlRoutes } from '../graphiql/assets.js';
 import { HEALTH_ROUTES } from '../health.js';
 import { OAUTH_ROUTES } from '../oauth/routes.js';
 import { metricsRoutes } from '../observability/metrics-route.js';
+import { useAnswerLimits } from './answer-limits.js';
 import { useAuthentication } from './authentication.js';
 import { useBodyLimit } from './body-limit.js';
 import { useBudget } from './budget.js';
@@ -73,6 +74,7 @@ export function createPlugins(platform: Platform, draining: AbortSignal): Plugin
     useCost(platform),
     useDeprecations(),
     useCompiledQueries(),
+    useAnswerLimits(),
     useIdempotency(),
     useDenialAudit(),
     useSensitiveFields(platform),

@@ -10,7 +10,7 @@ import type { Plugin } from './plugin.js';
  */
 export function useOverload({ config }: Platform): Plugin {
   const places = new Places(config.limits.maxInFlight);
-  // The pool serves in order of arrival, so more would only put one caller's statements ahead of everyone else's.
+  // More would only wait for the caller's connections, each with the rows that it has read so far.
   const turns = new Turns(config.database.poolSize);
   const refusals = {
     'none left': 'The server is overloaded.',
@@ -28,7 +28,7 @@ export function useOverload({ config }: Platform): Plugin {
           places.release(caller);
         };
         const afterWaiting = (): ReturnType<typeof paramsHandler> => {
-          if (context.res.closed) throw overloaded('The request ended before its turn came.');
+          if (context.res.destroyed) throw overloaded('The request ended before its turn came.');
           return paramsHandler(payload);
         };
         let result: ReturnType<typeof paramsHandler> | undefined;
@@ -36,7 +36,7 @@ export function useOverload({ config }: Platform): Plugin {
           result = turns.begin(caller)?.then(afterWaiting) ?? paramsHandler(payload);
           return result;
         } finally {
-          if (result instanceof Promise) result.then(release, release);
+          if (result instanceof Promise) context.operationEnd = result.then(release, release);
           else release();
         }
       });

@@ -1,13 +1,16 @@
 import { ANONYMOUS } from '../../core/actor.js';
+import { callerOf } from '../../features/budgets/caller.js';
 import type { RequestContext } from '../../graphql/context.js';
 import type { Platform } from '../../platform/platform.js';
 import { proxies } from '../forwarded.js';
+import { callerQueues } from '../limits/caller-queues.js';
 import { requestIdOf } from '../observability/request-id.js';
 import type { Plugin } from './plugin.js';
 
 /** Fills in the object that Yoga makes for each request. One handed to Yoga would be copied a descriptor at a time. */
 export function useRequestContext(platform: Platform, draining: AbortSignal): Plugin {
   const { addressOf } = proxies(platform);
+  const queues = callerQueues(platform);
   return {
     onRequest({ serverContext }) {
       const { req } = serverContext;
@@ -20,6 +23,8 @@ export function useRequestContext(platform: Platform, draining: AbortSignal): Pl
         errorCodes: [],
         foundPublicationIds: [],
         fieldState: new Map(),
+        reader: platform.db,
+        inTurn: (resource, work) => queues.run(resource, callerOf(serverContext), work),
       } satisfies Omit<RequestContext, 'req' | 'res'>);
     },
   };

@@ -7,6 +7,7 @@ import { andThen } from '../../platform/maybe-promise.js';
 import { metrics } from '../../platform/metrics.js';
 import type { Platform } from '../../platform/platform.js';
 import { AnswerCache } from '../answers/answer-cache.js';
+import { AnswerMeter } from '../answers/answer-meter.js';
 import { publicationsBehind } from '../answers/dependencies.js';
 import { SerializedData } from '../answers/serialized-data.js';
 import { announceDeprecations } from '../deprecations/announce.js';
@@ -32,16 +33,19 @@ export function useResponseCache(platform: Platform): Plugin {
         if (known) {
           context.operation = known.operation;
           announceDeprecations(context, known.deprecations ?? []);
-          return andThen(chargeBudget(context, known.cost), () => resultOf(known.data));
+          context.price = known.price;
+          return andThen(chargeBudget(context, known.price), () =>
+            new AnswerMeter(context).finish(resultOf(known.data)),
+          );
         }
         const readAt = cache.now;
         return andThen(paramsHandler(payload), (result) => {
           const document = documents.get(context);
           if (!document || !isShareable(context) || !('data' in result) || result.errors) return result;
-          const { cost = 0, operation, deprecations } = context;
-          const data = new SerializedData(result.data);
+          const { price = 0, operation, deprecations } = context;
+          const data = SerializedData.of(result.data);
           const publicationIds = publicationsBehind(document, context, params.operationName);
-          cache.set(key, { data, cost, operation, deprecations, publicationIds, readAt });
+          cache.set(key, { data, price, operation, deprecations, publicationIds, readAt });
           return resultOf(data);
         });
       });

@@ -51,9 +51,9 @@ const UpcomingInvoice = builder.objectRef<InvoicePreview>('UpcomingInvoice').imp
 });
 
 function callsThisMonth(context: RequestContext, info: GraphQLResolveInfo, id: string): Promise<number> {
-  const { db, clock } = context.platform;
+  const { clock } = context.platform;
   const read = async (ids: string[]): Promise<number[]> => {
-    const totals = await readBilledCalls(db, ids, monthOf(clock.now()));
+    const totals = await readBilledCalls(context.reader, ids, monthOf(clock.now()));
     return ids.map((one) => totals.get(one) ?? 0);
   };
   return perField(context, info, () => batchByParent(read)).load(id);

@@ -1,0 +1,66 @@
+import { setImmediate } from 'node:timers/promises';
+import type { ExecutionResult } from 'graphql';
+import { isAsyncIterable } from 'graphql-yoga';
+import type { RequestContext } from '../../graphql/context.js';
+import { andThen } from '../../platform/maybe-promise.js';
+import { AnswerMeter } from '../answers/answer-meter.js';
+import { drained } from '../answers/send-body.js';
+import type { Plugin } from './plugin.js';
+
+type Results = AsyncIterableIterator<ExecutionResult>;
+
+/** Puts every answer, and every event of a subscription, under a meter. A plugin that stores answers comes after it. */
+export function useAnswerLimits(): Plugin {
+  return {
+    onExecute({ executeFn, setExecuteFn }) {
+      setExecuteFn((args) => {
+        const meter = startMeter(args.contextValue);
+        return andThen(executeFn(args), (result) => meter.finish(result));
+      });
+    },
+    onSubscribe({ context }) {
+      return {
+        onSubscribeResult({ result, setResult }) {
+          if (isAsyncIterable(result)) setResult(metered(result as Results, context));
+        },
+      };
+    },
+  };
+}
+
+function startMeter(context: RequestContext): AnswerMeter {
+  const meter = new AnswerMeter(context);
+  context.reader = meter;
+  return meter;
+}
+
+/** A refused event ends the stream, which would otherwise go on as if the subscriber had got it. */
+function metered(stream: Results, context: RequestContext): Results {
+  async function* meterEach(): AsyncGenerator<ExecutionResult> {
+    for (;;) {
+      const meter = startMeter(context);
+      const step = await stream.next();
+      if (step.done) return;
+      const result = await meter.finish(step.value);
+      const isRefused = result !== step.value;
+      if (isRefused) await stream.return?.();
+      yield result;
+      if (isRefused) return;
+      if (meter.held.isEmpty) continue;
+      // Yoga asks for the next event before it has written this one.
+      await setImmediate();
+      await drained(context.res);
+      meter.held.release();
+    }
+  }
+
+  const results = meterEach();
+  return {
+    next: () => results.next(),
+    // A generator could not pass this on while it waits for an event.
+    return: async () => (await stream.return?.()) ?? { done: true, value: undefined },
+    [Symbol.asyncIterator]() {
+      return this;
+    },
+  };
+}
