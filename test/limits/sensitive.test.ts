@@ -4,10 +4,12 @@ import { buildSchema } from '../../src/features/index.js';
 import { sensitiveFields } from '../../src/server/limits/sensitive-rules.js';
 import { seedSite, startReceiver } from '../events/support.js';
 import { bearer, seedMember, seedUser } from '../support/auth.js';
+import { runCli } from '../support/cli.js';
 import { startMailbox } from '../support/mail.js';
 import { seedPublication, unique } from '../support/seed.js';
-import { codesOf, useServer } from '../support/server.js';
+import { codesOf, TEST_SECRET, useServer } from '../support/server.js';
 import { statementsOf } from '../support/statements.js';
+import { mutate } from '../writing/support.js';
 import {
   BEHIND_PROXY,
   inParallel,
@@ -55,6 +57,33 @@ describe('sign-in', () => {
     expect(codesOf(await signIn(server, user.email, PASSWORD, newAddress()))).toEqual([]);
     clock.advance(1);
     expect(codesOf(await signIn(server, user.email, PASSWORD, address))).toEqual([]);
+  });
+
+  const NEW_PASSWORD = 'a password that nobody has guessed at';
+  it.each<[string, (email: string) => Promise<unknown>]>([
+    [
+      'a password reset',
+      async (email) => {
+        await mutate(server.with(newAddress()), 'passwordResetRequest', { email });
+        await mutate(server, 'passwordReset', { token: (await mailbox.take(email)).token, newPassword: NEW_PASSWORD });
+      },
+    ],
+    [
+      'user set-password, which is another process',
+      (email) =>
+        runCli(['user', 'set-password', '--email', email], {
+          env: { DATABASE_URL: server.databaseUrl, CATCHWORD_SECRET: TEST_SECRET },
+          input: NEW_PASSWORD,
+        }),
+    ],
+  ])('is open again after %s, and limited as before', async (_how, replacePassword) => {
+    const [{ email }, address] = [await newUser(), newAddress()];
+    await inParallel(50, (index) => signIn(server, email, UNHASHED, index < 5 ? address : newAddress()));
+    expect(codesOf(await signIn(server, email, PASSWORD, newAddress()))).toEqual(['RATE_LIMITED']);
+    await replacePassword(email);
+    expect(codesOf(await signIn(server, email, NEW_PASSWORD, address))).toEqual([]);
+    const answers = await inParallel(6, () => signIn(server, email, UNHASHED, address));
+    expect(tally(answers)).toEqual({ BAD_USER_INPUT: 5, RATE_LIMITED: 1 });
   });
 
   it('counts no successes, even when they come at once with one place left', async () => {

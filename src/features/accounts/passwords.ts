@@ -2,6 +2,7 @@
 import { argon2id, hash, verify } from 'argon2';
 import { text } from '../../core/validation.js';
 import type { Change } from '../../core/write.js';
+import type { Platform } from '../../platform/platform.js';
 import { sql } from '../../platform/postgres/sql.js';
 
 const MIN_LENGTH = 8;
@@ -26,6 +27,14 @@ export async function isPasswordOf(passwordHash: string | null | undefined, pass
   if (passwordHash) return verify(passwordHash, normalized(password));
   await hashPassword(password);
   return false;
+}
+
+/** Null if there is no such account, or if it has no password. */
+export async function passwordHashOf(
+  { db }: Platform,
+  where: { id: string } | { email: string },
+): Promise<string | null> {
+  return (await db.prisma.user.findUnique({ where, select: { passwordHash: true } }))?.passwordHash ?? null;
 }
 
 /** An account and the hash that a password was just checked against. */

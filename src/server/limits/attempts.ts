@@ -67,7 +67,8 @@ export async function reserveAttempt(
 ): Promise<(counts: boolean) => ReturnType<LimitStore['settle']>> {
   const { what, max, minutes } = rule;
   const store = new ReservingStore(context.platform, rule);
-  const limit = limiterFunction({ store, identifyFn: () => rule.identify(context, input) });
+  const identity = await rule.identify(context, input);
+  const limit = limiterFunction({ store, identifyFn: () => identity });
   const message = `Too many ${what}: the limit is ${max} in ${minutes} min.`;
   const refusal = await limit(field, { args: input, context }, { max, window: `${minutes}m`, message });
   const { attempt, freeInMs } = store;

@@ -1,7 +1,10 @@
 import { getNamedType, isInputObjectType } from 'graphql';
+import { emailLookup } from '../../core/validation.js';
+import { passwordHashOf } from '../../features/accounts/passwords.js';
 import { callerOf, networkOf } from '../../features/budgets/caller.js';
 import type { RequestContext } from '../../graphql/context.js';
 import type { Config } from '../../platform/config/index.js';
+import type { MaybePromise } from '../../platform/maybe-promise.js';
 import type { Field } from './arguments.js';
 
 export type Input = Readonly<Record<string, unknown>>;
@@ -16,14 +19,27 @@ export interface Rule {
   setting?: Adjustable;
   minutes: number;
   counts: 'failures' | 'calls';
-  identify(context: RequestContext, input: Input): string;
+  identify(context: RequestContext, input: Input): MaybePromise<string>;
 }
 
 const network = ({ address }: RequestContext): string => networkOf(address);
 // Folds at least as much as accounts do, so that no spelling of an address gets an allowance of its own.
 const account = (_context: RequestContext, { email }: Input): string =>
   String(email).normalize('NFKC').trim().toLowerCase();
-const accountAtNetwork: Rule['identify'] = (context, input) => `${network(context)} ${account(context, input)}`;
+
+// Wrong guesses count against the password that they were aimed at. So a new one ends a lock-out, on every instance
+// and also when a command sets it. An identity is only ever stored as a keyed digest.
+const accountPassword: Rule['identify'] = async (context, input) => {
+  const email = account(context, input);
+  const isStorable = emailLookup.safeParse(email).success;
+  return `${email} ${isStorable ? await passwordHashOf(context.platform, { email }) : null}`;
+};
+const accountPasswordAtNetwork: Rule['identify'] = async (context, input) =>
+  `${network(context)} ${await accountPassword(context, input)}`;
+const callerPassword: Rule['identify'] = async (context) => {
+  const { userId: id } = context.actor;
+  return `${callerOf(context)} ${id && (await passwordHashOf(context.platform, { id }))}`;
+};
 
 function failures(what: string, max: number, identify: Rule['identify']): Rule {
   return { what, max, minutes: 15, counts: 'failures', identify };
@@ -34,7 +50,7 @@ function calls(what: string, max: number, minutes: number, identify: Rule['ident
 }
 
 export const INVALID_TOKENS = failures('invalid tokens from this caller', 100, callerOf);
-export const WRONG_PASSWORDS = failures('wrong passwords from this caller', 10, callerOf);
+export const WRONG_PASSWORDS = failures('wrong passwords from this caller', 10, callerPassword);
 export const WRONG_CODES = failures('wrong codes from this caller', 20, callerOf);
 
 /** The limits on each sensitive mutation, narrowest first. */
@@ -48,8 +64,8 @@ export function sensitiveFields({ limits }: Config): Record<string, Rule[]> {
   const stripePages = calls('Stripe pages opened by this caller', 20, 10, callerOf);
   return {
     signIn: [
-      failures('failed sign-ins to this account from this address', 5, accountAtNetwork),
-      failures('failed sign-ins to this account', 50, account),
+      failures('failed sign-ins to this account from this address', 5, accountPasswordAtNetwork),
+      failures('failed sign-ins to this account', 50, accountPassword),
       failures('failed sign-ins from this address', 100, network),
     ],
     signUp: [
