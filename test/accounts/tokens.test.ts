@@ -132,6 +132,19 @@ describe('a bad credential', () => {
     expectRefused(await server.send(VIEWER, {}, { Authorization }));
   });
 
+  it.each(['Bearer null', 'bearer undefined', 'Bearer', 'null', 'Bearer None'])(
+    'does not block signIn as "%s", which a signed-out client sends, but blocks all else',
+    async (Authorization) => {
+      expect((await signIn(server.with({ Authorization }), user.email)).codes).toEqual([]);
+      expectRefused(await server.send(VIEWER, {}, { Authorization }));
+    },
+  );
+
+  it('does not block signIn once its signing key is gone', async () => {
+    const holder = server.with(bearer(await signed({}, { kid: randomUUID() })));
+    expect((await signIn(holder, user.email)).codes).toEqual([]);
+  });
+
   it('does not block signIn or tokenRefresh if it is only stale, but blocks all else', async () => {
     const expired = await user.expiredSession();
     expect((await signIn(expired, user.email)).codes).toEqual([]);

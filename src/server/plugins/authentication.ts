@@ -6,7 +6,7 @@ import type { RequestContext } from '../../graphql/context.js';
 import type { Platform } from '../../platform/platform.js';
 import { authenticate } from '../authentication/authenticate.js';
 import { grantCache } from '../authentication/grant-cache.js';
-import { presentedBy } from '../authentication/presented.js';
+import { type Presented, presentedBy } from '../authentication/presented.js';
 import type { Plugin } from './plugin.js';
 
 /** The ways back in. They take their proof as input, so a stale token that is sent along must not block them. */
@@ -37,10 +37,10 @@ export function useAuthentication(platform: Platform): Plugin {
       };
       try {
         const actor = authenticate(presented.token, context);
-        if (actor instanceof Promise) return actor.then(accept, (error) => refuse(error, context));
+        if (actor instanceof Promise) return actor.then(accept, (error) => refuse(error, presented, context));
         accept(actor);
       } catch (error) {
-        refuse(error, context);
+        refuse(error, presented, context);
       }
     },
     onParse({ context, extendContext }) {
@@ -63,10 +63,9 @@ export function useAuthentication(platform: Platform): Plugin {
 }
 
 /** Refuses at once, unless the operation, which is not read yet, may turn out to be a way back in. */
-function refuse(error: unknown, context: RequestContext): void {
+function refuse(error: unknown, { mayBeLeftOver }: Presented, context: RequestContext): void {
   if (!(error instanceof CredentialError)) throw error;
-  // A script cannot remove a cookie, so even one that is not valid must leave the way in open.
-  if ((error.fault === 'invalid' || error.fault === 'unproven') && !context.isByCookie) throw error;
+  if ((error.fault === 'invalid' || error.fault === 'unproven') && !mayBeLeftOver) throw error;
   context.staleCredential = error;
   if (context.req.method !== 'POST') throw error;
 }
