@@ -16,7 +16,7 @@ export interface Burst {
   quietMs?: number;
 }
 
-export interface Anomaly extends Burst, Pick<AuditFact, 'subject' | 'reason'> {
+export interface Anomaly extends Burst, Pick<AuditFact, 'subject' | 'reason' | 'requestedIn'> {
   type: EventType & `security.${string}`;
   /** The account concerned. Null is a stranger. */
   userId: string | null;
@@ -28,12 +28,12 @@ export interface Anomaly extends Burst, Pick<AuditFact, 'subject' | 'reason'> {
 
 /** Writes an audit entry and tells the owners by an event, unless this only continues a burst. */
 export async function reportAnomaly(change: Change, anomaly: Anomaly): Promise<void> {
-  const { type, userId, subject, reason } = anomaly;
+  const { type, userId, subject, reason, requestedIn = anomaly.confinedTo } = anomaly;
   if (!(await startsBurst(change, type, anomaly))) return;
   // Strangers have addresses without end, so the owners hear once for all of them together.
   const isForOwners = userId !== null || (await startsBurst(change, type, { source: 'strangers' }));
   const copyTo = isForOwners ? await publicationsConcerned(change, anomaly) : [];
-  const entries = await storeAudit(change, { action: type, userId, subject, reason }, copyTo);
+  const entries = await storeAudit(change, { action: type, userId, subject, reason, requestedIn }, copyTo);
   for (const { id, publicationId } of entries) {
     if (!publicationId) continue;
     await recordEvent(change, { type, publicationId, subject: { id, version: 1 }, audience: { scope: 'audit:read' } });

@@ -1,6 +1,6 @@
 import { v7 as uuidV7 } from 'uuid';
 import type { Platform } from '../platform/platform.js';
-import { type Sql, sql } from '../platform/postgres/sql.js';
+import { or, type Sql, sql } from '../platform/postgres/sql.js';
 import { requireRoom } from './caps.js';
 import type { Context } from './context.js';
 import { encodeGlobalId, type GlobalId } from './global-id.js';
@@ -16,10 +16,15 @@ export interface AuditFact {
   subject?: GlobalId;
   /** Why, or what changed, in a few words. Never a secret. */
   reason?: string;
+  /** The publication that the request was for, if that is known. By default the one that its key is confined to. */
+  requestedIn?: string | null;
 }
 
 /** No cap may stand in the way of these. Each undoes something that a cap has counted. */
 const TAKES_ACCESS_AWAY = /(?:revoked|ended|removed|deleted|left)$/;
+
+/** Signing in and looking after one's account is traffic to no publication. */
+const ABOUT_THE_ACCOUNT = /^(?:session|password|second_factor|account|identity)\.|^security\.refresh_token_reused$/;
 
 export interface StoredEntry {
   id: string;
@@ -49,21 +54,29 @@ export function recentActions({ clock }: Platform, userId: string, action: strin
 export function storeAudit(within: Change | Context, fact: AuditFact, copyTo?: string[]): Promise<StoredEntry[]> {
   const { actor, address, requestId, platform } = 'context' in within ? within.context : within;
   const db = 'context' in within ? within.db : platform.db;
-  const { action, publicationId = null, subject, reason = null } = fact;
+  const { action, publicationId = null, subject, reason = null, requestedIn = actor.publicationId } = fact;
   const userId = fact.userId ?? actor.userId;
   const credential = actor.credential && `${actor.credential.kind}:${actor.credential.id}`;
   const subjectId = subject ? encodeGlobalId(subject.typename, subject.id) : null;
   const copies = copyTo
     ? sql`unnest(${copyTo}::uuid[]) publication_id`
     : sql`members WHERE user_id = ${publicationId ? null : userId}::uuid`;
+  // Owners get the address of a request to their publication, and of their members' sign-ins. No other is theirs.
+  const showsAddress = or(
+    requestedIn && sql`place.publication_id = ${requestedIn}::uuid`,
+    ABOUT_THE_ACCOUNT.test(action) &&
+      sql`place.publication_id IN (SELECT publication_id FROM members WHERE user_id = ${userId}::uuid)`,
+  );
   return db.query<StoredEntry>(sql`
     INSERT INTO audit_entries
-      (id, publication_id, is_copy, user_id, actor_id, credential, action, subject_id, reason, address, request_id, occurred_at)
-    SELECT place.*, ${userId}::uuid, ${actor.userId}::uuid, ${credential}::text, ${action}::text, ${subjectId}::text,
+      (id, publication_id, is_copy, hides_address,
+        user_id, actor_id, credential, action, subject_id, reason, address, request_id, occurred_at)
+    SELECT place.*, place.is_copy AND NOT (${showsAddress}),
+      ${userId}::uuid, ${actor.userId}::uuid, ${credential}::text, ${action}::text, ${subjectId}::text,
       ${reason}::text, ${address}::text, ${requestId}::text, ${platform.clock.now().toISOString()}::timestamptz
     FROM (
       SELECT ${uuidV7()}::uuid, ${publicationId}::uuid, FALSE
       UNION ALL
       SELECT gen_random_uuid(), publication_id, TRUE FROM ${copies}
-    ) place RETURNING id, publication_id AS "publicationId"`);
+    ) place (id, publication_id, is_copy) RETURNING id, publication_id AS "publicationId"`);
 }

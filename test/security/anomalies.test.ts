@@ -9,7 +9,7 @@ import { meter } from '../../src/features/usage/meter.js';
 import { mutate, refresh, useClock, VIEWER } from '../accounts/support.js';
 import { type Site, seedSite, startReceiver } from '../events/support.js';
 import { hearAll } from '../support/announcements.js';
-import { bearer, type Caller, seedMember } from '../support/auth.js';
+import { bearer, type Caller, seedMember, seedUser } from '../support/auth.js';
 import { startServer, type TestServer, useServer } from '../support/server.js';
 import { statementsOf } from '../support/statements.js';
 
@@ -126,7 +126,7 @@ it("logs each stranger's burst for the admins, and calls the webhooks once for t
   const addresses = ['192.0.2.31', '192.0.2.32'];
   for (const address of addresses) await call(6, { ...bearer('cwk_wrong'), ...from(address) });
   expect(await server.prisma.auditEntry.count({ where: { address: { in: addresses }, isCopy: false } })).toBe(2);
-  expect(await alertsOf(site)).toMatchObject([{ address: '192.0.2.31', userId: null }]);
+  expect(await alertsOf(site)).toMatchObject([{ address: null, userId: null }]);
   await vi.waitFor(() => expect(receiver.calls).toHaveLength(1), 5000);
 });
 
@@ -153,6 +153,31 @@ it("reports a key's new network once, without a statement in the request, and re
   expect(await alertsOf(site)).toHaveLength(1);
   await call(1, { ...bearer(secret), ...from('192.0.2.1') });
   expect(await alertsOf(site)).toHaveLength(2);
+});
+
+it('shows an owner the address of traffic to their publication, and of none to another', async () => {
+  const [site, elsewhere] = [await seedSite(server), await seedSite(server)];
+  await site.webhook((await startReceiver()).url);
+  const [editor, admin] = [await seedMember(server, site, 'EDITOR'), await seedUser(server, { isAdmin: true })];
+  const deny = async ({ headers }: Caller, { publicationId: id }: Site, address: string) => {
+    const client = server.with({ ...headers, ...from(address) });
+    for (let count = 0; count < 6; count++) await mutate(client, 'publicationUpdate', { id, title: 'A' }, '__typename');
+  };
+  await deny(editor, elsewhere, '198.18.1.1');
+  await deny(await seedMember(server, elsewhere, 'OWNER'), site, '203.0.113.7');
+  for (const { headers } of [await editor.key(), await admin.key()]) {
+    for (const address of ['198.18.2.1', '198.18.3.1']) await call(1, { ...headers, ...from(address) });
+  }
+  const fenced = await editor.key({ publicationId: elsewhere.id, allowedAddresses: ['192.0.2.1'] });
+  await call(1, { ...fenced.headers, ...from('198.18.4.1') });
+
+  const log = `{ publication(slug: "${site.slug}") { auditLog(first: 100) { nodes { action address reason } } } }`;
+  const seenBy = async (reader: Caller) => JSON.stringify(await reader.data(log));
+  await expect.poll(() => seenBy(site.owner)).toContain('key.refused');
+  expect(await alertsOf(site)).toHaveLength(4);
+  expect(await seenBy(site.owner)).not.toContain('198.18.');
+  expect(await alertsOf(site)).toContainEqual(expect.objectContaining({ address: '203.0.113.7' }));
+  for (const network of ['198.18.1.', '198.18.3.', '198.18.4.']) expect(await seenBy(admin)).toContain(network);
 });
 
 it('keeps what it has noted while the database fails', async () => {

@@ -28,6 +28,8 @@ interface Tally {
   userId: string | null;
   /** Of the first request, as a way into the log. */
   request: { address: string; requestId: string };
+  /** The publication that that request was for, if it is known. */
+  requestedIn: string | null;
   aimedAt: Set<string>;
 }
 
@@ -42,6 +44,7 @@ export function noteRefusal(context: RequestContext): void {
     count: 0,
     userId,
     request: { address, requestId },
+    requestedIn: deniedIn ?? actor.publicationId,
     aimedAt: new Set(),
   }));
   tally.count++;
@@ -52,13 +55,20 @@ export const refusals = defineService((platform) => new Notes<Tally>(platform, (
 
 async function examine(platform: Platform, tallies: Map<string, Tally>): Promise<void> {
   const totals = await addToTotals(platform, tallies);
-  for (const [source, { userId, request, aimedAt }] of tallies) {
+  for (const [source, { userId, request, requestedIn, aimedAt }] of tallies) {
     const total = totals.get(source) ?? 0;
     if (total >= platform.config.audit.refusalBurst) {
       const whose = userId ? 'of this account' : 'from this network';
       const reason = `${total} requests ${whose} were refused with 401 or 403 within ${WINDOW_MINUTES} minutes`;
       await write({ ...systemContext(platform), ...request }, (change) =>
-        reportAnomaly(change, { type: 'security.refusal_burst', source, userId, aimedAt: [...aimedAt], reason }),
+        reportAnomaly(change, {
+          type: 'security.refusal_burst',
+          source,
+          userId,
+          requestedIn,
+          aimedAt: [...aimedAt],
+          reason,
+        }),
       );
     }
     tallies.delete(source);

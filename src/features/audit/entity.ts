@@ -1,3 +1,4 @@
+import type { Actor } from '../../core/actor.js';
 import type { List } from '../../core/paging/list.js';
 import { allowedWhere } from '../../core/policy.js';
 import { defineEntity } from '../../core/reading/entity.js';
@@ -17,6 +18,17 @@ export interface AuditEntryRow {
 }
 
 export const IS_ORIGINAL = raw('NOT entry.is_copy');
+
+/** The actions whose reason may name an address or its network. */
+const NAMES_ADDRESS = raw("entry.action IN ('key.refused', 'security.key_new_network')");
+
+function seesAddress(actor: Actor): Sql {
+  return or(
+    raw('NOT entry.hides_address'),
+    actor.userId && sql`coalesce(entry.actor_id, entry.user_id) = ${actor.userId}::uuid`,
+    allowedWhere(actor, 'instance:admin', {}),
+  );
+}
 
 export const auditEntries = defineEntity<AuditEntryRow>({
   name: 'AuditEntry',
@@ -40,8 +52,8 @@ export const auditEntries = defineEntity<AuditEntryRow>({
     actorId: 'actor_id',
     credential: 'credential',
     subjectId: 'subject_id',
-    reason: 'reason',
-    address: 'address',
+    reason: (actor) => sql`CASE WHEN NOT ${NAMES_ADDRESS} OR ${seesAddress(actor)} THEN entry.reason END`,
+    address: (actor) => sql`CASE WHEN ${seesAddress(actor)} THEN entry.address END`,
     requestId: 'request_id',
     occurredAt: 'occurred_at',
   },

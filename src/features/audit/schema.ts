@@ -50,7 +50,11 @@ const AuditEntry = nodeType(auditEntries, {
       nullable: true,
       description: 'Which credential was used, as its kind, a colon and an identifier that is no secret.',
     }),
-    address: t.exposeString('address', { nullable: true, description: "The caller's network address." }),
+    address: t.exposeString('address', {
+      nullable: true,
+      description:
+        "The caller's network address. Null for owners if the request may have been for another publication.",
+    }),
     requestId: t.exposeString('requestId', { nullable: true, description: "The request's id in the server's log." }),
   }),
 });
