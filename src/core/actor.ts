@@ -25,6 +25,8 @@ export interface Credential {
   readonly expiresAt: Date | null;
   /** When the person behind it last proved who they are, if that is known. */
   readonly signedInAt?: Date;
+  /** Whether the account has a second factor that was not asked for when this was issued. */
+  readonly skipsSecondFactor?: boolean;
   /** A key's own budget, in cost points a minute. */
   readonly rateLimit?: number;
   /** Whether it is a short-lived token that stands for a key or an app. */

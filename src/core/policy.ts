@@ -1,7 +1,7 @@
 import { and, FALSE, or, type Sql, sql, TRUE } from '../platform/postgres/sql.js';
 import type { Actor } from './actor.js';
 import { CatchwordError, type ErrorCode } from './errors.js';
-import { type Extent, PERMISSIONS, type Permission, type Scope, SOLD_SCOPE } from './permissions.js';
+import { type Extent, PERMISSIONS, type Permission, SCOPES, type Scope, SOLD_SCOPE } from './permissions.js';
 
 /** The attributes of an object that the policy looks at. */
 export interface Subject {
@@ -49,6 +49,17 @@ export function can(actor: Actor, scope: Scope, { publicationId, ownerId }: Subj
 export function canSomewhere(actor: Actor, scope: Scope): boolean {
   const { all, own } = reachOf(actor, scope);
   return [all, own].some((places) => places === 'everywhere' || places.length > 0);
+}
+
+/** Whether `can` says yes to an actor wherever it does to another of the same user. */
+export function holdsAllOf(actor: Actor, other: Actor): boolean {
+  return SCOPES.every((scope) => {
+    const [held, wanted] = [reachOf(actor, scope), reachOf(other, scope)];
+    const isWithin = (places: Reach[Extent], ...outer: Reach[Extent][]): boolean =>
+      outer.includes('everywhere') ||
+      (places !== 'everywhere' && places.every((place) => outer.some((ids) => ids.includes(place))));
+    return isWithin(wanted.all, held.all) && isWithin(wanted.own, held.all, held.own);
+  });
 }
 
 /** `can`, as an SQL condition. */

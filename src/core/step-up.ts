@@ -1,9 +1,23 @@
 import type { Context } from './context.js';
 import { CatchwordError } from './errors.js';
 
+declare module './context.js' {
+  interface Context {
+    /** Whether anything that this context did called for a recent sign-in. */
+    neededRecentSignIn?: boolean;
+  }
+}
+
 /** Keeps a forgotten tab or a stolen token from doing lasting harm. A key has no sign-in: its scopes decide. */
-export function requireRecentSignIn({ actor: { credential }, platform }: Context): void {
+export function requireRecentSignIn(context: Context): void {
+  const { credential } = context.actor;
+  const { platform } = context;
+  context.neededRecentSignIn = true;
   if (credential?.kind === 'key') return;
+  if (credential?.skipsSecondFactor) {
+    const message = "This account has a second factor, which an app's token has not shown. Sign in, or use an API key.";
+    throw new CatchwordError('FORBIDDEN', message);
+  }
   const maxAge = platform.config.accounts.stepUpMinutes * 60;
   const { signedInAt } = credential ?? {};
   if (signedInAt && platform.clock.now().getTime() - signedInAt.getTime() <= maxAge * 1000) return;

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { afterAll, expect, it } from 'vitest';
 import { type Actor, ANONYMOUS } from '../../src/core/actor.js';
 import { PERMISSIONS, type Permission, SCOPES, type Scope } from '../../src/core/permissions.js';
-import { allowedWhere, can, canSomewhere, type Subject } from '../../src/core/policy.js';
+import { allowedWhere, can, canSomewhere, holdsAllOf, type Subject } from '../../src/core/policy.js';
 import { Role } from '../../src/generated/prisma/enums.js';
 import { connect } from '../../src/platform/postgres/connect.js';
 import { compile, raw, sql } from '../../src/platform/postgres/sql.js';
@@ -59,6 +59,19 @@ function byTheBook(who: Actor, what: Scope, { publicationId, ownerId }: Subject)
     who.publicationId === null || (permission.level !== 'instance' && who.publicationId === publicationId);
   return byRole && byScope && byTenant;
 }
+
+it("finds that an actor holds all of another's rights exactly when nothing is allowed to the other alone", () => {
+  fc.assert(
+    fc.property(actor, actor, (one, two) => {
+      const other = { ...one, isAdmin: two.isAdmin, roles: two.roles };
+      const isCovered = SCOPES.every((what) =>
+        allowedSubjects(other, what).every((subject) => can(one, what, subject)),
+      );
+      expect(holdsAllOf(one, other)).toBe(isCovered);
+    }),
+    RUNS,
+  );
+});
 
 it('allows exactly what role, scope and attributes all allow', () => {
   fc.assert(

@@ -9,7 +9,7 @@ import { PASSWORD, refresh, signIn, statusOf } from '../accounts/support.js';
 import { seedUser } from '../support/auth.js';
 import { unique } from '../support/seed.js';
 import { type Answer, codesOf, useServer } from '../support/server.js';
-import { adjustableClock, attempt, DAY, MINUTE, mutate, type Site, seedSite } from './support.js';
+import { adjustableClock, attempt, DAY, documentOf, MINUTE, mutate, type Site, seedSite } from './support.js';
 
 const clock = adjustableClock();
 const server = useServer(
@@ -21,6 +21,7 @@ const server = useServer(
     CATCHWORD_MAX_MEMBERS: '2',
     CATCHWORD_MAX_INVITATIONS: '3',
     CATCHWORD_MAX_PUBLICATIONS: '3',
+    CATCHWORD_MAX_IDEMPOTENCY_KEYS: '2',
     CATCHWORD_MAX_AUDITED_ACTIONS: '5',
   },
   { clock },
@@ -91,6 +92,18 @@ it('takes no member past the cap, and keeps the invitation', async () => {
   }
   expect(limitsOf(answers)).toEqual(['made', 'members']);
   expect(await server.prisma.invitation.count({ where: { publicationId: site.id } })).toBe(1);
+});
+
+it('refuses a change whose idempotency key is one too many, and still answers a retry', async () => {
+  const site = await seedSite(server);
+  const input = { publicationId: site.publicationId, name: 'A' };
+  const send = (key: string) =>
+    site.owner.send(documentOf('tagCreate', 'tag { slug }'), { input }, { 'Idempotency-Key': key });
+  const answers = await Promise.all(['0', '1', '2', '3'].map(send));
+  expect(limitsOf(answers)).toEqual(['idempotencyKeys', 'idempotencyKeys', 'made', 'made']);
+  const made = answers.findIndex(({ errors }) => !errors);
+  expect((await send(String(made))).data).toEqual(answers[made]!.data);
+  expect(await server.prisma.tag.count({ where: { publicationId: site.id } })).toBe(2);
 });
 
 it('ends the idlest sign-in to make room for a new one', async () => {

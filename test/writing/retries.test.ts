@@ -1,9 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
 import { encodeGlobalId } from '../../src/core/global-id.js';
+import { SCOPES } from '../../src/core/permissions.js';
+import { MAX_STORED_BYTES } from '../../src/features/idempotency/answers.js';
 import { idempotencyFeature } from '../../src/features/idempotency/index.js';
-import { seedMember, seedUser } from '../support/auth.js';
-import { type Client, codesOf, useServer } from '../support/server.js';
+import { signKeyToken } from '../../src/features/keys/tokens.js';
+import { seal } from '../../src/platform/sealing.js';
+import { bearer, type Caller, seedMember, seedUser } from '../support/auth.js';
+import { type Answer, type Client, codesOf, useServer } from '../support/server.js';
 import { adjustableClock, DAY, documentOf, MINUTE, mutate, type Site, seedSite } from './support.js';
 
 const clock = adjustableClock();
@@ -155,6 +159,100 @@ describe('a mutation with an Idempotency-Key', () => {
     Object.assign(headers, { 'Idempotency-Key': 'k'.repeat(256) });
     const answer = await create();
     expect([answer.status, codesOf(answer), await posts()]).toEqual([400, ['BAD_REQUEST'], 0]);
+  });
+});
+
+describe('a stored answer', () => {
+  const retrier = (name: string, input: object, fields: string) => {
+    const headers = { 'Idempotency-Key': randomUUID() };
+    return (client: Client) => client.send(documentOf(name, fields), { input }, headers);
+  };
+  const outcome = (answer: Answer) => [answer.status, ...codesOf(answer), answer.data];
+  const age = (user: Caller) =>
+    server.prisma.session.update({
+      where: { id: user.credentialId },
+      data: { signedInAt: new Date(Date.now() - DAY) },
+    });
+
+  it('is not given to an old sign-in, if it took a recent one or another sign-in got it', async () => {
+    const admin = await seedUser(server, { isAdmin: true, password: 'a long password' });
+    const old = await admin.session();
+    await age(old);
+    for (const send of [
+      retrier('apiKeyCreate', { name: 'Admin', scopes: ['instance:admin'] }, 'secret'),
+      retrier('stepUp', { password: 'a long password' }, 'accessToken'),
+    ]) {
+      const first = await send(await admin.session());
+      expect(outcome(await send(old))).toEqual([401, 'STEP_UP_REQUIRED', undefined]);
+      expect(outcome(await send(await admin.session()))).toEqual([200, first.data]);
+    }
+  });
+
+  it('needs a recent sign-in again, also from the one that got it', async () => {
+    const { owner, publicationId } = await seedSite(server);
+    const sensitive = retrier('apiKeyCreate', { name: 'Once', scopes: ['posts:read'] }, 'secret');
+    const plain = retrier('tagCreate', { publicationId, name: 'A' }, 'tag { slug }');
+    await Promise.all([sensitive(owner), plain(owner)]);
+    await age(owner);
+    await owner.revokedKey();
+    expect([codesOf(await sensitive(owner)), codesOf(await plain(owner))]).toEqual([['STEP_UP_REQUIRED'], []]);
+  });
+
+  it.each([
+    [null, false],
+    ['AUTHOR', false],
+    ['OWNER', true],
+  ] as const)('of an editor whose role is now %s is given again: %s', async (role, isGiven) => {
+    const site = await seedSite(server);
+    const editor = await seedMember(server, site, 'EDITOR');
+    const send = retrier('postUpdate', { id: (await site.draft()).id, title: 'New' }, 'post { markdown }');
+    const clients = [editor, await editor.key()];
+    for (const client of clients) await send(client);
+    await editor.setRole(site.id, role);
+    for (const client of clients) {
+      const expected = isGiven ? [200, { postUpdate: { post: { markdown: 'Text' } } }] : [403, 'FORBIDDEN', undefined];
+      expect(outcome(await send(client))).toEqual(expected);
+    }
+  });
+
+  it("is not given to a key's token if the key itself got it", async () => {
+    const key = await (await seedUser(server)).key();
+    const claims = { keyId: key.credentialId, scopes: SCOPES, expiresAt: null };
+    const token = server.with(bearer((await signKeyToken(server.platform, claims)).accessToken));
+    const send = retrier('apiKeyCreate', { name: 'Once', scopes: ['posts:read'] }, 'secret');
+    await send(key);
+    expect(outcome(await send(token))).toEqual([403, 'FORBIDDEN', undefined]);
+  });
+
+  it('still confirms to a member that they have left', async () => {
+    const site = await seedSite(server);
+    const editor = await seedMember(server, site, 'EDITOR');
+    const send = retrier('publicationLeave', { publicationId: site.publicationId }, 'deletedId');
+    const first = await send(editor);
+    expect(outcome(await send(editor))).toEqual([200, first.data]);
+  });
+
+  it('from an earlier release keeps its key spent, and is not given out unchecked', async () => {
+    const { create, posts, site } = await seedRetry();
+    const sealedResult = await seal(server.platform, 'idempotency', JSON.stringify({ data: (await create()).data }));
+    const where = { userId: site.owner.id };
+    await server.prisma.idempotentRequest.updateMany({ where, data: { userId: null, sealedResult } });
+    expect([...outcome(await create()), await posts()]).toEqual([409, 'CONFLICT', undefined, 1]);
+  });
+
+  it('gives way to newer ones, or is not kept if it is too large, and its change is still made once', async () => {
+    const site = await seedSite(server);
+    const id = encodeGlobalId('Post', (await site.post({ markdown: 'x'.repeat(900_000) })).id);
+    const update = (fields: string) => retrier('postUpdate', { id, title: 'New' }, `post { ${fields} }`);
+    const [huge, sends] = [update('a: markdown b: markdown c: markdown'), Array(8).fill('markdown').map(update)];
+    for (const send of [...sends, huge]) expect(codesOf(await send(site.owner))).toEqual([]);
+
+    const stored = await server.prisma.idempotentRequest.findMany({ where: { userId: site.owner.id } });
+    expect(stored.reduce((sum, row) => sum + row.sealedResult!.length, 0)).toBeLessThanOrEqual(MAX_STORED_BYTES);
+    const retries = [await sends[0]!(site.owner), await huge(site.owner), await sends[7]!(site.owner)];
+    const notKept = expect.stringMatching(/carried out, but its answer was not kept/);
+    expect(retries.map(({ errors }) => errors?.[0].message)).toEqual([notKept, notKept, undefined]);
+    expect(await site.eventTypes()).toHaveLength(9);
   });
 });
 

@@ -5,6 +5,7 @@ import { raw, type Sql, sql } from '../../platform/postgres/sql.js';
 export interface Standing {
   userId: string;
   isAdmin: boolean;
+  hasSecondFactor: boolean;
   roles: Record<string, Role> | null;
   withheldRoles: Record<string, Role> | null;
 }
@@ -23,16 +24,20 @@ const ROLES = raw(`SELECT json_object_agg(place.id, held.role)
 
 /** Selects the `Standing` of the user whom the statement calls `account`. */
 export const STANDING = sql`account.id AS "userId", account.is_admin AS "isAdmin",
+  ${hasSecondFactor('account.id')} AS "hasSecondFactor",
   (${ROLES} AND NOT ${IS_WITHHELD}) AS roles, (${ROLES} AND ${IS_WITHHELD}) AS "withheldRoles"`;
 
 /** The user with all that their roles allow. A credential may narrow this further. */
-export function actorOf({ userId, isAdmin, roles, withheldRoles }: Standing, credential: Credential): Actor {
+export function actorOf(standing: Standing, credential: Credential | null): Actor {
+  const { userId, isAdmin, roles, withheldRoles } = standing;
   return {
     ...ANONYMOUS,
     userId,
     isAdmin,
     roles: new Map(Object.entries(roles ?? {})),
     withheldRoles: withheldRoles && new Map(Object.entries(withheldRoles)),
-    credential,
+    // An app's token alone comes from elsewhere, where this server's code is never asked for.
+    credential:
+      credential?.kind === 'app' ? { ...credential, skipsSecondFactor: standing.hasSecondFactor } : credential,
   };
 }

@@ -1,12 +1,25 @@
-import { type ExecutionResult, GraphQLError, getOperationAST, Kind, type OperationDefinitionNode } from 'graphql';
+import {
+  type ExecutionResult,
+  GraphQLError,
+  getOperationAST,
+  Kind,
+  type OperationDefinitionNode,
+  type SelectionSetNode,
+} from 'graphql';
 import { CatchwordError, type ErrorCode } from '../../core/errors.js';
-import { runOnce } from '../../features/idempotency/claims.js';
+import { runOnce, withoutAnswer } from '../../features/idempotency/claims.js';
+import { authorizeReplay, type ReplayTerms, replayTermsOf } from '../../features/idempotency/replay.js';
 import { masked, rootCause } from '../public-error.js';
 import type { Plugin } from './plugin.js';
 
 const KEY = /^[\x20-\x7e]{1,255}$/;
 
+/** Payload fields that tell nothing but that the change was made. */
+const CONFIRMATIONS = ['deletedId', 'success', '__typename'];
+
 interface StoredResult {
+  /** Absent from an answer that release 0.1.0 stored. */
+  terms?: ReplayTerms;
   data: ExecutionResult['data'];
   errors?: { code: ErrorCode; message: string; path: GraphQLError['path']; extensions?: Record<string, unknown> }[];
 }
@@ -29,12 +42,16 @@ export function useIdempotency(): Plugin {
         );
         let fresh: ExecutionResult | undefined;
         const stored = await runOnce(context, key, request, async () => {
+          const { actor } = context;
           fresh = (await executeFn(executionArgs)) as ExecutionResult;
-          return JSON.stringify(toStored(fresh));
+          return JSON.stringify({ ...toStored(fresh), terms: replayTermsOf(context, actor) });
         });
         if (fresh) return fresh;
+        const result: StoredResult = JSON.parse(stored);
+        if (!result.terms) throw withoutAnswer('was stored by an earlier release, without the rights that it needs');
+        authorizeReplay(context, result.terms, onlyConfirms(operation));
         context.res.setHeader('Idempotent-Replayed', 'true');
-        return fromStored(JSON.parse(stored));
+        return fromStored(result);
       });
     },
   };
@@ -42,9 +59,17 @@ export function useIdempotency(): Plugin {
 
 /** The other mutations that need no credential hand one out, and must check the password or token every time. */
 function onlyComments({ selectionSet }: OperationDefinitionNode): boolean {
+  return selectsOnly(['commentCreate', '__typename'], selectionSet);
+}
+
+function onlyConfirms({ selectionSet }: OperationDefinitionNode): boolean {
   return selectionSet.selections.every(
-    (node) => node.kind === Kind.FIELD && ['commentCreate', '__typename'].includes(node.name.value),
+    (node) => node.kind === Kind.FIELD && (!node.selectionSet || selectsOnly(CONFIRMATIONS, node.selectionSet)),
   );
+}
+
+function selectsOnly(names: string[], { selections }: SelectionSetNode): boolean {
+  return selections.every((node) => node.kind === Kind.FIELD && names.includes(node.name.value));
 }
 
 /** Many clients write an object's keys in no fixed order, and a retry must still be known. */
