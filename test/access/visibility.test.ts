@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto';
+import { SignJWT } from 'jose';
 import { describe, expect, it } from 'vitest';
 import { encodeGlobalId } from '../../src/core/global-id.js';
+import { deriveKey } from '../../src/platform/sealing.js';
 import { bearer, seedMember } from '../support/auth.js';
 import { type Client, codesOf, issuePathsOf, useServer } from '../support/server.js';
 import { adjustableClock, attempt, MINUTE, mutate, type Site, seedSite } from '../writing/support.js';
@@ -185,6 +187,50 @@ describe('a preview token', () => {
     expect(await site.read('post(slug: "shown") { id }', server)).toEqual({ post: null });
     expect(codesOf(await attempt(preview, 'postPublish', { id }))).toEqual(['UNAUTHENTICATED']);
     expect(codesOf(await attempt(preview, 'previewTokenCreate', { postId: id }))).toEqual(['UNAUTHENTICATED']);
+  });
+
+  it('ends when the post becomes one for members, if its maker could not read those', async () => {
+    const site = await seedSite(server);
+    const { id } = await site.draft();
+    const previews = [
+      await previewOf(id, await site.owner.key({ scopes: ['drafts:read'] })),
+      await previewOf(id, await site.owner.key({ scopes: ['drafts:read', 'posts:read'] })),
+    ];
+    expect(await Promise.all(previews.map(statusOf))).toEqual([[200], [200]]);
+    await attempt(site.owner, 'postUpdate', { id, visibility: 'MEMBERS' });
+    expect(await Promise.all(previews.map(statusOf))).toEqual([[401, 'UNAUTHENTICATED'], [200]]);
+  });
+
+  it('ends with the key that made it', async () => {
+    const site = await seedSite(server);
+    const { id } = await site.draft();
+    const [revoked, expiring] = [
+      await site.owner.key(),
+      await site.owner.key({ expiresAt: new Date(Date.now() + MINUTE) }),
+    ];
+    const previews = [await previewOf(id, revoked), await previewOf(id, expiring)];
+    expect(await Promise.all(previews.map(statusOf))).toEqual([[200], [200]]);
+    await revoked.revoke();
+    await clock.ahead(MINUTE, async () =>
+      expect(await Promise.all(previews.map(statusOf))).toEqual([
+        [401, 'UNAUTHENTICATED'],
+        [401, 'TOKEN_EXPIRED'],
+      ]),
+    );
+  });
+
+  it('works if an earlier release made it, but not for a body that is for members', async () => {
+    const site = await seedSite(server);
+    const statuses = [];
+    for (const visibility of ['PUBLIC', 'MEMBERS'] as const) {
+      const post = await site.post({ status: 'DRAFT', publishedAt: null, visibility });
+      const jwt = await new SignJWT({ jti: crypto.randomUUID(), sub: post.id, iss: site.owner.id })
+        .setProtectedHeader({ alg: 'HS256' })
+        .setExpirationTime('5m')
+        .sign(deriveKey(server.platform, 'preview token'));
+      statuses.push(await statusOf(server.with(bearer(`cwp_${jwt}`))));
+    }
+    expect(statuses).toEqual([[200], [401, 'UNAUTHENTICATED']]);
   });
 
   it('lasts 15 minutes, or as asked up to an hour', async () => {

@@ -8,6 +8,7 @@ import { CatchwordError } from '../errors.js';
 import { recordEvent } from '../events.js';
 import { NEXT_VERSION } from '../lock.js';
 import type { Change } from '../write.js';
+import { handOverFromMember } from './handover.js';
 
 // Every change to a publication's members goes through this file. Its callers authorize it.
 
@@ -41,6 +42,7 @@ export async function setRole(change: Change, before: Member, role: Role): Promi
   if (role === before.role) return before;
   await giveUpOwnership(change, before);
   const member = await change.prisma.member.update({ where: { id: before.id }, data: { role, version: NEXT_VERSION } });
+  if (before.role === 'OWNER') await handOverFromMember(change, before, 'an owner');
   await recordMemberChange(change, 'member.updated', member, `From ${before.role} to ${role}`);
   return member;
 }
@@ -49,6 +51,7 @@ export async function setRole(change: Change, before: Member, role: Role): Promi
 export async function dropMember(change: Change, member: Member, reason: string): Promise<void> {
   await giveUpOwnership(change, member);
   await change.prisma.member.delete({ where: { id: member.id } });
+  await handOverFromMember(change, member, 'a member');
   const removed = { ...member, version: member.version + 1 };
   await recordMemberChange(change, 'member.removed', removed, `${reason}, as ${member.role}`);
 }

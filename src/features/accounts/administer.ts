@@ -3,6 +3,7 @@ import { ACCESS_CHANGED } from '../../core/actor.js';
 import { recordAudit } from '../../core/audit.js';
 import type { Context } from '../../core/context.js';
 import { CatchwordError } from '../../core/errors.js';
+import { handOverFromAdmin } from '../../core/membership/handover.js';
 import { addMember, lockRoster, type Membership, setRole } from '../../core/membership/roster.js';
 import { authorize } from '../../core/policy.js';
 import { emailAddress, emailLookup, parseInput, slugLookup } from '../../core/validation.js';
@@ -70,6 +71,7 @@ async function setAdmin(change: Change, userId: string, isAdmin: boolean): Promi
     data: { isAdmin },
   });
   if (count === 0) return;
+  if (!isAdmin) await handOverFromAdmin(change, userId);
   const action = isAdmin ? 'account.admin_granted' : 'account.admin_revoked';
   await recordAudit(change, { action, userId, reason: BY_OPERATOR });
   change.announce(ACCESS_CHANGED, userId);

@@ -2,15 +2,17 @@ import { z } from 'zod';
 import { ACCESS_CHANGED } from '../../core/actor.js';
 import { recordAudit } from '../../core/audit.js';
 import type { Context } from '../../core/context.js';
-import { badInput, notFound } from '../../core/errors.js';
+import { badInput, CatchwordError, notFound } from '../../core/errors.js';
+import { handOverFromAdmin } from '../../core/membership/handover.js';
 import { leaveAllPublications } from '../../core/membership/roster.js';
 import { authorize } from '../../core/policy.js';
 import { idOf, parseInput } from '../../core/validation.js';
 import { type Change, write } from '../../core/write.js';
+import { takeLock } from '../../platform/postgres/locks.js';
 import { userName } from './create.js';
 import { confirmPassword, ownAccountId, wrongPassword } from './own-account.js';
 import { givenPassword, holdPassword } from './passwords.js';
-import { checkCode, givenCode, spendCode } from './second-factor/codes.js';
+import { checkCode, givenCode, holdAccount, spendCode } from './second-factor/codes.js';
 
 const updateRules = z.strictObject({ name: userName.nullish() });
 
@@ -50,9 +52,22 @@ export async function deleteUser(context: Context, input: unknown): Promise<{ id
 
 /** Sign-ins, keys and memberships go with the account. Posts, bylines and comments stay, owned by nobody. */
 async function erase(change: Change, id: string, reason: string): Promise<{ id: string }> {
+  await holdAccount(change, id);
+  if (await change.prisma.user.count({ where: { id, isAdmin: true } })) {
+    await requireOtherAdmin(change, id);
+    await handOverFromAdmin(change, id);
+  }
   await leaveAllPublications(change, id);
   if ((await change.prisma.user.deleteMany({ where: { id } })).count === 0) throw notFound('User');
   await recordAudit(change, { action: 'account.deleted', userId: id, reason });
   change.announce(ACCESS_CHANGED, id);
   return { id };
+}
+
+async function requireOtherAdmin({ db, prisma }: Change, id: string): Promise<void> {
+  // So that two admins cannot each count on the other to stay.
+  await takeLock(db, 'instance admins');
+  if (await prisma.user.findFirst({ where: { isAdmin: true, id: { not: id } }, select: { id: true } })) return;
+  const remedy = 'Make another one first, with catchword user grant --admin.';
+  throw new CatchwordError('CONFLICT', `The server would have no instance admin. ${remedy}`);
 }

@@ -85,7 +85,7 @@ mutation('accountUpdate', {
 });
 
 const DELETION =
-  "with its sign-ins, keys and memberships. Its posts and comments stay. A publication's last owner gets a `CONFLICT`.";
+  "with its sign-ins, keys and memberships. Its posts and comments stay. For a publication's last owner or the last instance admin this is a `CONFLICT`.";
 
 mutation('accountDelete', {
   description: `Deletes the caller's account, ${DELETION}`,

@@ -3,13 +3,13 @@ import { ANONYMOUS } from '../../core/actor.js';
 import type { Context } from '../../core/context.js';
 import { badInput, CatchwordError } from '../../core/errors.js';
 import { addMember, lockRoster } from '../../core/membership/roster.js';
-import { authorize } from '../../core/policy.js';
+import { authorize, can } from '../../core/policy.js';
 import { digestOf } from '../../core/secret-token.js';
 import { parseInput, text } from '../../core/validation.js';
 import { type Change, write } from '../../core/write.js';
 import type { Invitation, Member } from '../../generated/prisma/client.js';
 import { sql } from '../../platform/postgres/sql.js';
-import { IS_WITHHELD } from '../accounts/actor.js';
+import { actorOf, IS_WITHHELD, STANDING, type Standing } from '../accounts/actor.js';
 import { createAccount, userName } from '../accounts/create.js';
 import { hashPassword, newPassword } from '../accounts/passwords.js';
 import { type SignedIn, startSession } from '../accounts/sessions/start.js';
@@ -66,5 +66,17 @@ async function takeInvitation(change: Change, token: string): Promise<Invitation
   if (!invitation || (await prisma.invitation.deleteMany({ where })).count === 0) {
     throw badToken('No such invitation: it may be used, revoked or expired');
   }
+  if (!(await senderMayInvite(change, invitation))) {
+    throw badToken('Whoever sent this invitation may no longer invite. Ask an owner for a new one');
+  }
   return invitation;
+}
+
+/** An invitation is its sender's act, and counts only for as long as they could make it again. */
+async function senderMayInvite({ db }: Change, { invitedById, publicationId }: Invitation): Promise<boolean> {
+  if (invitedById === null) return true;
+  const [sender] = await db.query<Standing>(
+    sql`SELECT ${STANDING} FROM users account WHERE account.id = ${invitedById}::uuid`,
+  );
+  return sender !== undefined && can(actorOf(sender, null), 'members:write', { publicationId });
 }

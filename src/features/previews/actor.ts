@@ -1,19 +1,23 @@
-import { type Actor, ANONYMOUS, type Credential } from '../../core/actor.js';
+import { type Actor, ANONYMOUS } from '../../core/actor.js';
 import { CredentialError } from '../../core/credential-error.js';
 import { can, type Subject } from '../../core/policy.js';
 import type { Platform } from '../../platform/platform.js';
 import { sql } from '../../platform/postgres/sql.js';
 import { actorOf, STANDING, type Standing } from '../accounts/actor.js';
+import { earliest } from '../keys/terms.js';
 import type { Preview } from './tokens.js';
 
 /** An anonymous caller who is let into one post, for as long as whoever handed out the preview may read it. */
-export async function loadPreviewActor({ db }: Platform, { id, postId, issuerId, expiresAt }: Preview): Promise<Actor> {
-  const credential: Credential = { kind: 'preview', id, expiresAt };
-  const [row] = await db.query<Standing & Subject>(sql`
-    SELECT ${STANDING}, post.publication_id AS "publicationId", post.owner_id AS "ownerId"
-    FROM users account, posts post WHERE account.id = ${issuerId}::uuid AND post.id = ${postId}::uuid`);
-  if (!row || !can(actorOf(row, credential), 'drafts:read', row)) {
+export async function loadPreviewActor({ db }: Platform, preview: Preview): Promise<Actor> {
+  const { id, postId, issuerId, keyId, isEntitled } = preview;
+  const [row] = await db.query<Standing & Subject & { isPublic: boolean; keyExpiresAt: Date | null }>(sql`
+    SELECT ${STANDING}, post.publication_id AS "publicationId", post.owner_id AS "ownerId",
+      post.visibility = 'PUBLIC' AS "isPublic", key.expires_at AS "keyExpiresAt"
+    FROM users account CROSS JOIN posts post LEFT JOIN api_keys key ON key.id = ${keyId ?? null}::uuid
+    WHERE account.id = ${issuerId}::uuid AND post.id = ${postId}::uuid AND (${keyId === undefined} OR key.id IS NOT NULL)`);
+  if (!row || !can(actorOf(row, null), 'drafts:read', row) || !(row.isPublic || isEntitled)) {
     throw new CredentialError('ended', 'This preview has ended.');
   }
-  return { ...ANONYMOUS, admittedPostIds: [postId], credential };
+  const expiresAt = earliest(preview.expiresAt, row.keyExpiresAt);
+  return { ...ANONYMOUS, admittedPostIds: [postId], credential: { kind: 'preview', id, expiresAt } };
 }

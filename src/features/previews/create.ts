@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { recordAudit } from '../../core/audit.js';
 import type { Context } from '../../core/context.js';
 import { notFound } from '../../core/errors.js';
-import { authorize, Denial } from '../../core/policy.js';
+import { authorize, can, Denial } from '../../core/policy.js';
 import { readOne } from '../../core/reading/relation.js';
 import { idOf, parseInput } from '../../core/validation.js';
 import { write } from '../../core/write.js';
@@ -42,6 +42,8 @@ export async function createPreviewToken(
       subject: { typename: posts.name, id: postId },
       reason: `Until ${expiresAt.toISOString()}`,
     });
-    return { token: await signPreview(platform, { postId, issuerId: actor.userId, expiresAt }), expiresAt };
+    const keyId = actor.credential?.kind === 'key' ? actor.credential.id : undefined;
+    const maker = { issuerId: actor.userId, keyId, isEntitled: can(actor, 'posts:read', post) };
+    return { token: await signPreview(platform, { postId, expiresAt, ...maker }), expiresAt };
   });
 }

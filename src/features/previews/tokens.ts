@@ -15,12 +15,19 @@ export interface Preview {
   postId: string;
   /** The user who handed it out. */
   issuerId: string;
+  /** The API key that they did it with, if any. */
+  keyId?: string;
+  /** Whether their credential could read the body of a `MEMBERS` post. */
+  isEntitled: boolean;
   /** A whole second. */
   expiresAt: Date;
 }
 
+type Claims = { jti: string; sub: string; iss: string; exp: number } & Partial<Pick<Preview, 'keyId' | 'isEntitled'>>;
+
 export async function signPreview(platform: Platform, preview: Omit<Preview, 'id'>): Promise<string> {
-  const jwt = new SignJWT({ jti: randomUUID(), sub: preview.postId, iss: preview.issuerId })
+  const { postId, issuerId, keyId, isEntitled } = preview;
+  const jwt = new SignJWT({ jti: randomUUID(), sub: postId, iss: issuerId, keyId, isEntitled })
     .setProtectedHeader({ alg: ALGORITHM })
     .setExpirationTime(preview.expiresAt);
   return PREVIEW_PREFIX + (await jwt.sign(deriveKey(platform, PURPOSE)));
@@ -28,12 +35,12 @@ export async function signPreview(platform: Platform, preview: Omit<Preview, 'id
 
 export async function verifyPreview(platform: Platform, token: string): Promise<Preview> {
   try {
-    const { payload } = await jwtVerify<{ jti: string; sub: string; iss: string; exp: number }>(
-      token.slice(PREVIEW_PREFIX.length),
-      deriveKey(platform, PURPOSE),
-      { algorithms: [ALGORITHM], currentDate: platform.clock.now() },
-    );
-    return { id: payload.jti, postId: payload.sub, issuerId: payload.iss, expiresAt: new Date(payload.exp * 1000) };
+    const { payload } = await jwtVerify<Claims>(token.slice(PREVIEW_PREFIX.length), deriveKey(platform, PURPOSE), {
+      algorithms: [ALGORITHM],
+      currentDate: platform.clock.now(),
+    });
+    const { jti: id, sub: postId, iss: issuerId, exp, keyId, isEntitled = false } = payload;
+    return { id, postId, issuerId, keyId, isEntitled, expiresAt: new Date(exp * 1000) };
   } catch (error) {
     if (error instanceof errors.JWTExpired) throw new CredentialError('expired', 'The preview token has expired.');
     throw new CredentialError('invalid', 'The preview token is not valid.');

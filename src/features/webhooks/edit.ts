@@ -68,7 +68,8 @@ export async function createWebhook(context: Context, input: unknown): Promise<W
   return write(context, async (change) => {
     await authorizeNew(change, 'webhooks:write', publicationId);
     await requireRoom(change, 'webhooks', publicationId);
-    const data = { ...fields, eventTypes: eventTypes ?? [], sealedSecret, createdAt: context.platform.clock.now() };
+    const made = { createdAt: context.platform.clock.now(), createdById: context.actor.userId };
+    const data = { ...fields, ...made, eventTypes: eventTypes ?? [], sealedSecret };
     const webhook = await change.prisma.webhook.create({ data });
     await auditWebhook(change, 'created', webhook);
     return { id: webhook.id, publicationId, secret };
@@ -79,7 +80,10 @@ export async function updateWebhook(context: Context, input: unknown): Promise<C
   const rules = targetRule.extend({ url: keptIfOmitted(urlRule(context)), ...settings });
   const { id, expectedVersion, eventTypes, ...fields } = parseInput(rules, input);
   const data = { ...fields, eventTypes: eventTypes === null ? [] : eventTypes };
-  return changeWebhook(context, { id, expectedVersion }, (change, webhook) => save(change, webhook, 'updated', data));
+  return changeWebhook(context, { id, expectedVersion }, (change, webhook) => {
+    const isMoved = fields.url !== undefined && fields.url !== webhook.url;
+    return save(change, webhook, 'updated', { ...data, urlChangedById: isMoved ? context.actor.userId : undefined });
+  });
 }
 
 export async function pauseWebhook(context: Context, input: unknown): Promise<Changed> {

@@ -19,6 +19,7 @@ export interface WebhookRow {
   heldCount: number;
   oldSecretExpiresAt: Date | null;
   createdAt: Date;
+  createdById: string | null;
 }
 
 function visibleTo(actor: Actor): Sql {
@@ -30,6 +31,7 @@ export const webhooks = defineEntity<WebhookRow>({
   table: 'webhooks',
   alias: 'webhook',
   visibleTo,
+  always: ['createdById'],
   columns: {
     id: 'id',
     publicationId: 'publication_id',
@@ -42,6 +44,7 @@ export const webhooks = defineEntity<WebhookRow>({
     heldCount: raw('(SELECT count(*)::int FROM held_deliveries WHERE webhook_id = webhook.id)'),
     oldSecretExpiresAt: 'old_secret_expires_at',
     createdAt: 'created_at',
+    createdById: 'created_by_id',
   },
 });
 

@@ -8,6 +8,8 @@ import { connectionField } from '../../graphql/connection.js';
 import { connectionType } from '../../graphql/connection-type.js';
 import { loadOne } from '../../graphql/loading.js';
 import { nodeType, versionField } from '../../graphql/node.js';
+import { users } from '../accounts/entity.js';
+import { User } from '../accounts/schema.js';
 import { events } from '../events/entity.js';
 import { Event, EventType } from '../events/schema.js';
 import { asSubject } from '../publications/entity.js';
@@ -72,6 +74,18 @@ export const Webhook = nodeType(webhooks, {
       description: 'Until when the secret from before the last rotation signs too.',
     }),
     createdAt: t.expose('createdAt', { type: 'DateTime', description: 'When it was created.' }),
+    createdBy: t.field({
+      type: User,
+      nullable: true,
+      description:
+        'Who made it. Null if that is not known, or if the caller may not see that account, as after it has left.',
+      resolve: ({ createdById }, _args, context, info) => loadOne(context, info, byId(users), createdById),
+    }),
+    createdById: t.id({
+      nullable: true,
+      description: 'The id of `createdBy`, which outlasts the membership and the account. Null if it is not known.',
+      resolve: ({ createdById }) => createdById && encodeGlobalId(users.name, createdById),
+    }),
     version: versionField(t),
     attempts: connectionField(t, {
       type: WebhookAttemptConnection,
