@@ -39,6 +39,8 @@ describe('every kind of caller gets what the table says, and a refusal changes n
     CATCHWORD_SIGN_UP: 'open',
     CATCHWORD_WEBHOOK_ALLOW_HOSTS: '127.0.0.1',
     CATCHWORD_KEY_USAGE_SECONDS: '3600',
+    // Each row seeds several keys for the one owner.
+    CATCHWORD_MAX_KEYS: '10000',
     ...BEHIND_PROXY,
   });
   const clockOfLimits = stoppedClock();

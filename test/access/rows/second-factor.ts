@@ -53,8 +53,8 @@ export const rows: Rows = {
     scopes: ['members:write'],
     isSensitive: true,
     spends: true,
-    arrange: (scene) => giveFactor(scene, scene.self),
-    input: ({ publicationId }) => ({ id: publicationId, isRequired: true }),
+    // Requiring one takes an owner who has one, which rules out an app: test/identity covers both.
+    input: ({ publicationId }) => ({ id: publicationId, isRequired: false }),
   },
   'Mutation.secondFactorSetUp': { ...managing, isSensitive: true },
   'Mutation.secondFactorConfirm': {
