@@ -8,7 +8,7 @@ import { compile, sql } from '../../src/platform/postgres/sql.js';
 import { PASSWORD, refresh, signIn, statusOf } from '../accounts/support.js';
 import { seedUser } from '../support/auth.js';
 import { unique } from '../support/seed.js';
-import { type Answer, codesOf, useServer } from '../support/server.js';
+import { type Answer, type Client, codesOf, useServer } from '../support/server.js';
 import { adjustableClock, attempt, DAY, documentOf, MINUTE, mutate, type Site, seedSite } from './support.js';
 
 const clock = adjustableClock();
@@ -16,6 +16,8 @@ const server = useServer(
   {
     CATCHWORD_WORKER: 'off',
     CATCHWORD_MAX_KEYS: '3',
+    CATCHWORD_MAX_POSTS: '3',
+    CATCHWORD_MAX_COMMENTS: '3',
     CATCHWORD_MAX_TAGS: '3',
     CATCHWORD_MAX_AUTHORS: '3',
     CATCHWORD_MAX_MEMBERS: '2',
@@ -41,6 +43,7 @@ it('lets an admin make publications up to the cap', async () => {
 
 it.each<[CapName, string, (site: Site) => object]>([
   ['keys', 'apiKeyCreate', () => KEY],
+  ['posts', 'postCreate', ({ publicationId }) => ({ publicationId, title: unique('post'), markdown: '' })],
   ['tags', 'tagCreate', ({ publicationId }) => ({ publicationId, name: 'A', slug: unique('tag') })],
   ['authors', 'authorCreate', ({ publicationId }) => ({ publicationId, name: 'A', slug: unique('author') })],
   [
@@ -68,6 +71,41 @@ it('names the cap and the remedy, still rotates a key, and has room again after 
   ]);
   await mutate(user, 'apiKeyRevoke', ids[1]);
   await mutate(user, 'apiKeyCreate', KEY);
+});
+
+it('does not count the imported posts that an account has been given', async () => {
+  const site = await seedSite(server);
+  for (const importKey of 'abcd') await site.post({ ownerId: site.owner.id, importKey });
+  expect(await site.draft({}, 'slug')).toEqual({ slug: 'hello' });
+});
+
+it("caps an account's comments, and guests' until they are moderated", async () => {
+  const site = await seedSite(server);
+  await mutate(site.owner, 'publicationUpdate', { id: site.publicationId, commenting: 'ANYONE' });
+  const post = await site.post();
+  await site.comment(post, { status: 'PENDING', importKey: 'imported' });
+  const comment = (client: Client) =>
+    attempt(client, 'commentCreate', { postId: encodeGlobalId('Post', post.id), authorName: 'A', text: 'Hi' });
+  const user = await seedUser(server);
+  expect(limitsOf(await inParallel(4, () => comment(user)))).toEqual(['comments', 'made', 'made', 'made']);
+  expect(limitsOf(await inParallel(4, () => comment(server)))).toEqual(['guestComments', 'made', 'made', 'made']);
+  await server.prisma.comment.updateMany({ where: { postId: post.id }, data: { status: 'APPROVED' } });
+  expect(codesOf(await comment(server))).toEqual([]);
+});
+
+it('bounds the former slugs of a post, which can still be edited', async () => {
+  const site = await seedSite(server);
+  const post = await site.post();
+  await query(
+    'INSERT INTO former_slugs (publication_id, post_id, slug) SELECT $1, $2, generate_series(1, $3)',
+    site.id,
+    post.id,
+    CAPS.formerSlugs.max,
+  );
+  const update = (input: object) =>
+    attempt(site.owner, 'postUpdate', { id: encodeGlobalId('Post', post.id), ...input });
+  expect(limitsOf([await update({ slug: 'new' })])).toEqual(['formerSlugs']);
+  expect(codesOf(await update({ slug: post.slug, title: 'New' }))).toEqual([]);
 });
 
 it('bounds the keys that rotation leaves behind', async () => {
