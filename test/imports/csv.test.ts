@@ -118,3 +118,8 @@ test('any cell survives any delimiter, and any text is read or refused', async (
   });
   await fc.assert(property, { seed: 7, numRuns: 50 });
 });
+
+test('what is not read is reported', async () => {
+  const { details } = await read('My posts\ntitle,body,,type,draft\nA,a,A note,recipe,ture');
+  expect(details).toEqual(['My posts', 'A note', 'recipe', 'ture']);
+});

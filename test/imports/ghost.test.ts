@@ -156,3 +156,30 @@ test('a field of any type is read or refused', async () => {
   });
   await fc.assert(property, { seed: 8, numRuns: 60 });
 });
+
+test('whatever is left out of a post or made up for it is reported', async () => {
+  const lexical = JSON.stringify({
+    root: {
+      children: [
+        { type: 'email', html: 'b' },
+        { type: 'html', html: 'a' },
+      ],
+    },
+  });
+  const html = 'a<!--kg-gated-block:begin nonMember:false -->b<!--kg-gated-block:end-->';
+  const { reasons } = await read({
+    posts: [
+      { ...POST, html: null, lexical, feature_image_caption: 'By Ann' },
+      { ...POST, html, published_at: null, created_at: '2024-01-01' },
+      { ...POST, status: null, updated_at: 'lately' },
+    ],
+  });
+  expect(reasons).toEqual([
+    'A card was left out',
+    "The cover image's caption was left out",
+    'A card was left out',
+    'Has no date, so that of its creation is used',
+    'Malformed last-modified date, left out',
+    'Has no status, so kept as a draft',
+  ]);
+});

@@ -6,10 +6,7 @@ import { stringify } from 'yaml';
 import { splitFrontMatter } from '../../src/features/imports/markdown/front-matter.js';
 import { expandTemplates } from '../../src/features/imports/markdown/templates.js';
 import { Fields } from '../../src/features/imports/text/index.js';
-import { allowRefusal, type Files, readFile, readPath, SAVINGS, writeFiles } from './reading.js';
-
-const page = (frontMatter = '', body = 'Words') => `---\n${frontMatter}\n---\n${body}\n`;
-const readSite = (files: Files) => readPath(writeFiles(files));
+import { allowRefusal, page, readFile, readPath, readSite, SAVINGS, writeFiles } from './reading.js';
 
 const CLEAN = page(`title: Café 1.10
 date: 2024-01-15 10:00:00 +01:00
@@ -86,7 +83,7 @@ test('a date comes from the front matter, else the name, else the path', async (
     ['e', 'The title', undefined],
     ['d', 'D', '2020-01-04'],
   ]);
-  expect(reasons).toEqual(["Malformed date, so the file name's is used"]);
+  expect(reasons).toContain("Malformed date, so the path's is used");
 });
 
 test('a Jekyll site is read as Jekyll builds it', async () => {
@@ -139,7 +136,10 @@ test('a Hugo site gives its menus, bundles and hidden sections', async () => {
 test('an Astro site gives its collections, and no link is followed', async () => {
   const folder = writeFiles({
     'astro.config.mjs': '',
-    'src/content/blog/one.mdx': page("pubDate: 'Jul 08 2022'\nheroImage: /a.jpg", "import X from './x';\n\nWords"),
+    'src/content/blog/one.mdx': page(
+      "title: One\npubDate: 'Jul 08 2022'\nheroImage: /a.jpg",
+      "import X from './x';\n\nWords",
+    ),
     'src/content/blog/_hidden.md': page(),
     'outside.md': page(),
   });
@@ -162,6 +162,13 @@ test.each([
   ['date: 2020-01-01\npublishDate: 2999-01-01', 'SCHEDULED PUBLIC'],
   ['draft: [true]', 'DRAFT PUBLIC'],
   ['visibility: [members]', 'PUBLISHED MEMBERS'],
+  ['published: flase', 'DRAFT PUBLIC'],
+  ['published: true', 'PUBLISHED PUBLIC'],
+  ['build: { render: link }', 'DRAFT PUBLIC'],
+  ['build: { render: always }', 'PUBLISHED PUBLIC'],
+  ['permalink: false', 'DRAFT PUBLIC'],
+  ['eleventyExcludeFromCollections: true', 'DRAFT PUBLIC'],
+  ['date: Last Modified', 'PUBLISHED PUBLIC'],
   ['password: x', 'PUBLISHED MEMBERS'],
 ])('%j gives %s', async (frontMatter, state) => {
   const [post] = (await readFile('a.md', page(frontMatter))).posts;
@@ -170,10 +177,6 @@ test.each([
 
 test.each([
   ['', /a.md: The file is empty/],
-  ['\n---\ntitle: A\nWords', /a.md:2: The front matter .* has no closing "---"/],
-  [page('a: 1\ntitle: One: two'), /a.md:3: The YAML is not valid/],
-  ['+++\na = 1\ntitle = One\n+++', /a.md:3: The TOML is not valid/],
-  [page('a: 1\ndate: soon'), /a.md:3: "soon" cannot be read as a date/],
   [page('date: 01/02/2024'), /a.md:2: .*--date-order/],
   [page(`a: ${'x'.repeat(100_000)}`), /limit of 100000 characters/],
   ['[^a]'.repeat(1001).concat('\n\n[^a]: note'), /a.md: .*footnote marks/],
@@ -181,22 +184,118 @@ test.each([
   await expect(readFile('a.md', content)).rejects.toThrow(message);
 });
 
-const context = { site: new Fields({ repository: 'https://one.example' }), page: new Fields(), isMdx: false };
+test.each([
+  ['---js\nconst draft = true;\n---\nWords', 1, /script is never run/],
+  ['\n---\ntitle: A\nWords', 2, /no closing/],
+  [page('a: 1\ntitle: One: two'), 3, /YAML is not valid/],
+  [page('a: &a [*a]'), 2, /YAML is not valid/],
+  ['---\nWords\n---\nMore', 2, /must be a list/],
+  ['+++\na = 1\ntitle = One\n+++\nWords', 3, /TOML is not valid/],
+  ['Title: A\nStatus: draft\n\nWords', 1, /Expected YAML/],
+  ['#+title: A\n#+draft: true\n\nWords', 1, /Expected YAML/],
+  ['—\ndraft: true\n—\nWords', 1, /Expected YAML/],
+  [page('a: 1\ndate: soon'), 3, /soon/],
+  [page('date: [2999-01-01]'), 2, /2999/],
+  [page('draft: ture'), undefined, /ture/],
+  [page('eleventyComputed: { permalink: "{{ a }}" }'), undefined, /Only Eleventy/],
+  [page('permalink: "{% if draft %}false{% endif %}"'), undefined, /Only Eleventy/],
+])('%j is not understood, and makes a draft', async (content, line, detail) => {
+  const { posts, text } = await readFile('a.md', content);
+  expect(posts).toMatchObject([{ status: 'DRAFT', slug: 'a', body: { markdown: expect.stringContaining('Words') } }]);
+  const warning = JSON.parse(text).find(({ reason = '' }) => reason.endsWith('so kept as a draft'));
+  expect([warning.origin.line, warning.detail]).toEqual([line, expect.stringMatching(detail)]);
+});
+
+test.each(['title: "One\ntwo"\ntags: [a,\nb\n]', 'params:\n  title: \'One\ntwo\'\ntags:\n- "a"\n- b'])(
+  '%j is read without its indentation, as Jekyll reads it',
+  async (frontMatter) => {
+    const { posts } = await readFile('a.md', page(frontMatter));
+    expect(posts).toMatchObject([{ status: 'PUBLISHED', title: 'One two', tags: [{ name: 'a' }, { name: 'b' }] }]);
+  },
+);
+
+test.each([
+  '---toml\ndraft = true\n---\nWords',
+  '---json\n{"draft": true}\n---\nWords',
+  'draft: true\ntitle: A\n---\nWords',
+])('%j is read as front matter', (text) =>
+  expect(splitFrontMatter(text, 'a.md')).toMatchObject({ data: { draft: expect.anything() }, body: '\nWords' }),
+);
+
+test('text in the front matter that is not read is named', async () => {
+  const { details } = await readFile('a.md', page('title: A\nsummary: This is read\nintro: This is not\ntoc: true'));
+  expect(details).toEqual(['intro']);
+});
+
+const context = { site: new Fields({ repository: 'https://one.example' }), page: new Fields() };
 
 test.each([
   ['{% highlight js %}\nlet a;\n{% endhighlight %}', '\n```js\nlet a;\n```\n', []],
   ['{% raw %}{{ site.a }}{% endraw %} `{{ site.b }}`', '{{ site.a }} `{{ site.b }}`', []],
   ['[a]({% post_url 2020-01-02-first %}) {{ site.repository }}', '[a](/first) https://one.example', []],
-  ['[a]({{< ref "posts/b.md#c" >}}){: .wide}', '[a](/b#c)', []],
+  ['[a]({{< ref "posts/b.md#c" >}}){: .wide title="A"} {:ok, a}', '[a](/b#c) {:ok, a}', []],
   [
     '{{< figure src="/a.png" caption="A & B" >}}',
     '<figure><img src="/a.png" alt="A &amp; B"><figcaption>A &amp; B</figcaption></figure>\n',
     [],
   ],
-  ['{{< note >}}Kept{{< /note >}}{% comment %}Gone{% endcomment %}', 'Kept', ['note']],
-  ['$x^{{2}}$', '$x^{{2}}$', []],
-])('the template code %j becomes %j', (source, text, dropped) => {
-  expect(expandTemplates(source, context)).toEqual({ text, dropped });
+  [
+    '{{< note a="b" >}}Kept{{< /note >}}{% comment %}Gone{% endcomment %}',
+    'Kept',
+    ['{{< note a="b" >}}', '{% comment %}Gone'],
+  ],
+  [
+    'a{% for x in y %}b{% for z in x %}c{% endfor %}d{% endfor %}e',
+    'ae',
+    ['{% for x in y %}b{% for z in x %}c{% endfor %}d'],
+  ],
+  ['a{% if false %}Secret{% endif %}b', 'ab', ['{% if false %}Secret']],
+  ['a{# one #}{% # two %}{::comment}three{:/}b', 'ab', ['{# one #}', '{% # two %}', '{::comment}three{:/}']],
+  ['* Contents\n{:toc}', '', ['* Contents\n{:toc}']],
+  ['$x^{{2}} {{f(a=1)}} {:.b}$ $5{{ site.a }}$', '$x^{{2}} {{f(a=1)}} {:.b}$ $5$', ['{{ site.a }}']],
+])('the template code %j becomes %j', (source, text, details) => {
+  expect(expandTemplates(source, context)).toMatchObject({
+    text,
+    warnings: details.map((detail) => ({ detail })),
+    isDraft: false,
+  });
+});
+
+test.each(['{% comment %}Secret', '{{< private >}}Secret{{< /private >}}'])('%j makes a draft', async (body) => {
+  const { posts, reasons } = await readFile('a.md', page('title: A', body));
+  expect([posts[0]?.status, reasons]).toEqual(['DRAFT', [expect.stringContaining('kept as a draft')]]);
+});
+
+test('no word goes missing from a template without a warning', () => {
+  const blocks = ['for', 'if', 'comment', 'capture', 'raw', 'highlight'];
+  const unit = fc.constantFrom(
+    ...blocks.flatMap((name) => [`{% ${name} a %}`, `{% end${name} %}`]),
+    '{# ',
+    ' #}',
+    '{:',
+    '}',
+    '\n',
+    '`',
+    '$',
+  );
+  const property = fc.property(fc.string({ unit }), fc.string({ unit }), (before, after) => {
+    expect(JSON.stringify(expandTemplates(`${before}needle${after}`, context))).toContain('needle');
+  });
+  fc.assert(property, { seed: 17, numRuns: 1000 });
+});
+
+test('a draft is never published, whatever else its front matter holds', async () => {
+  const folder = writeFiles({});
+  const unit = fc.constantFrom(...'\n :[]{}&*"\'#|>a', 'title: ', '- ');
+  const property = fc.asyncProperty(
+    fc.constantFrom('---', '---js', '+++'),
+    fc.string({ unit }),
+    async (fence, noise) => {
+      const { posts } = await readPath(writeFiles({ 'a.md': `${fence}\ndraft: true\n${noise}\n---\nWords` }, folder));
+      expect(posts).toMatchObject([{ status: 'DRAFT' }]);
+    },
+  );
+  await fc.assert(property, { seed: 18, numRuns: 150 });
 });
 
 test('any title and body survive front matter', () => {
@@ -227,7 +326,7 @@ test('any text is split or refused, and code in a fence is never expanded', () =
       allowRefusal(error);
     }
     const code = `~~~\n${text.replaceAll('*', '')}\n~~~`;
-    expect(expandTemplates(code, context)).toEqual({ text: code, dropped: [] });
+    expect(expandTemplates(code, context)).toMatchObject({ text: code, warnings: [] });
   });
   fc.assert(property, { seed: 10, numRuns: 400 });
 });

@@ -26,6 +26,7 @@ export async function readPath(path: string, options: ReadOptions = {}) {
     posts: records.filter((record) => record.type === 'post').map(({ origin, ...post }) => post),
     lines: records.flatMap((record) => (record.type === 'post' ? record.origin.line : [])),
     reasons: records.flatMap((record) => ('reason' in record ? record.reason : [])),
+    details: records.flatMap((record) => ('reason' in record ? (record.detail ?? []) : [])),
     text: JSON.stringify(records),
   };
 }
@@ -33,6 +34,10 @@ export async function readPath(path: string, options: ReadOptions = {}) {
 export function readFile(name: string, content: string | Buffer, options?: ReadOptions) {
   return readPath(join(writeFiles({ [name]: content }), name), options);
 }
+
+export const page = (frontMatter = '', body = 'Words') => `---\n${frontMatter}\n---\n${body}\n`;
+
+export const readSite = (files: Files) => readPath(writeFiles(files));
 
 /** Passes on what is no refusal of the input, and so a fault of the reader. */
 export function allowRefusal(error: unknown): undefined {
@@ -48,6 +53,7 @@ export const SAVINGS: [string, (text: string) => string | Buffer, ReadOptions][]
   ['UTF-16BE without a mark', (text) => iconv.encode(text, 'utf-16be'), {}],
   ['UTF-32', (text) => iconv.encode(`\ufeff${text}`, 'utf-32le'), {}],
   ['a code page', (text) => iconv.encode(text, 'windows-1252'), { encoding: 'latin1' }],
+  ['a code page that nothing names', (text) => iconv.encode(text, 'windows-1252'), {}],
   ['UTF-8 under a flag meant for another file', (text) => text, { encoding: 'windows-1252' }],
   ['blank lines and control bytes', (text) => `\n\n${text.replace('é', '\x1b[1;32mé\x1b[0m\x07')}\n\0\x1a`, {}],
 ];

@@ -4,6 +4,7 @@ import { htmlToText, renderBody } from '../../src/core/content/index.js';
 import { bodyToHtml } from '../../src/features/imports/wordpress/body.js';
 import { useServer } from '../support/server.js';
 import { comment, elements, item, meta, newBlog, wxr } from './blog.js';
+import { readFile } from './reading.js';
 
 const server = useServer();
 
@@ -233,4 +234,19 @@ describe('bodies', () => {
       { seed: 1, numRuns: 300 },
     );
   });
+});
+
+test('what only WordPress could show is reported', async () => {
+  const body = '<!-- wp:latest-posts {"a":1} /--><!-- wp:paragraph -->a<!-- /wp:paragraph -->[gallery ids="7"]';
+  const inner = `${meta('intro', 'A few more words')}${meta('views', 3)}<category domain="series">Tea</category>`;
+  const { details } = await readFile('a.xml', wxr([item(1, { body, inner })]));
+  expect(details).toEqual(['intro', 'latest-posts', '1 of [gallery ids="7"]', 'series: Tea']);
+});
+
+test.each([
+  ['a [members_only]b[/members_only]', 'DRAFT'],
+  ['a <!-- wp:jetpack/paywall /--> b', 'DRAFT'],
+  ['<code>[private]b[/private]</code> [note]c[/note]', 'PUBLISHED'],
+])('the body %j gives %s', async (body, status) => {
+  expect((await readFile('a.xml', wxr([item(1, { body })]))).posts).toMatchObject([{ status }]);
 });

@@ -2,15 +2,18 @@ import { existsSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
 import { ImportError } from '../import-error.js';
-import { Fields, fieldName, textOf } from '../text/index.js';
+import { Fields, fieldName } from '../text/index.js';
 import type { Site } from './site.js';
 
 export const MARKDOWN_FILE = /\.(?:md|markdown|mdown|mkdn?|mdx)$/i;
 const JEKYLL_HTML_POST = /(?:^|\/)_(?:posts|drafts)\/.*\.html?$/i;
-const OTHER_MARKUP = /\.(?:adoc|asciidoc|rst|org|textile|mdoc)$/i;
+const OTHER_MARKUP = /\.(?:adoc|asciidoc|rst|org|textile|mdoc|ipynb|[rq]md)$/i;
 const NEVER_CONTENT = /^(?:\..*|node_modules|__MACOSX|_site|_layouts|_includes|_sass|_data|_plugins)$/;
-const TOOLING = /^(?:themes|vendor|public|dist|build|out|archetypes)$/;
+const TOOLING = /^(?:themes|vendor|dist|build|out)$/;
+const SCAFFOLDS = /^(?:archetypes|scaffolds|_?templates|layouts)$/i;
 const PROJECT_FILES = ['package.json', 'Gemfile', 'go.mod', '_config.yml', '_posts', 'hugo.toml', 'config.toml'];
+
+export const WEB_PAGE = 'A web page or a template, and not Markdown';
 
 export interface Entry {
   path: string;
@@ -19,7 +22,7 @@ export interface Entry {
 }
 
 /** The path from the site's base, the same on every system. */
-export function placeOf(site: Site, path: string): string {
+export function placeOf(site: Pick<Site, 'base'>, path: string): string {
   return relative(site.base, path).split(sep).join('/').normalize('NFC');
 }
 
@@ -44,33 +47,42 @@ export async function listFiles(site: Site, folder: string): Promise<Entry[]> {
       entries.push([{ path, skip: reasonToSkip(site, path) }]);
     } else if (OTHER_MARKUP.test(path)) {
       entries.push([{ path, skip: 'Written in a markup other than Markdown' }]);
+    } else if (/\.(?:html?|njk|liquid|astro)$/i.test(path)) {
+      entries.push([{ path, skip: WEB_PAGE }]);
     }
   }
   return entries.flat();
 }
 
+/** Most projects keep static files in `public/`, and some their posts. */
+export function isInPublicFolder(site: Site, path: string): boolean {
+  return placeOf(site, path).startsWith('public/') && isProject(site);
+}
+
+function isProject(site: Site): boolean {
+  return PROJECT_FILES.some((name) => existsSync(join(site.base, name)));
+}
+
 function reasonToSkip(site: Site, path: string): string | undefined {
-  if (site.layout !== 'jekyll' && site.layout !== 'astro') return undefined;
-  const place = placeOf(site, path);
   const isExcluded =
-    site.layout === 'astro'
-      ? /(?:^|\/)_[^/]*$/.test(place)
-      : site.config.list('exclude').some((pattern) => matchesPath(textOf(pattern) ?? '', place));
+    (site.layout === 'astro' && /(?:^|\/)_[^/]*$/.test(placeOf(site, path))) ||
+    site.exclusions.some(({ folder, pattern }) => matchesPath(pattern, placeOf({ base: folder }, path)));
   return isExcluded ? 'The site itself leaves this out' : undefined;
 }
 
 function reasonToSkipFolder(site: Site, path: string): string | undefined {
   const place = placeOf(site, path);
-  if (TOOLING.test(place) && PROJECT_FILES.some((name) => existsSync(join(site.base, name)))) {
-    return 'A folder of themes, tools or build output';
-  }
+  // Under Hugo's `content/`, a folder of any name is a section.
+  if (SCAFFOLDS.test(place) && site.base === site.root) return 'A folder of scaffolds or templates';
+  const isBuilt = place === 'public' && existsSync(join(path, 'index.html'));
+  if ((TOOLING.test(place) || isBuilt) && isProject(site)) return 'A folder of themes, tools or build output';
   const collection = site.layout === 'jekyll' ? /(?:^|\/)_([^/]*)$/.exec(place)?.[1] : undefined;
   if (collection === undefined || /^(?:posts|drafts|pages)$/.test(collection)) return undefined;
   const isOutput = new Fields(site.config.get('collections')).flag(`${fieldName(collection)}.output`);
   return isOutput ? undefined : 'The site itself leaves this out';
 }
 
-/** Whether a path of Jekyll's configuration, where `*` is any text, names this place or a folder above it. */
+/** Whether a path of a site's configuration, where `*` is any text, names this place or a folder above it. */
 export function matchesPath(pattern: string, place: string): boolean {
   const [first = '', ...rest] = `${pattern.replace(/^\.?\/|\/$/g, '')}/`.split('*');
   const path = `${place}/`;

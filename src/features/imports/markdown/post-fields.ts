@@ -17,7 +17,7 @@ export function describePost(fields: Fields, splitsOnSpaces: boolean): Descripti
       .concat(namesIn(fields, `taxonomies.${plural}`, false), namesIn(fields, `taxonomies.${singular}`, false))
       .map((name) => ({ type: 'tag', kind, name }));
   return {
-    slug: fields.text('slug') ?? lastSegment(fields.text('permalink', 'url', 'path')),
+    ...addressOf(fields),
     excerpt: fields.text('excerpt', 'summary', 'description', 'subtitle'),
     seoTitle: fields.text('seotitle', 'seo.title', 'metatitle'),
     seoDescription: fields.text('seodescription', 'seo.description', 'metadescription', 'description'),
@@ -31,6 +31,18 @@ export function describePost(fields: Fields, splitsOnSpaces: boolean): Descripti
       ...terms('CATEGORY', 'category', 'categories'),
       ...otherTaxonomies(fields).map((name): TagRecord => ({ type: 'tag', kind: 'TAG', name })),
     ],
+  };
+}
+
+/** The last part of a stated path is the slug. Posts may share that, so the whole path finds the post as well. */
+function addressOf(fields: Fields): Pick<PostRecord, 'slug' | 'formerSlugs'> {
+  const address = ['permalink', 'url', 'path']
+    .map((key) => fields.text(key))
+    .find((text) => text !== undefined && !/^(?:true|false)$|\{[{%]/i.test(text));
+  const path = address?.replace(/^\/|\/(?:index\.html?)?$/g, '');
+  return {
+    slug: fields.text('slug') ?? lastSegment(address),
+    formerSlugs: path?.includes('/') && !/[:?#]/.test(path) ? [path] : undefined,
   };
 }
 

@@ -7,7 +7,7 @@ import type { Site } from './site.js';
 const POST_FOLDER = /^(?:_?posts?|_?drafts|blog|articles|news)$/i;
 const PAGE_FOLDER = /^_?pages?$/i;
 const DATED_NAME = /^(\d{4}-\d\d?-\d\d?)(?:T\d\d[:-]\d\d[:-]\d\dZ)?(?:[-_ ]+(.*))?$/;
-const DATED_FOLDERS = /(?:^|\/)((?:19|20)\d\d)[/-](\d\d)(?:[/-](\d\d))?(?=\/)/;
+const DATED_FOLDERS = /(?:^|\/)((?:19|20)\d\d)[/-](\d\d?)(?:(?:\/(?=\d\d?\/)|-)(\d\d?)(?=[/_-]|$)|(?=\/))/;
 
 /** What a file's place says about its post. */
 export interface PostPath {
@@ -16,6 +16,7 @@ export interface PostPath {
   place: string;
   /** The name of the file, or of the folder for a page bundle, without its date. */
   name: string;
+  /** As `2024-01-31`, or `2024-01` where only the month is given. */
   day: string | undefined;
   /** From the base of the site down. */
   folders: string[];
@@ -30,7 +31,6 @@ export function readPostPath(site: Site, path: string, isAlone: boolean): PostPa
   const isBundle = bundle !== null && (place.includes('/') || isAlone);
   const fullName = isBundle ? basename(dirname(path)).normalize('NFC') + (bundle[1] ?? '') : stem;
   const [, namedDay, undatedName] = DATED_NAME.exec(fullName) ?? [];
-  const [, year, month, day = '01'] = DATED_FOLDERS.exec(isAlone ? path.replaceAll(sep, '/') : place) ?? [];
   const folders = place.split('/').slice(0, isBundle ? -2 : -1);
   return {
     // Without `_posts` or Astro's `content`, so that the folder keeps its keys when it is copied out of its site.
@@ -40,10 +40,16 @@ export function readPostPath(site: Site, path: string, isAlone: boolean): PostPa
         : place.replace(site.layout === 'astro' ? /^content\// : /^_posts\//, ''),
     place,
     name: undatedName || fullName,
-    day: namedDay ?? (year && `${year}-${month}-${day}`),
+    day: namedDay ?? dayIn(isAlone ? path.replaceAll(sep, '/') : place),
     folders,
     isInDrafts: path.split(sep).includes('_drafts') || [basename(site.base), ...folders].some(isDraftFolder),
   };
+}
+
+/** The date in a path such as `2024/01/31/hello`. In `2024/01/10-tips` the number is part of the name. */
+export function dayIn(path: string): string | undefined {
+  const [, year, month, day] = DATED_FOLDERS.exec(path) ?? [];
+  return year && [year, month, day].filter(Boolean).join('-');
 }
 
 function isDraftFolder(name: string): boolean {

@@ -1,48 +1,62 @@
 import { existsSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve } from 'node:path';
-import { MAX_BODY_LENGTH } from '../../../core/content/index.js';
-import { ImportError } from '../import-error.js';
+import { asFault, ImportError } from '../import-error.js';
 import type { ImportRecord } from '../records.js';
-import { Fields, isTimeZone, type ReadOptions, readText } from '../text/index.js';
-import { type Document, MAX_FRONT_MATTER_LENGTH, splitFrontMatter } from './front-matter.js';
-import { type Entry, listFiles } from './list-files.js';
+import { isTimeZone, type ReadOptions } from '../text/index.js';
+import { type Document, readDocument } from './front-matter.js';
+import { inheritanceReader } from './inherited-data.js';
+import { type Entry, isInPublicFolder, listFiles, WEB_PAGE } from './list-files.js';
 import { isInPostFolder, readPostPath } from './post-path.js';
-import { isHidden, readPost } from './read-post.js';
+import { readPost } from './read-post.js';
 import { describeSite, findSite, type Site } from './site.js';
 
 const POST_FOLDERS = ['posts', 'post', 'blog', 'articles', 'news'];
+const REPOSITORY_FILE =
+  /^(?:readme|contributing|licen[cs]e|copying|changelog|changes|history|code[-_]of[-_]conduct|security|support|governance|authors|contributors|maintainers|notice|todo|install|roadmap|agents|claude|\w+_template)(?:[._-][a-z-]{2,7})?\.\w+$/i;
 
-/** Reads a Markdown file, a folder of them, or a whole Jekyll, Hugo, Zola or Astro site. */
-export async function* readMarkdown(given: string, options: ReadOptions = {}): AsyncIterable<ImportRecord> {
+/** Reads a Markdown file, a folder of them, or a whole Jekyll, Hugo, Zola, Eleventy or Astro site. */
+export async function* readMarkdown(
+  given: string,
+  options: ReadOptions = {},
+): AsyncIterable<ImportRecord | ImportError> {
   const target = resolve(given);
   const isFolder = (await stat(target).catch(() => undefined))?.isDirectory() ?? false;
   const site = await findSite(isFolder ? target : dirname(target), options);
   const entries = isFolder ? await listContent(site, target) : [{ path: target }];
-  if (entries.length === 0) throw new ImportError({ file: given }, 'The folder holds no Markdown files.');
+  if (entries.every(({ skip }) => skip === WEB_PAGE)) {
+    throw new ImportError({ file: given }, 'The folder holds no Markdown files.');
+  }
 
   const description = site.root === target ? describeSite(site) : undefined;
   if (description) yield description;
 
   const hasPostFolder =
     site.layout === 'plain'
-      ? entries.some(({ path }) => isInPostFolder(site, path))
+      ? entries.some(({ path, skip }) => skip !== WEB_PAGE && isInPostFolder(site, path))
       : POST_FOLDERS.some((name) => existsSync(join(site.base, name)));
-  const isHiddenSection = sectionReader(site, options);
-  const timeZone = [options.timeZone, site.config.text('timezone')].find((zone) => zone && isTimeZone(zone));
+  const inheritanceOf = inheritanceReader(site, options);
+  const zone = options.timeZone ?? site.config.text('timezone');
+  const timeZone = zone && isTimeZone(zone) ? zone : undefined;
+  if (zone && !timeZone) {
+    yield { type: 'warning', origin: { file: given }, reason: 'Unknown time zone, so UTC is used', detail: zone };
+  }
 
   for (const { path, skip } of entries) {
     const file = join(given, relative(target, path));
-    const document = skip === undefined ? await readDocument(file, options) : undefined;
-    const reason = skip ?? (document && reasonToSkip(site, path, document));
-    if (reason) yield { type: 'skipped', origin: { file }, reason };
-    if (reason || !document) continue;
-    const isInHiddenSection = await isHiddenSection(dirname(path));
-    const postPath = readPostPath(site, path, !isFolder);
-    yield* readPost(
-      { file, path: postPath, document, site, hasPostFolder, isInHiddenSection },
-      { ...options, timeZone },
-    );
+    try {
+      const document = skip === undefined ? await readDocument(file, options) : undefined;
+      const reason =
+        skip ??
+        (document && (reasonToSkip(site, path, document) ?? (isFolder && reasonToPassOver(site, path, document))));
+      if (reason) yield { type: 'skipped', origin: { file }, reason };
+      if (reason || !document) continue;
+      const inherited = await inheritanceOf(path);
+      const postPath = readPostPath(site, path, !isFolder);
+      yield* readPost({ file, path: postPath, document, site, hasPostFolder, inherited }, { ...options, timeZone });
+    } catch (error) {
+      yield asFault(error);
+    }
   }
 }
 
@@ -51,37 +65,22 @@ async function listContent(site: Site, folder: string): Promise<Entry[]> {
   return (await Promise.all(folders.map((source) => listFiles(site, source)))).flat();
 }
 
-async function readDocument(file: string, options: ReadOptions): Promise<Document> {
-  return splitFrontMatter(await readText(file, options, MAX_BODY_LENGTH + MAX_FRONT_MATTER_LENGTH), file);
-}
-
-function reasonToSkip(site: Site, path: string, { data, body }: Document): string | undefined {
+function reasonToSkip(site: Site, path: string, { data, body, isScaffold }: Document): string | undefined {
   if (/^_index\./i.test(basename(path))) return 'A section file, which describes a list of posts';
+  if (isScaffold) return 'A scaffold for new posts';
   if (data !== undefined) return undefined;
   if (body.trim() === '') return 'The file is empty';
   const isStatic = site.layout === 'jekyll' && !isInPostFolder(site, path);
   return isStatic ? 'Has no front matter, so Jekyll makes no page of it' : undefined;
 }
 
-/** Tells whether a folder's index file, or one above it, keeps everything in the folder off the site. */
-function sectionReader(site: Site, options: ReadOptions): (folder: string) => Promise<boolean> {
-  const known = new Map<string, boolean>();
-  const indexOf = async (file: string): Promise<Fields> =>
-    new Fields(existsSync(file) ? (await readDocument(file, options)).data : undefined);
-
-  return async function isHiddenSection(folder: string): Promise<boolean> {
-    if (!folder.startsWith(site.base) || folder === dirname(folder)) return false;
-    let hidden = known.get(folder);
-    if (hidden === undefined) {
-      const section = await indexOf(join(folder, '_index.md'));
-      const bundle = await indexOf(join(folder, 'index.md'));
-      hidden =
-        [section.flag('draft'), section.flag('private'), bundle.flag('headless')].includes(true) ||
-        (site.layout === 'hugo' && isHidden(bundle)) ||
-        section.mappings('cascade').some(isHidden) ||
-        (await isHiddenSection(dirname(folder)));
-      known.set(folder, hidden);
-    }
-    return hidden;
-  };
+/** For a file that was found in a folder. Front matter, or naming the file itself, shows that it is meant as a post. */
+function reasonToPassOver(site: Site, path: string, { data }: Document): string | undefined {
+  const name = basename(path);
+  if (/^_?(?:post[-_])?template\.\w+$/i.test(name)) return 'A scaffold for new posts';
+  if (data !== undefined) return undefined;
+  // history.md may well be a post, where HISTORY.md is not.
+  const isPlain = /^[A-Z_-]{4}/.test(name) || /^(?:readme|contributing|licen|changelog|code.of)/i.test(name);
+  if (isPlain && REPOSITORY_FILE.test(name)) return 'A file about the repository';
+  return isInPublicFolder(site, path) ? 'A static file, without front matter' : undefined;
 }

@@ -1,15 +1,19 @@
+import { basename } from 'node:path';
 import { takeTitle } from '../../../core/content/index.js';
 import { slugify } from '../../../core/slug.js';
 import { at } from '../import-error.js';
-import type { ImportRecord } from '../records.js';
-import { Fields, type ReadOptions, readPostState } from '../text/index.js';
-import type { Document } from './front-matter.js';
+import type { ImportRecord, Notice } from '../records.js';
+import { Fields, isMapping, isProse, type ReadOptions, readPostState } from '../text/index.js';
+import type { Document, Doubt } from './front-matter.js';
+import { computedKeyOf, hidingFlagsOf } from './hiding.js';
+import type { InheritedData } from './inherited-data.js';
 import { matchesPath } from './list-files.js';
+import { convertMdx } from './mdx.js';
 import { readPostDates } from './post-dates.js';
 import { describePost } from './post-fields.js';
 import { kindOf, type PostPath } from './post-path.js';
 import type { Site } from './site.js';
-import { expandTemplates } from './templates.js';
+import { expandTemplates, type PlainMarkdown } from './templates.js';
 
 export interface PostFile {
   /** As the user would write it, for messages. */
@@ -18,22 +22,28 @@ export interface PostFile {
   document: Document;
   site: Site;
   hasPostFolder: boolean;
-  isInHiddenSection: boolean;
+  inherited: InheritedData;
 }
 
 export function* readPost(source: PostFile, options: ReadOptions): Iterable<ImportRecord> {
-  const { file, path, document, site } = source;
+  const { file, path, document, site, inherited } = source;
   const origin = { file };
-  const own = new Fields(document.data);
-  const fields = new Fields(...jekyllDefaults(site, path), own.get('extra'), own.get('params'), document.data);
-  const hasFrontMatter = document.data !== undefined;
+  const warning = (reason: string, detail?: string): Notice => ({ type: 'warning', origin, reason, detail });
+  const fields = fieldsOf(source);
+
+  const doubts = doubtsAbout(source, fields);
+  yield* doubts;
+  if (inherited.isInHiddenSection) yield warning('In a hidden section, so kept as a draft');
+  const { text, warnings, isDraft } = plainMarkdownOf(source, fields);
+  for (const { reason, detail } of warnings) yield warning(reason, detail.slice(0, 200).replace(/\s+/g, ' '));
 
   const dates = readPostDates(document, fields, path.day, options);
   const { notices, ...state } = readPostState(
     {
       status: fields.keyword('status'),
       visibility: fields.keyword('visibility', 'access'),
-      isHidden: isHidden(fields) || path.isInDrafts || source.isInHiddenSection || dates.isExpired,
+      isHidden: doubts.length > 0 || isDraft || path.isInDrafts || inherited.isInHiddenSection || dates.isHidden,
+      hidingFlags: hidingFlagsOf(fields),
       isGated: fields.keyword('password') !== undefined || ['protected', 'membersonly'].some((key) => fields.flag(key)),
       publishedAt: dates.publishedAt,
     },
@@ -41,24 +51,16 @@ export function* readPost(source: PostFile, options: ReadOptions): Iterable<Impo
   );
   yield* dates.notices;
   yield* notices;
-  if (source.isInHiddenSection) yield { type: 'warning', origin, reason: 'In a hidden section, so kept as a draft' };
-
-  // A file that no generator has touched is plain Markdown, and whatever braces it holds are its text.
-  const isMdx = /\.mdx$/i.test(file);
-  const { text, dropped } =
-    hasFrontMatter || isMdx || path.day !== undefined || site.layout !== 'plain'
-      ? expandTemplates(document.body, { site: site.config, page: fields, isMdx })
-      : { text: document.body, dropped: [] };
-  if (dropped.length > 0) {
-    yield { type: 'warning', origin, reason: 'Template code was left out', detail: dropped.slice(0, 10).join(', ') };
-  }
 
   const isHtml = /\.html?$/i.test(file);
   const statedTitle = fields.text('title');
   const heading = statedTitle === undefined && !isHtml ? at(origin, () => takeTitle(text)) : undefined;
+  const title = statedTitle ?? heading?.title;
+  if (title === undefined) yield warning("Has no title, so the file's name is used");
   const content = (heading?.rest ?? text).replace(/^\s*\n/, '').trimEnd();
   const isJekyll = site.layout === 'jekyll' || (site.layout === 'plain' && path.day !== undefined);
-  const description = describePost(fields, isJekyll);
+  const description = describePost(fields, isJekyll && site.eleventyRoot === undefined);
+  const hasFrontMatter = document.data !== undefined;
   yield {
     type: 'post',
     origin,
@@ -67,20 +69,52 @@ export function* readPost(source: PostFile, options: ReadOptions): Iterable<Impo
     ...state,
     ...description,
     slug: description.slug ?? (slugify(path.name) || undefined),
-    title: statedTitle ?? heading?.title ?? titleFromName(path.name),
+    title: title ?? titleFromName(path.name),
     body: isHtml ? { html: content } : { markdown: content },
     updatedAt: dates.updatedAt,
     comments: [],
   };
+
+  const own = new Fields(document.data);
+  const stated = [own.get('extra'), own.get('params'), document.data].filter(isMapping).flatMap(Object.entries);
+  const unread = stated.filter(([key, value]) => !own.wasRead(key) && !fields.wasRead(key) && isProse(value));
+  if (unread.length > 0) yield warning('Text in the front matter was not read', unread.map(([key]) => key).join(', '));
 }
 
-/** Every way in which front matter keeps a page off its site. */
-export function isHidden(fields: Fields): boolean {
-  return (
-    ['draft', 'isdraft', 'private', 'hidden', 'unlisted', 'secret', 'headless'].some((key) => fields.flag(key)) ||
-    ['published', 'publish', 'public', 'render', 'build.render'].some((key) => fields.flag(key) === false) ||
-    fields.text('build.render') === 'never'
+/** A post's own front matter over what it inherits. Only tags add up. */
+function fieldsOf({ site, path, document, inherited }: PostFile): Fields {
+  const own = new Fields(document.data);
+  const inheritedTags = inherited.data.flatMap((data) => new Fields(data).list('tags'));
+  const tags = inheritedTags.length > 0 ? { tags: [...inheritedTags, ...own.list('tags')] } : undefined;
+  const defaults = [...jekyllDefaults(site, path), ...inherited.data];
+  return new Fields(...defaults, own.get('extra'), own.get('params'), document.data, tags);
+}
+
+function doubtsAbout({ file, document, inherited }: PostFile, fields: Fields): Notice[] {
+  const key = computedKeyOf(fields);
+  const own: Doubt | undefined = key
+    ? { origin: { file }, problem: `Only Eleventy can work out "${key}".` }
+    : document.doubt;
+  const notices = inherited.doubts.map(
+    ({ origin, problem }): Notice => ({
+      type: 'warning',
+      origin: { file },
+      reason: 'The data of its folder is not understood, so kept as a draft',
+      detail: `${basename(origin.file)}: ${problem}`,
+    }),
   );
+  const reason = 'The front matter is not understood, so kept as a draft';
+  // A bundle's index file is both the post and the data of its folder.
+  return own ? [{ type: 'warning', origin: own.origin, reason, detail: own.problem }] : notices;
+}
+
+function plainMarkdownOf({ file, document, path, site }: PostFile, page: Fields): PlainMarkdown {
+  if (/\.mdx$/i.test(file)) return convertMdx(document.body);
+  // A file that no generator has touched is plain Markdown, and whatever braces it holds are its text.
+  const isTemplate =
+    document.data !== undefined || path.day !== undefined || site.layout !== 'plain' || site.eleventyRoot;
+  if (!isTemplate) return { text: document.body, warnings: [], isDraft: false };
+  return expandTemplates(document.body, { site: site.config, page });
 }
 
 /** The values that `defaults` in Jekyll's configuration give this file. */

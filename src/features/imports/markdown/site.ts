@@ -1,15 +1,21 @@
 import { existsSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
+import { ImportError } from '../import-error.js';
 import type { SiteRecord } from '../records.js';
-import { Fields, menuIn, type ReadOptions, readText } from '../text/index.js';
-import { MAX_FRONT_MATTER_LENGTH, parseSettings } from './front-matter.js';
+import { Fields, menuIn, type ReadOptions, readText, textOf } from '../text/index.js';
+import { MAX_FRONT_MATTER_LENGTH, readSettings } from './front-matter.js';
 
 const CONFIG_FILES = ['_config', 'hugo', 'zola', 'config', 'config/_default/hugo', 'config/_default/config'].flatMap(
   (name) => ['toml', 'yaml', 'yml', 'json'].map((extension) => `${name}.${extension}`),
 );
 const ASTRO_CONFIG_FILES = ['mjs', 'ts', 'js', 'mts'].map((extension) => `astro.config.${extension}`);
+const ELEVENTY_CONFIG_FILES = [
+  '.eleventy.js',
+  '.eleventy.cjs',
+  ...['js', 'mjs', 'cjs', 'ts'].map((extension) => `eleventy.config.${extension}`),
+];
 
-export interface Site {
+interface Layout {
   /** Zola lays a site out as Hugo does. */
   layout: 'jekyll' | 'hugo' | 'astro' | 'plain';
   root: string;
@@ -20,11 +26,34 @@ export interface Site {
   config: Fields;
 }
 
+export interface Site extends Layout {
+  /** Eleventy has no layout of its own, and is known by its configuration. */
+  eleventyRoot: string | undefined;
+  /** Whether `posts/posts.json` speaks for the posts beside it. */
+  mayHaveDataFiles: boolean;
+  /** Patterns of what the generator does not read, each with the folder that it is counted from. */
+  exclusions: { folder: string; pattern: string }[];
+}
+
 /**
  * The site that a folder is, or whose content it is part of. Knowing the site gives a post the same key and kind
  * whether the site, one of its folders or the one file is imported.
  */
 export async function findSite(folder: string, options: ReadOptions): Promise<Site> {
+  const layout = await findLayout(folder, options);
+  const eleventyRoot = findEleventyRoot(folder);
+  const hasOtherGenerator =
+    layout.layout !== 'plain' &&
+    [...CONFIG_FILES, ...ASTRO_CONFIG_FILES].some((name) => existsSync(join(layout.root, name)));
+  return {
+    ...layout,
+    eleventyRoot,
+    mayHaveDataFiles: eleventyRoot !== undefined || !hasOtherGenerator,
+    exclusions: [...configuredExclusions(layout), ...(await readIgnoreFile(eleventyRoot ?? layout.root, options))],
+  };
+}
+
+async function findLayout(folder: string, options: ReadOptions): Promise<Layout> {
   for (let root = folder; ; root = dirname(root)) {
     const steps = relative(root, folder).split(sep);
     const isCandidate = root === folder || /^(?:content|src|_posts|_drafts|_pages)$/.test(steps[0] ?? '');
@@ -51,17 +80,41 @@ export function describeSite({ config }: Site): SiteRecord | undefined {
   };
 }
 
-function holds(site: Site, folder: string): boolean {
+function findEleventyRoot(folder: string): string | undefined {
+  if (ELEVENTY_CONFIG_FILES.some((name) => existsSync(join(folder, name)))) return folder;
+  return folder === dirname(folder) ? undefined : findEleventyRoot(dirname(folder));
+}
+
+function configuredExclusions({ layout, base, root, config }: Layout): Site['exclusions'] {
+  const patterns = (key: string): string[] => config.list(key).flatMap((pattern) => textOf(pattern) ?? []);
+  if (layout === 'jekyll') return patterns('exclude').map((pattern) => ({ folder: base, pattern }));
+  // Hugo's are regular expressions. They are read as wildcards, since a file's own expression could run without end.
+  const asWildcards = (expression: string): string =>
+    `*${expression.replace(/\.[*+]/g, '*').replace(/^\^|\\/g, '')}*`.replace(/\$\*$/, '');
+  return [
+    ...patterns('ignoredcontent').map((pattern) => ({ folder: root, pattern: `*${pattern}` })),
+    ...patterns('ignorefiles').map((expression) => ({ folder: root, pattern: asWildcards(expression) })),
+  ];
+}
+
+async function readIgnoreFile(folder: string, options: ReadOptions): Promise<Site['exclusions']> {
+  const file = join(folder, '.eleventyignore');
+  const lines = existsSync(file) ? (await readText(file, options, MAX_FRONT_MATTER_LENGTH)).split('\n') : [];
+  const patterns = lines.map((line) => line.trim().replaceAll('**/', '*')).filter((line) => /^[^#!]/.test(line));
+  return patterns.map((pattern) => ({ folder, pattern }));
+}
+
+function holds(site: Layout, folder: string): boolean {
   return site.sources.some((source) => (folder + sep).startsWith(source + sep));
 }
 
-function plainSite(root: string, config: Fields): Site {
+function plainSite(root: string, config: Fields): Layout {
   return { layout: 'plain', root, base: root, sources: [root], config };
 }
 
-async function readSite(root: string, options: ReadOptions): Promise<Site | undefined> {
+async function readSite(root: string, options: ReadOptions): Promise<Layout | undefined> {
   const has = (...names: string[]): boolean => names.some((name) => existsSync(join(root, name)));
-  const site = async (layout: Site['layout'], base: string, sources = [base]): Promise<Site> => ({
+  const site = async (layout: Site['layout'], base: string, sources = [base]): Promise<Layout> => ({
     layout,
     root,
     base: join(root, base),
@@ -81,5 +134,8 @@ async function readConfig(root: string, options: ReadOptions): Promise<Fields> {
   const file = CONFIG_FILES.map((name) => join(root, name)).find((path) => existsSync(path));
   if (file === undefined) return new Fields();
   const source = await readText(file, options, MAX_FRONT_MATTER_LENGTH);
-  return new Fields(parseSettings(source, file.endsWith('.toml') ? 'TOML' : 'YAML', { file, line: 1 }));
+  const { data, doubt } = readSettings(source, file.endsWith('.toml') ? 'TOML' : 'YAML', { file, line: 1 });
+  // It may leave out any part of the site, so there is no safe way to go on.
+  if (doubt) throw new ImportError(doubt.origin, doubt.problem);
+  return new Fields(data);
 }

@@ -1,4 +1,6 @@
-import { type Fields, fieldName } from '../text/index.js';
+import type { Loss } from '../../../core/content/losses.js';
+import { TEX } from '../../../core/content/tex.js';
+import { type Fields, fieldName, isRestrictingTag, RESTRICTED_PART } from '../text/index.js';
 import { expandShortcode, readArguments } from './shortcodes.js';
 
 // A tag stops at the next opener, and a span at the next backticks, so that unclosed ones are not scanned twice.
@@ -8,8 +10,10 @@ const TOKEN = new RegExp(
     /(?<span>``[^\n]{1,500}?``|`[^`\n]+`)/,
     /\{\{(?<output>(?:(?!\{\{)[\s\S]){1,2000}?)\}\}/,
     /\{%(?<tag>(?:(?!\{%)[\s\S]){1,2000}?)%\}/,
-    /(?<kramdown>(?:^\* [^\n]{1,40}\n(?=\{:toc\}))?\{: ?[.#a-z][^{}\n]{0,200}\})/,
-    /(?<module>^import [^\n]{0,300}['"];?$)/,
+    /(?<comment>\{# (?:(?!\{#)[\s\S]){0,5000}?#\}|\{::comment\}(?:(?!\{::)[\s\S]){0,5000}?\{:\/(?:comment)?\})/,
+    /(?<contents>(?:^(?:[*-]|1\.) [^\n]{1,80}\n)?\{: ?toc ?\})/,
+    /\{:(?: ?(?:[.#][\w-]+(?![\w-])|[\w-]+=(?:"[^"\n]{0,200}"|'[^'\n]{0,200}'))){1,20} ?\}/,
+    new RegExp(`(?<formula>${TEX.source})`),
   ]
     .map(({ source }) => source)
     .join('|'),
@@ -18,80 +22,99 @@ const TOKEN = new RegExp(
 const RAW_MARKER = /^\{%-? ?(?:end)?raw ?-?%\}\n|\{%-? ?(?:end)?raw ?-?%\}/gm;
 /** What the body of one of Hugo's inline shortcodes holds. */
 const GO_STATEMENT = /^-? ?(?:(?:if|with|range|partial) [^."$]*[."$]|(?:else|end) ?-?$)/;
-const BLOCK_ENDS: ReadonlyMap<string, RegExp> = new Map(
-  ['raw', 'highlight', 'comment', 'capture', 'for'].map((name) => [
-    name,
-    new RegExp(String.raw`\{%-?\s*end${name}\s*-?%\}|\{\{[<%]\s*/\s*${name}\s*[>%]\}\}`),
-  ]),
-);
+/** Blocks whose content is not read as a template. */
+const VERBATIM_BLOCK = /^(?:raw|highlight)$/;
+/** Blocks of which only the generator knows whether, or how often, their text shows. */
+const LOGIC_BLOCK = /^(?:comment|capture|for|tablerow|if|unless|case|macro)$/;
+/** Doubled braces are common in a formula, but these are not. */
+const TEMPLATE_IN_FORMULA = /\{%|\{\{[<%]|\{\{-? ?(?:site|page)\./;
+const MAX_VALUE_LENGTH = 300;
 
 export interface TemplateContext {
   site: Fields;
   page: Fields;
-  isMdx: boolean;
 }
 
-/**
- * Turns the template syntax of Jekyll, Hugo, Zola and MDX into plain Markdown, leaving code as it is.
- * `dropped` names what only the site's own generator could have run.
- */
-export function expandTemplates(source: string, context: TemplateContext): { text: string; dropped: string[] } {
-  if (!context.isMdx && !/\{[{%:]/.test(source)) return { text: source, dropped: [] };
-  const expansion = new Expansion(source, context);
-  return { text: expansion.run(), dropped: [...expansion.dropped] };
+export interface PlainMarkdown {
+  text: string;
+  /** What only the site's own generator could have run. */
+  warnings: Loss[];
+  /** Whether the text holds something that the site may have hidden. */
+  isDraft: boolean;
+}
+
+/** Turns the template syntax of Jekyll, Hugo, Zola and Eleventy into plain Markdown, leaving code and TeX as they are. */
+export function expandTemplates(source: string, context: TemplateContext): PlainMarkdown {
+  if (!/\{[{%:#]/.test(source)) return { text: source, warnings: [], isDraft: false };
+  return new Expansion(source, context).run();
 }
 
 class Expansion {
-  readonly dropped = new Set<string>();
+  readonly #warnings = new Map<string, Loss>();
+  #isDraft = false;
   readonly #tokens = new RegExp(TOKEN);
-  readonly #missingEnds = new Set<RegExp>();
+  readonly #unclosed = new Set<string>();
 
   constructor(
     private readonly source: string,
     private readonly context: TemplateContext,
   ) {}
 
-  run(): string {
+  run(): PlainMarkdown {
     let text = '';
     let done = 0;
     for (let token = this.#tokens.exec(this.source); token; token = this.#tokens.exec(this.source)) {
       text += this.source.slice(done, token.index) + (this.#expand(token[0], token.groups ?? {}) ?? token[0]);
       done = this.#tokens.lastIndex;
     }
-    return text + this.source.slice(done);
+    return { text: text + this.source.slice(done), warnings: [...this.#warnings.values()], isDraft: this.#isDraft };
   }
 
-  #expand(whole: string, { fence, span, output, tag, module }: Record<string, string>): string | undefined {
+  #expand(
+    whole: string,
+    { fence, span, output, tag, comment, contents, formula }: Record<string, string>,
+  ): string | undefined {
     if (fence) {
-      const block = this.#takeUntil(new RegExp(`\\n[ \\t>]*${fence[0]}{${fence.length},}[ \\t]*(?=\\n|$)`));
-      if (block) return asWritten(whole + block.content + block.end);
-      const rest = this.source.slice(this.#tokens.lastIndex);
-      this.#tokens.lastIndex = this.source.length;
-      return asWritten(whole + rest);
+      const start = this.#tokens.lastIndex;
+      const end = new RegExp(`\\n[ \\t>]*${fence[0]}{${fence.length},}[ \\t]*(?=\\n|$)`, 'g');
+      end.lastIndex = start;
+      this.#tokens.lastIndex = end.test(this.source) ? end.lastIndex : this.source.length;
+      return asWritten(whole + this.source.slice(start, this.#tokens.lastIndex));
     }
     if (span) return asWritten(span);
-    if (module) return this.context.isMdx ? '' : undefined;
-    if (tag) return this.#call(tag.replace(/^-|-$/g, ''));
+    if (formula) {
+      if (!TEMPLATE_IN_FORMULA.test(formula)) return formula;
+      this.#tokens.lastIndex -= formula.length - 1;
+      return formula.charAt(0);
+    }
+    if (comment ?? contents) return this.#leaveOut(whole);
+    if (tag) return /^-?\s*#/.test(tag) ? this.#leaveOut(whole) : this.#call(tag.replace(/^-|-$/g, ''), whole);
+    // What remains without a group is a list of kramdown's attributes, which holds no text.
     if (!output) return '';
     if (/^[<%]?\/\*/.test(output)) return asWritten(whole).replaceAll('<', '&lt;');
-    if (/^[<%]/.test(output)) return this.#call(output.replace(/^[<%]|\/?[>%]$/g, ''));
-    if (GO_STATEMENT.test(output)) return '';
-    return /^\s*[a-z_]+\(\s*(?:\w+\s*=|\))/.test(output) ? this.#call(output) : this.#variable(output);
+    if (/^[<%]/.test(output)) return this.#call(output.replace(/^[<%]|\/?[>%]$/g, ''), whole);
+    if (GO_STATEMENT.test(output)) return this.#leaveOut(whole);
+    return /^\s*[a-z_]+\(\s*(?:\w+\s*=|\))/.test(output) ? this.#call(output, whole) : this.#variable(output);
   }
 
-  #call(call: string): string | undefined {
+  #call(call: string, whole: string): string | undefined {
     const [, slash, word, rest = ''] = /^(\/?)\s*([a-z][\w./-]*)\(?(.*?)\)?$/is.exec(call.trim()) ?? [];
     if (word === undefined) return undefined;
     const name = slash + word;
     const argument = readArguments(rest);
-    const end = BLOCK_ENDS.get(name);
-    const content = end && this.#takeUntil(end)?.content;
+    const content = VERBATIM_BLOCK.test(name) || LOGIC_BLOCK.test(name) ? this.#takeBlock(name) : undefined;
     if (name === 'raw') return content?.replace(/^\n/, '') ?? '';
     if (name === 'highlight' && content !== undefined) return codeBlock(asWritten(content), argument('lang', 0));
+    if (content !== undefined) return this.#leaveOut(whole + content, 'A template block was left out with its text');
     if (name === 'param') return this.#lookUp(`page.${argument('name', 0)}`);
-    const expanded = expandShortcode(name, argument);
-    if (expanded === undefined && !/^(?:\/|end|comment$)/.test(name)) this.dropped.add(name);
-    return expanded ?? '';
+    if ((!slash && isRestrictingTag(name)) || LOGIC_BLOCK.test(name)) {
+      this.#isDraft = true;
+      return this.#leaveOut(
+        whole,
+        LOGIC_BLOCK.test(name) ? 'A template block has no end, so kept as a draft' : RESTRICTED_PART,
+      );
+    }
+    return expandShortcode(name, argument) ?? (/^(?:\/|end)/.test(name) ? '' : this.#leaveOut(whole));
   }
 
   /** Only Liquid's own kinds of value: other text in double braces is as likely to be mathematics. */
@@ -103,20 +126,37 @@ class Expansion {
   #lookUp(path: string): string {
     const [scope, ...names] = path.split('.').map(fieldName);
     const value = (scope === 'site' ? this.context.site : this.context.page).text(names.join('.'));
-    if (value === undefined && !/^site\.(?:base)?url$/.test(path)) this.dropped.add(path);
+    if (value === undefined) return /^site\.(?:base)?url$/.test(path) ? '' : this.#leaveOut(`{{ ${path} }}`);
     // Repeating a long value could make a small file into a huge body.
-    return value?.slice(0, 300) ?? '';
+    if (value.length > MAX_VALUE_LENGTH)
+      this.#leaveOut(path, `A template value was cut to ${MAX_VALUE_LENGTH} characters`);
+    return value.slice(0, MAX_VALUE_LENGTH);
   }
 
-  #takeUntil(end: RegExp): { content: string; end: string } | undefined {
-    const rest = this.source.slice(this.#tokens.lastIndex);
-    const found = this.#missingEnds.has(end) ? null : end.exec(rest);
-    if (found === null) {
-      this.#missingEnds.add(end);
-      return undefined;
+  /** The content of the block that has just opened, up to its own end. Undefined if it has none. */
+  #takeBlock(name: string): string | undefined {
+    if (this.#unclosed.has(name)) return undefined;
+    const start = this.#tokens.lastIndex;
+    const marks = new RegExp(
+      String.raw`(?<end>\{%-?\s*end${name}\s*-?%\}|\{\{[<%]\s*/\s*${name}\s*[>%]\}\})|\{%-?\s*${name}\s`,
+      'g',
+    );
+    marks.lastIndex = start;
+    let depth = 1;
+    for (const mark of this.source.matchAll(marks)) {
+      if (mark.groups?.end) depth--;
+      else if (LOGIC_BLOCK.test(name)) depth++;
+      if (depth > 0) continue;
+      this.#tokens.lastIndex = mark.index + mark[0].length;
+      return this.source.slice(start, mark.index);
     }
-    this.#tokens.lastIndex += found.index + found[0].length;
-    return { content: rest.slice(0, found.index), end: found[0] };
+    this.#unclosed.add(name);
+    return undefined;
+  }
+
+  #leaveOut(detail: string, reason = 'Template code was left out'): '' {
+    this.#warnings.set(detail, { reason, detail });
+    return '';
   }
 }
 
