@@ -8,6 +8,10 @@ import { temporaryFolder } from './support.js';
 const isRoot = process.getuid?.() === 0;
 const NOBODY = 65_534;
 const DONE = { code: 0, stdout: 'The database is up to date.\n', stderr: '' };
+const CREATED = {
+  ...DONE,
+  stderr: expect.stringMatching(/^Creating a new database in .+my blog\/\.catchword\. .+\n$/),
+};
 
 /** The package inside a mode-700 home folder, with PostgreSQL as --ignore-scripts leaves it: without its links. */
 function install() {
@@ -27,7 +31,7 @@ test('runs inside a closed home folder, on a machine with no postgres user, and 
   const { home, cwd, script, cluster } = install();
   // Without `id` on the path, no user is found by name.
   const env = { PATH: home, TMPDIR: home, LANG: 'xx_XX.ISO-8859-1' };
-  expect(await runCli(['migrate'], { cwd, script, env })).toEqual(DONE);
+  expect(await runCli(['migrate'], { cwd, script, env })).toEqual(CREATED);
   expect(statSync(cluster).uid).toBe(isRoot ? NOBODY : process.getuid?.());
   expect(await runCli(['migrate'], { cwd, script })).toEqual(DONE);
   expect([home, join(cwd, '.catchword')].map((path) => statSync(path).mode & 0o777)).toEqual([0o700, 0o700]);
@@ -49,6 +53,6 @@ test('runs for an ordinary user, also from a package that is read-only', async (
   execFileSync('chmod', ['-R', 'a-w', programs]);
   const result = await runCli([], { cwd, script });
   execFileSync('chmod', ['-R', 'u+w', programs]);
-  expect(result).toEqual(DONE);
+  expect(result).toEqual(CREATED);
   expect(statSync(cluster).uid).toBe(isRoot ? NOBODY : process.getuid?.());
 });

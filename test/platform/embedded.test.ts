@@ -1,13 +1,19 @@
+import { once } from 'node:events';
 import { existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { type AddressInfo, createServer } from 'node:net';
 import { join, resolve } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { readOrCreateSecret } from '../../src/platform/data-folder.js';
 import { connect } from '../../src/platform/postgres/connect.js';
+import { pathsIn } from '../../src/platform/postgres/embedded/paths.js';
+import { findPostmaster } from '../../src/platform/postgres/embedded/postmaster.js';
 import { type CliOptions, runCli, startCli } from '../support/cli.js';
 import { queryOnce } from '../support/database.js';
 import { childrenOf, isRunning, postgresIn, temporaryFolder } from './support.js';
 
 const on = (dataDir: string): CliOptions => ({ env: { CATCHWORD_DATA_DIR: dataDir, PORT: '0' } });
+/** What a command may say that starts beside others in a new folder. */
+const ONLY_NOTICES = expect.stringMatching(/^(?:(?:Creating a new database|Waiting for the migration lock).*\n)*$/);
 const pidFile = (dataDir: string) => join(dataDir, 'postgres/postmaster.pid');
 
 function start(args: string[], options: CliOptions) {
@@ -71,9 +77,9 @@ test('commands that start together share one server, and the last one out stops 
     runCli(['migrate'], on(dataDir)),
   ]);
   const { pid, url } = postgresIn(dataDir);
-  expect(migration).toMatchObject({ code: 0, stderr: '' });
+  expect(migration).toMatchObject({ code: 0, stderr: ONLY_NOTICES });
 
-  expect(await command.stop('SIGINT')).toMatchObject({ code: 130, stderr: '' });
+  expect(await command.stop('SIGINT')).toMatchObject({ code: 130, stderr: ONLY_NOTICES });
   expect(await queryOnce(url, "SELECT to_regclass('half_done') AS name")).toEqual([{ name: null }]);
   await server.expectAnswers();
   expect(isRunning(pid)).toBe(true);
@@ -150,7 +156,7 @@ test('Ctrl-C during the first start leaves no server, even after an earlier star
   mkdirSync(join(dataDir, 'postgres.new/base'), { recursive: true });
   const command = start(['migrate'], on(dataDir));
   await expect.poll(() => existsSync(join(dataDir, 'postgres.new/PG_VERSION')), { interval: 10 }).toBe(true);
-  expect(await command.stop('SIGINT')).toEqual({ code: 130, stdout: '', stderr: '' });
+  expect(await command.stop('SIGINT')).toEqual({ code: 130, stdout: '', stderr: ONLY_NOTICES });
   expect(existsSync(pidFile(dataDir))).toBe(false);
   expect((await runCli(['migrate'], on(dataDir))).code).toBe(0);
 });
@@ -167,4 +173,33 @@ test('callers that race for a new secret all get the same one', async () => {
   const path = join(temporaryFolder(), 'data/secret');
   const secrets = await Promise.all(Array.from({ length: 20 }, () => readOrCreateSecret(path)));
   expect([...new Set(secrets)]).toEqual([expect.stringMatching(/^[0-9a-f]{64}$/)]);
+});
+
+test.each(['darwin', 'win32'])(
+  'on %s, a process with the old id is no server unless it has the port too',
+  async (value) => {
+    const platform = Object.getOwnPropertyDescriptor(process, 'platform')!;
+    onTestFinished(() => void Object.defineProperty(process, 'platform', platform));
+    Object.defineProperty(process, 'platform', { value });
+    const dataDir = temporaryFolder();
+    const listener = createServer((socket) => socket.destroy()).listen(0, '127.0.0.1');
+    await once(listener, 'listening');
+    const { port } = listener.address() as AddressInfo;
+    mkdirSync(join(dataDir, 'postgres'));
+    writeFileSync(pidFile(dataDir), [process.pid, '', '', port, '', '', '', 'ready'].join('\n'));
+    expect(await findPostmaster(pathsIn(dataDir))).toEqual({ pid: process.pid, port, ready: true });
+    await once(listener.close(), 'close');
+    expect(await findPostmaster(pathsIn(dataDir))).toBeUndefined();
+  },
+);
+
+test('a system with musl is told what to use instead', async () => {
+  const dataDir = temporaryFolder();
+  // No such system is at hand, so Node reports no glibc, as it does there.
+  const NODE_OPTIONS = '--import=data:text/javascript,process.report.getReport=()=>({header:{}})';
+  const { code, stderr } = await runCli(['migrate'], { env: { CATCHWORD_DATA_DIR: dataDir, NODE_OPTIONS } });
+  expect([code, stderr]).toEqual([
+    1,
+    expect.stringMatching(/^The embedded PostgreSQL needs glibc.+Set DATABASE_URL.+\n$/),
+  ]);
 });

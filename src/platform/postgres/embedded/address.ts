@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { readFile, stat, utimes, writeFile } from 'node:fs/promises';
-import { type AddressInfo, createServer } from 'node:net';
+import { type AddressInfo, connect, createServer } from 'node:net';
 import { hostname } from 'node:os';
 import { StartupError } from '../../startup-error.js';
 import type { Paths } from './paths.js';
@@ -28,12 +28,24 @@ export async function claimPort(paths: Paths): Promise<number> {
   return port;
 }
 
-async function probePort(wanted: number): Promise<number> {
+export async function probePort(wanted: number): Promise<number> {
   const server = createServer((socket) => socket.destroy()).listen(wanted, LOOPBACK);
   await once(server, 'listening');
   const { port } = server.address() as AddressInfo;
   await once(server.close(), 'close');
   return port;
+}
+
+export async function isListening(port: number): Promise<boolean> {
+  const socket = connect(port, LOOPBACK);
+  try {
+    await once(socket, 'connect');
+    return true;
+  } catch {
+    return false;
+  } finally {
+    socket.destroy();
+  }
 }
 
 /** Marks the folder as in use, until the returned function is called. */
@@ -46,7 +58,8 @@ export function startHeartbeat(paths: Paths): () => void {
 export async function refuseIfUsedElsewhere(paths: Paths): Promise<void> {
   const { machine } = await readAddress(paths);
   if (machine === undefined || machine === hostname()) return;
-  if (Date.now() - (await stat(paths.address)).mtimeMs > SILENCE_MS) return;
+  // After a power cut, the clock may start in the past.
+  if (Math.abs(Date.now() - (await stat(paths.address)).mtimeMs) > SILENCE_MS) return;
   throw new StartupError(
     `The data folder ${paths.dataDir} is in use on ${machine}. Run the command there, or share a database through DATABASE_URL. If it has just stopped, try again in ${SILENCE_MS / 1000} seconds.`,
   );

@@ -1,11 +1,13 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import type { Logger } from '../../log.js';
 import { codeOf, messageOf, StartupError } from '../../startup-error.js';
 import { startHeartbeat } from './address.js';
 import { type Paths, pathsIn } from './paths.js';
+import { refuseMusl } from './programs.js';
 import { type Lease, stopIfUnused, takeLease } from './sharing.js';
 
 // Named through dist/, because plain Node runs it even when this module runs from source.
@@ -21,6 +23,11 @@ export interface Postgres {
 /** Shares the data folder's PostgreSQL with every other process on it. The first in starts it; the last out stops it. */
 export async function openEmbeddedPostgres(dataDir: string, log: Logger): Promise<Postgres> {
   const paths = pathsIn(dataDir);
+  refuseMusl();
+  // In the wrong folder, a command would otherwise seem to have lost all data.
+  if (!existsSync(paths.cluster)) {
+    log.info(`Creating a new database in ${dataDir}. To use another, set CATCHWORD_DATA_DIR or DATABASE_URL.`);
+  }
   const dismissJanitor = postJanitor(dataDir);
   const lease = await takeLease(paths).catch(async (error: unknown) => {
     await dismissJanitor();

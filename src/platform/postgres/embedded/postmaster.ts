@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, StartupError } from '../../startup-error.js';
 import { accountFor } from './account.js';
-import { claimPort, LOOPBACK, refuseIfUsedElsewhere } from './address.js';
+import { claimPort, isListening, LOOPBACK, refuseIfUsedElsewhere } from './address.js';
 import { initializeCluster } from './initialize.js';
 import type { Paths } from './paths.js';
 import { preparePrograms, removeProgramsCopy } from './programs.js';
@@ -94,7 +94,8 @@ async function isAlive({ pid, port }: Postmaster): Promise<boolean> {
     return command.includes('postgres\0') && command.includes(`\0-p\0${port}\0`);
   }
   try {
-    return process.kill(pid, 0);
+    // Another process may have the id by now, but hardly the port as well.
+    return process.kill(pid, 0) && (await isListening(port));
   } catch {
     return false;
   }

@@ -18,6 +18,18 @@ export interface Outcome {
 /** Runs one of PostgreSQL's programs on the cluster in `folder`. */
 export type Run = (program: 'initdb' | 'pg_ctl', args: string[], folder: string) => Promise<Outcome>;
 
+/** The programs are built for glibc. Under musl, starting one fails as if its file were missing. */
+export function refuseMusl(): void {
+  if (process.platform !== 'linux') return;
+  // Otherwise the report looks up a host name for each open socket.
+  const report = Object.assign(process.report, { excludeNetwork: true });
+  const { header } = report.getReport() as { header: { glibcVersionRuntime?: string } };
+  if (header.glibcVersionRuntime) return;
+  throw new StartupError(
+    'The embedded PostgreSQL needs glibc, and this system has musl, as Alpine Linux does. Set DATABASE_URL, or use an image such as node:22-slim.',
+  );
+}
+
 /** Uses the installed programs where the account can run them, and a temporary copy where it cannot. */
 export async function preparePrograms(paths: Paths, account: Account | undefined): Promise<Run> {
   await removeProgramsCopy(paths);
