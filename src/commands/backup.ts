@@ -20,8 +20,12 @@ async function runBackup({ out }: { out: string }): Promise<void> {
   }
   const { withStore } = await import('./run.js');
   const { backUp } = await import('../features/backups/back-up.js');
-  const { secretFile } = await import('../platform/platform.js');
-  const rows = await withStore(config, (store) => backUp(store, out));
+  const { secretSource } = await import('../platform/secret.js');
+  const { rows, isOwnSecret } = await withStore(config, (store) => backUp(store, out));
   console.log(`Backed up ${rows} rows to ${out}.`);
-  console.log(`A restore also needs ${config.secret ? 'CATCHWORD_SECRET' : secretFile(config)}. Keep a copy apart.`);
+  if (isOwnSecret) console.log(`A restore also needs ${secretSource(config)}. Keep a copy apart.`);
+  else
+    console.error(
+      `A restore also needs the secret that the database was set up with, and ${secretSource(config)} does not hold it.`,
+    );
 }

@@ -18,6 +18,9 @@ async function runRestore(path: string, flags: { newSecret?: boolean }): Promise
   const config = loadConfig(readEnvironment());
   const { withStore } = await import('./run.js');
   const { restore } = await import('../features/backups/restore.js');
+  const { secretOf } = await import('../platform/secret.js');
+  // Only then may one be generated.
+  if (flags.newSecret) await secretOf(config);
   const { rows, takenAt, skipped } = await withStore(config, (store) => restore(store, path, flags));
   for (const table of skipped) console.error(`Left out the table ${table}, which no migration creates.`);
   console.log(`Restored ${rows} rows, as they were at ${takenAt}.`);

@@ -2,8 +2,9 @@ import { constants } from 'node:os';
 import type pg from 'pg';
 import type { Store } from '../features/backups/back-up.js';
 import { type Config, loadConfig, readEnvironment } from '../platform/config/index.js';
-import { createLogger } from '../platform/log.js';
-import { openPlatform, openPostgres, type Platform, secretOf } from '../platform/platform.js';
+import { createLogger, type Logger } from '../platform/log.js';
+import { openPlatform, openPostgres, type Platform } from '../platform/platform.js';
+import { existingSecretOf } from '../platform/secret.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
@@ -14,8 +15,9 @@ interface Opened<Resource> {
 
 /** Runs a one-shot command's work on an open platform, and closes it however the work ends. */
 export function withPlatform<Result>(work: (platform: Platform) => Promise<Result>): Promise<Result> {
-  return runInterruptibly(work, async () => {
-    const platform = await openPlatform(loadConfig(readEnvironment()));
+  return runInterruptibly(work, async (signal) => {
+    const config = loadConfig(readEnvironment());
+    const platform = await openPlatform(config, { log: commandLogger(config), signal });
     const busy = trackBusyConnections(platform.db.pool);
     return {
       resource: platform,
@@ -30,22 +32,35 @@ export function withPlatform<Result>(work: (platform: Platform) => Promise<Resul
 
 /** The same for work that needs the database as it is, unmigrated. */
 export function withStore<Result>(config: Config, work: (store: Store) => Promise<Result>): Promise<Result> {
-  return runInterruptibly(work, async () => {
-    const secret = await secretOf(config);
-    const { url, release } = await openPostgres(config, createLogger(config.logLevel));
-    return { resource: { url, secret }, close: release };
+  return runInterruptibly(work, async (signal) => {
+    const secret = await existingSecretOf(config);
+    const log = commandLogger(config);
+    const { directUrl, schema, release } = await openPostgres(config, log, signal);
+    return { resource: { url: directUrl, schema, secret, log, signal }, close: release };
+  });
+}
+
+/** A person reads a command's standard error, so an entry that is only a message is printed as one. */
+function commandLogger({ logLevel }: Config): Logger {
+  return createLogger(logLevel, {
+    write(line): void {
+      const { level: _level, time: _time, msg, ...details } = JSON.parse(line);
+      process.stderr.write(Object.keys(details).length === 0 ? `${msg}\n` : line);
+    },
   });
 }
 
 async function runInterruptibly<Resource, Result>(
   work: (resource: Resource) => Promise<Result>,
-  open: () => Promise<Opened<Resource>>,
+  open: (signal: AbortSignal) => Promise<Opened<Resource>>,
 ): Promise<Result> {
+  const stopping = new AbortController();
   let received: NodeJS.Signals | undefined;
   let interrupt: (signal: NodeJS.Signals) => void = () => {};
   const interrupted = new Promise<never>((_, reject) => {
     interrupt = (signal) => {
       received ??= signal;
+      stopping.abort();
       reject(new Error(`Interrupted by ${signal}`));
     };
   });
@@ -54,7 +69,7 @@ async function runInterruptibly<Resource, Result>(
   for (const signal of SIGNALS) process.on(signal, interrupt);
 
   try {
-    const { resource, close } = await open();
+    const { resource, close } = await open(stopping.signal);
     try {
       return await (received ? interrupted : Promise.race([work(resource), interrupted]));
     } finally {

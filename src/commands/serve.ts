@@ -5,25 +5,23 @@ import { createServerLogger } from '../platform/log.js';
 import type { Platform } from '../platform/platform.js';
 import { DEMO_PUBLICATION, FIRST_QUERY } from '../server/examples.js';
 import { keepHeapLean } from './lean-heap.js';
+import { runUntilStopped } from './until-stopped.js';
 
 export function serveCommand(): Command {
   return new Command('serve')
     .description('Migrate the database and serve the API')
     .option('--demo', `first import the manual as the publication "${DEMO_PUBLICATION}"`)
     .addHelpText('after', '\nExample:\n  PORT=8080 catchword serve --demo')
-    .action(serve);
+    .action((flags) => runUntilStopped((signal) => serve(flags, signal)));
 }
 
-async function serve({ demo }: { demo?: boolean }): Promise<void> {
+async function serve({ demo }: { demo?: boolean }, signal: AbortSignal): Promise<() => Promise<void>> {
   keepHeapLean();
   const config = loadConfig(readEnvironment());
-  // Listening from the first moment means that a signal during start-up, or a second one, still ends in a clean stop.
-  const stopRequested = new Promise((resolve) => {
-    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, resolve);
-  });
   const { createServer } = await import('../server/create-server.js');
   const server = await createServer(config, {
     log: createServerLogger(config),
+    signal,
     beforeListening: demo ? importManual : undefined,
   });
 
@@ -33,9 +31,7 @@ async function serve({ demo }: { demo?: boolean }): Promise<void> {
     const body = JSON.stringify({ query: FIRST_QUERY });
     console.log(`Try:\n  curl ${server.url} -H 'Content-Type: application/json' -d '${body}'`);
   }
-
-  await stopRequested;
-  await server.close();
+  return () => server.close();
 }
 
 async function importManual(platform: Platform): Promise<void> {

@@ -1,11 +1,11 @@
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Config } from './config/index.js';
-import { readOrCreateSecret } from './data-folder.js';
 import { createLogger, type Logger } from './log.js';
 import { type Database, openDatabase, type Timeouts } from './postgres/database.js';
-import { openEmbeddedPostgres, type Postgres } from './postgres/embedded/index.js';
+import { openEmbeddedPostgres } from './postgres/embedded/index.js';
+import { type DatabaseLocation, locate } from './postgres/locate.js';
 import { migrate } from './postgres/migrate.js';
+import { checkSecret, secretOf } from './secret.js';
 import { Services } from './services.js';
 
 const POOL_DRAIN_MS = 3000;
@@ -24,6 +24,8 @@ export interface Platform {
   readonly services: Services;
   /** Holds a password: never log it. */
   readonly databaseUrl: string;
+  /** The same database past any transaction pooler, for work that needs a session of its own. */
+  readonly directDatabaseUrl: string;
   /** Safe to call more than once. */
   close(): Promise<void>;
 }
@@ -31,17 +33,29 @@ export interface Platform {
 export interface PlatformOverrides {
   log?: Logger;
   clock?: Clock;
+  /** Gives up a start that is still waiting to migrate, or migrating. */
+  signal?: AbortSignal;
 }
 
-export const secretFile = ({ dataDir }: Config): string => join(dataDir, 'secret');
-
-export async function secretOf(config: Config): Promise<string> {
-  return config.secret ?? readOrCreateSecret(secretFile(config));
+export interface OpenedPostgres extends DatabaseLocation {
+  release(): Promise<void>;
 }
 
 /** Finds or starts PostgreSQL, and leaves its data as it is. */
-export async function openPostgres({ database: { url }, dataDir }: Config, log: Logger): Promise<Postgres> {
-  return url ? { url, release: async () => {} } : openEmbeddedPostgres(dataDir, log);
+export async function openPostgres(
+  { database, dataDir }: Config,
+  log: Logger,
+  signal?: AbortSignal,
+): Promise<OpenedPostgres> {
+  const { url, release } = database.url
+    ? { url: database.url, release: async () => {} }
+    : await openEmbeddedPostgres(dataDir, log);
+  try {
+    return { ...(await locate({ url, directUrl: database.directUrl }, log, signal)), release };
+  } catch (error) {
+    await release();
+    throw error;
+  }
 }
 
 /** Finds or starts PostgreSQL, migrates it and opens the pool. */
@@ -50,17 +64,26 @@ export async function openPlatform(
   overrides: PlatformOverrides = {},
   timeouts?: Timeouts,
 ): Promise<Platform> {
-  const { log = createLogger(config.logLevel), clock = { now: () => new Date() } } = overrides;
+  const { log = createLogger(config.logLevel), clock = { now: () => new Date() }, signal } = overrides;
   const secret = await secretOf(config);
-  const postgres = await openPostgres(config, log);
+  const postgres = await openPostgres(config, log, signal);
+  const { url, directUrl, schema } = postgres;
+  const db = openDatabase({
+    url,
+    schema,
+    isPooler: url !== directUrl,
+    poolSize: config.database.poolSize,
+    log,
+    timeouts,
+  });
   try {
-    const migrations = await migrate(postgres.url);
+    const migrations = await migrate(directUrl, { schema, log, signal });
     if (migrations.length > 0) log.debug({ migrations }, 'Migrated the database');
+    await checkSecret(db, secret, config, log);
   } catch (error) {
-    await postgres.release();
+    await db.close().finally(postgres.release);
     throw error;
   }
-  const db = openDatabase({ url: postgres.url, poolSize: config.database.poolSize, log, timeouts });
   const services = new Services();
   // The pool waits for every connection to come back, and a stuck one must not keep the process alive.
   const closePool = (): Promise<void> => Promise.race([db.close(), sleep(POOL_DRAIN_MS, undefined, { ref: false })]);
@@ -72,7 +95,8 @@ export async function openPlatform(
     clock,
     secret,
     services,
-    databaseUrl: postgres.url,
+    databaseUrl: url,
+    directDatabaseUrl: directUrl,
     close(): Promise<void> {
       closing ??= services.close().finally(closePool).finally(postgres.release);
       return closing;

@@ -3,6 +3,9 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
+import { runCli } from '../support/cli.js';
+import { createDatabase, queryOnce } from '../support/database.js';
+import { startServer, TEST_SECRET } from '../support/server.js';
 
 /** A mode-700 folder with a space in its name, removed when the test ends. */
 export function temporaryFolder(): string {
@@ -31,4 +34,36 @@ export function isRunning(pid: number): boolean {
 export function childrenOf(pid: number): number[] {
   const table = spawnSync('ps', ['-A', '-o', 'pid=,ppid='], { encoding: 'utf8' }).stdout;
   return [...table.matchAll(/(\d+) +(\d+)/g)].filter((row) => Number(row[2]) === pid).map((row) => Number(row[1]));
+}
+
+/** A database without Catchword, dropped when the test ends. */
+export async function emptyDatabase(options = ''): Promise<string> {
+  const database = await createDatabase(`TEMPLATE template0 ${options}`);
+  onTestFinished(database.drop);
+  return database.url;
+}
+
+export function withParameters(url: string, parameters: Record<string, string>): string {
+  const changed = new URL(url);
+  for (const [name, value] of Object.entries(parameters)) changed.searchParams.set(name, value);
+  return changed.href;
+}
+
+export const commandOn = (url: string, ...args: string[]) =>
+  runCli(args, { env: { DATABASE_URL: url, CATCHWORD_SECRET: TEST_SECRET } });
+
+/** A server that is closed when the test ends. */
+export async function serverWith(env: Record<string, string>) {
+  const server = await startServer(env);
+  onTestFinished(server.close);
+  return server;
+}
+
+/** The names of a database's schemas, extensions, tables and types. */
+export async function objectsIn(url: string): Promise<unknown[]> {
+  return queryOnce(
+    url,
+    `SELECT nspname AS name FROM pg_namespace UNION ALL SELECT extname FROM pg_extension
+     UNION ALL SELECT relname FROM pg_class UNION ALL SELECT typname FROM pg_type ORDER BY 1`,
+  );
 }

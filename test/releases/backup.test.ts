@@ -20,7 +20,7 @@ import { connect } from '../../src/platform/postgres/connect.js';
 import { runCli, startCli } from '../support/cli.js';
 import { createDatabase, queryOnce } from '../support/database.js';
 import { seedPublication, unique } from '../support/seed.js';
-import { clientOf, TEST_SECRET, useServer } from '../support/server.js';
+import { clientOf, startServer, TEST_SECRET, useServer } from '../support/server.js';
 import { fillDatabase } from './fill.js';
 import { cliOn, expectToReadBack, remember } from './read-back.js';
 import { expectNoEmptyTable, rowsOfTables, rulesOfTables } from './tables.js';
@@ -49,7 +49,7 @@ it('restores every row of every table, as a user who only owns the database', as
   expect(await cliOn(url, 'restore', path)).toMatchObject({ code: 0, stderr: '' });
   expect(await rowsOfTables(url)).toEqual(await rowsOfTables(databaseUrl));
   expect(await rulesOfTables(url)).toEqual(await rulesOfTables(databaseUrl));
-  expect(await backUp(storeAt(url), newPath())).toBeGreaterThan(50);
+  expect((await backUp(storeAt(url), newPath())).rows).toBeGreaterThan(50);
   await expectToReadBack(url, await remember(databaseUrl, secrets));
 }, 120_000);
 
@@ -75,6 +75,7 @@ it('moves the embedded database of a running server to another folder, given its
   });
   const refused = await runCli(['restore', path], options(to));
   expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining('another secret') });
+  expect(existsSync(join(to, 'secret'))).toBe(false);
   copyFileSync(join(from, 'secret'), join(to, 'secret'));
   expect(await runCli(['restore', path], options(to))).toMatchObject({ code: 0 });
   expect(await whileServing(to, [])).toEqual(before);
@@ -118,6 +119,41 @@ describe('a small database', () => {
     expect(await rowsOfTables(url)).toEqual(await rowsOfTables(server.databaseUrl));
   });
 
+  it('is not served or backed up after a restore was killed, until one finishes', async () => {
+    const url = await newDatabase('TEMPLATE migrated');
+    expect((await cliOn(url, 'migrate')).code).toBe(0);
+    const blocker = await connect(url);
+    await blocker.query('BEGIN; LOCK posts IN SHARE MODE');
+    const restoring = startCli(['restore', path], { env: { DATABASE_URL: url, CATCHWORD_SECRET: TEST_SECRET } });
+    await expect
+      .poll(() => queryOnce(url, "SELECT FROM pg_locks WHERE NOT granted AND relation = 'posts'::regclass"))
+      .toHaveLength(1);
+    await restoring.stop('SIGKILL');
+    await blocker.end();
+
+    await expect(startServer({ DATABASE_URL: url })).rejects.toThrow('A restore into this database did not finish');
+    await expect(backUp(storeAt(url), newPath())).rejects.toThrow('did not finish');
+    await restore(storeAt(url), path);
+    expect(await cliOn(url, 'migrate')).toMatchObject({ code: 0, stderr: '' });
+    expect(await titlesIn(url)).toEqual([{ title: 'Kept' }]);
+  });
+
+  it("records the database's secret in a backup, and never invents one", async () => {
+    const [dataDir, file] = [newPath(), newPath()];
+    const backUpWithout = (url: string) =>
+      runCli(['backup', '--out', file], { env: { DATABASE_URL: url, CATCHWORD_DATA_DIR: dataDir } });
+    expect(await backUpWithout(server.databaseUrl)).toMatchObject({
+      code: 0,
+      stderr: expect.stringContaining('does not hold it'),
+    });
+    const url = await newDatabase();
+    await restore(storeAt(url), file);
+
+    await queryOnce(url, 'DROP TABLE installation');
+    expect(await backUpWithout(url)).toMatchObject({ code: 1, stderr: expect.stringContaining('CATCHWORD_SECRET') });
+    expect(existsSync(dataDir)).toBe(false);
+  });
+
   it('never overwrites data', async () => {
     await expect(restore(storeAt(server.databaseUrl), path)).rejects.toThrow('The database is not empty');
     expect(await titlesIn(server.databaseUrl)).toEqual([{ title: 'Kept' }]);
@@ -127,6 +163,7 @@ describe('a small database', () => {
     const url = await newDatabase();
     const env = { DATABASE_URL: url, CATCHWORD_SECRET: 'x'.repeat(32) };
     expect(await runCli(['restore', path, '--new-secret'], { env })).toMatchObject({ code: 0 });
+    expect(await runCli(['migrate'], { env })).toMatchObject({ code: 0, stderr: '' });
     expect(await titlesIn(url)).toEqual([{ title: 'Kept' }]);
   });
 

@@ -14,11 +14,26 @@ declare module 'vitest' {
   }
 }
 
-/** Builds dist/ for the tests of the CLI, and starts one PostgreSQL with a migrated template for all tests. */
-export default async function setup(project: TestProject) {
-  const build = spawnSync('npm run build', { shell: true, encoding: 'utf8' });
-  if (build.status !== 0) throw new Error(`The build failed:\n${build.stdout}${build.stderr}`);
+/** The tests of the CLI run dist/. */
+export function build(): void {
+  const { status, stdout, stderr } = spawnSync('npm run build', { shell: true, encoding: 'utf8' });
+  if (status !== 0) throw new Error(`The build failed:\n${stdout}${stderr}`);
+}
 
+/** Makes the migrated database that `createDatabase` copies, and tells the tests where the server is. */
+export async function providePostgres(project: TestProject, url: string): Promise<void> {
+  const client = await connect(url);
+  await client.query('ALTER SYSTEM SET fsync = off');
+  await client.query('SELECT pg_reload_conf()');
+  await client.query('CREATE DATABASE migrated');
+  await client.end();
+  await migrate(Object.assign(new URL(url), { pathname: '/migrated' }).href);
+  project.provide('postgresUrl', url);
+}
+
+/** Starts one PostgreSQL for all tests. */
+export default async function setup(project: TestProject) {
+  build();
   const folder = await mkdtemp(join(tmpdir(), 'catchword-test-'));
   const postgres = await openEmbeddedPostgres(folder, createLogger('warn'));
   const teardown = async () => {
@@ -26,16 +41,10 @@ export default async function setup(project: TestProject) {
     await rm(folder, { recursive: true, force: true });
   };
   try {
-    const client = await connect(postgres.url);
-    await client.query('ALTER SYSTEM SET fsync = off');
-    await client.query('SELECT pg_reload_conf()');
-    await client.query('CREATE DATABASE migrated');
-    await client.end();
-    await migrate(Object.assign(new URL(postgres.url), { pathname: '/migrated' }).href);
+    await providePostgres(project, postgres.url);
   } catch (error) {
     await teardown();
     throw error;
   }
-  project.provide('postgresUrl', postgres.url);
   return teardown;
 }

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { deriveKey } from '../../platform/sealing.js';
 
 // A backup is gzipped lines: a header, then sections, then `END_OF_BACKUP`. A section is a line of JSON, rows in the
 // text format of COPY, and `END_OF_ROWS`. It holds no SQL: the tables come from the migrations that the header names.
@@ -21,11 +20,6 @@ export type Header = z.infer<typeof headerRules>;
 
 export const tableRules = z.object({ table: z.string(), columns: z.array(z.string()).min(1) });
 export type Table = z.infer<typeof tableRules>;
-
-/** Tells whether two secrets are the same, and nothing else. */
-export function fingerprintOf(secret: string): string {
-  return Buffer.from(deriveKey({ secret }, 'backup fingerprint')).toString('hex', 0, 8);
-}
 
 /** The same values must be written the same way on every server, and a policy that hides rows must be an error. */
 export const SESSION_SETTINGS = `SET client_encoding = 'UTF8'; SET TIME ZONE 'UTC'; SET DateStyle = 'ISO';

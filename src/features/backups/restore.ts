@@ -3,21 +3,19 @@ import pg from 'pg';
 import copy from 'pg-copy-streams';
 import { CatchwordError } from '../../core/errors.js';
 import { migrateJobs } from '../../platform/jobs/schema.js';
-import {
-  applyPending,
-  hasChecksum,
-  type Migration,
-  readHistory,
-  readMigrations,
-  withMigrationLock,
-} from '../../platform/postgres/migrate.js';
+import { hasChecksum, hasTable, type Migration, readHistory } from '../../platform/postgres/history.js';
+import { applyPending, readMigrations } from '../../platform/postgres/migrate.js';
+import { type LockedSession, withMigrationLock } from '../../platform/postgres/migration-lock.js';
+import { compile } from '../../platform/postgres/sql.js';
+import { markRestore, unmarkRestore } from '../../platform/postgres/unfinished-restore.js';
+import { adoptingSecret, fingerprintOf } from '../../platform/secret.js';
 import type { Store } from './back-up.js';
 import { BackupFile } from './backup-file.js';
-import { fingerprintOf, type Header, SESSION_SETTINGS } from './format.js';
+import { type Header, SESSION_SETTINGS } from './format.js';
 import { columnList, listTables, quote, setSequences, suspendRules } from './tables.js';
 import { stageJobs, WAITING_JOBS } from './waiting-jobs.js';
 
-const NEW_PLACE = 'Restore into a new database, or into a new CATCHWORD_DATA_DIR.';
+const NEW_PLACE = 'Restore into a new database or schema, or into a new CATCHWORD_DATA_DIR.';
 const OTHER_SECRET = `It was taken under another secret. Set CATCHWORD_SECRET to that one, or copy the file "secret" from the old data folder into this one. If it is lost, pass --new-secret.`;
 
 export interface Restored {
@@ -34,22 +32,26 @@ export interface RestoreOptions {
 }
 
 /** Builds the tables as they were at the backup, loads all of its rows or none, and then migrates them. */
-export async function restore({ url, secret }: Store, path: string, options: RestoreOptions = {}): Promise<Restored> {
+export async function restore(store: Store, path: string, options: RestoreOptions = {}): Promise<Restored> {
+  const { url, secret } = store;
   const file = new BackupFile(path);
   try {
     const header = await file.header();
-    if (!options.newSecret && header.secretFingerprint !== fingerprintOf(secret)) throw file.problem(OTHER_SECRET);
+    if (!secret || (!options.newSecret && header.secretFingerprint !== fingerprintOf(secret)))
+      throw file.problem(OTHER_SECRET);
     const known = await readMigrations(options.migrationsFolder);
     const atBackup = migrationsOf(file, header, known);
-    return await withMigrationLock(url, async (client) => {
-      await checkEmpty(client, atBackup);
-      await applyPending(client, atBackup);
-      await migrateJobs(url);
-      const loaded = await load(client, file, header).catch((error: unknown) => {
+    return await withMigrationLock(url, store, async (session) => {
+      await checkEmpty(session, atBackup);
+      await markRestore(session);
+      await applyPending(session, atBackup);
+      await migrateJobs(url, session);
+      const loaded = await load(session, file, header).catch((error: unknown) => {
         if (!(error instanceof pg.DatabaseError)) throw error;
         throw file.problem(`PostgreSQL refused the backup (${error.message}). Nothing was restored.`);
       });
-      await applyPending(client, known);
+      await applyPending(session, known);
+      await session.client.query(compile(adoptingSecret(secret)));
       return { takenAt: header.takenAt, ...loaded };
     });
   } finally {
@@ -66,19 +68,23 @@ function migrationsOf(file: BackupFile, header: Header, known: Migration[]): Mig
   });
 }
 
-async function checkEmpty(client: pg.Client, atBackup: Migration[]): Promise<void> {
+async function checkEmpty({ client, schema }: LockedSession, atBackup: Migration[]): Promise<void> {
   for (const { table } of await listTables(client)) {
+    // Any command that opens a database leaves this row.
+    if (table === 'installation') continue;
     const { rowCount } = await client.query(`SELECT FROM ${quote(table)} LIMIT 1`);
     if (rowCount) throw new CatchwordError('CONFLICT', `The database is not empty: ${table} has rows. ${NEW_PLACE}`);
   }
-  const history = await readHistory(client);
+  const history = await readHistory(client, schema);
   if (history.some(({ name }) => !atBackup.some((migration) => migration.name === name))) {
     throw new CatchwordError('CONFLICT', `The database has been migrated further than the backup. ${NEW_PLACE}`);
   }
 }
 
-async function load(client: pg.Client, file: BackupFile, header: Header): Promise<Omit<Restored, 'takenAt'>> {
+async function load(session: LockedSession, file: BackupFile, header: Header): Promise<Omit<Restored, 'takenAt'>> {
+  const { client, schema } = session;
   await client.query(`${SESSION_SETTINGS}; BEGIN`);
+  if (await hasTable(client, schema, 'installation')) await client.query('DELETE FROM installation');
   const tables = await listTables(client);
   const resumeRules = await suspendRules(client, tables);
   const queueJobs = await stageJobs(client);
@@ -97,6 +103,7 @@ async function load(client: pg.Client, file: BackupFile, header: Header): Promis
   await resumeRules();
   await queueJobs();
   await setSequences(client, header.sequences);
+  await unmarkRestore(session);
   // Without statistics, the first queries would be planned for empty tables.
   await client.query(`ANALYZE ${tables.map(({ table }) => quote(table)).join(', ')}; COMMIT`);
   return loaded;

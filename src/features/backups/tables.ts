@@ -1,4 +1,5 @@
 import pg from 'pg';
+import { RESTORE_MARK } from '../../platform/postgres/unfinished-restore.js';
 import type { Table } from './format.js';
 
 export const quote = (name: string): string => pg.escapeIdentifier(name);
@@ -11,7 +12,8 @@ export async function listTables(client: pg.Client): Promise<Table[]> {
     SELECT relname AS table, array_agg(attname::text ORDER BY attnum) AS columns
     FROM pg_class class JOIN pg_attribute ON attrelid = class.oid
     WHERE relnamespace = to_regnamespace(quote_ident(current_schema())) AND relkind = 'r'
-      AND relname <> '_prisma_migrations' AND attnum > 0 AND NOT attisdropped AND attgenerated = ''
+      AND relname NOT IN ('_prisma_migrations', '${RESTORE_MARK}')
+      AND attnum > 0 AND NOT attisdropped AND attgenerated = ''
       AND NOT EXISTS (SELECT FROM pg_depend WHERE objid = class.oid AND deptype = 'e')
     GROUP BY relname ORDER BY relname`);
   return rows;

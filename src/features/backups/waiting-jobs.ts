@@ -1,4 +1,5 @@
 import type pg from 'pg';
+import { jobsViewOf } from '../../platform/jobs/schema.js';
 import type { Table } from './format.js';
 
 // graphile-worker changes its tables as it likes, so jobs are kept in terms of our own and queued again by its functions.
@@ -9,10 +10,10 @@ export const WAITING_JOBS: Table = {
 };
 
 /** An attempt that is under way does not count, because its end is not in the backup. */
-export const SELECT_WAITING_JOBS = `
+export const selectWaitingJobs = (schema: string): string => `
   SELECT job.task_identifier, stored.payload, job.run_at, job.attempts - (job.locked_at IS NOT NULL)::int,
     job.max_attempts, job.key, job.priority, nullif(ARRAY(SELECT jsonb_object_keys(job.flags)), '{}')
-  FROM graphile_worker.jobs job JOIN graphile_worker._private_jobs stored USING (id)
+  FROM ${jobsViewOf(schema)} job JOIN _private_jobs stored USING (id)
   WHERE job.attempts < job.max_attempts OR job.locked_at IS NOT NULL
   ORDER BY job.id`;
 
@@ -24,7 +25,7 @@ export async function stageJobs(client: pg.Client): Promise<() => Promise<unknow
   return () =>
     client.query(`
       SELECT count(*) FROM "waiting jobs" job,
-        graphile_worker.add_job(job.name, job.payload, run_at => job.run_at, max_attempts => job.max_attempts,
+        add_job(job.name, job.payload, run_at => job.run_at, max_attempts => job.max_attempts,
           job_key => job.key, priority => job.priority, flags => job.flags) added,
-        graphile_worker.reschedule_jobs(ARRAY[added.id], attempts => job.attempts)`);
+        reschedule_jobs(ARRAY[added.id], attempts => job.attempts)`);
 }

@@ -2,6 +2,8 @@ import type { Platform } from '../platform.js';
 import type { Reader } from '../postgres/database.js';
 import { type Sql, sql } from '../postgres/sql.js';
 
+// graphile-worker's functions are found through the search path, since the name of their schema follows ours.
+
 /** Background work. It runs at least once, and a run that throws is repeated with back-off for three days. */
 export interface Job<Payload = void> {
   /** Stored with each waiting job, as `subject.verb`. */
@@ -48,15 +50,15 @@ export async function enqueueAll<Payload>(
   const runAt = sql`clock_timestamp() + ${delayMs}::float8 * interval '1 millisecond'`;
   const flags = sql`${group === undefined ? null : groupFlags(group)}::text[]`;
   await db.query(sql`
-    SELECT count(*) FROM graphile_worker.add_jobs(ARRAY(
-      SELECT (${name}::text, payload, NULL, ${runAt}, NULL, NULL, NULL, ${flags})::graphile_worker.job_spec
+    SELECT count(*) FROM add_jobs(ARRAY(
+      SELECT (${name}::text, payload, NULL, ${runAt}, NULL, NULL, NULL, ${flags})::job_spec
       FROM json_array_elements(${JSON.stringify(payloads)}::text::json) payload
     ))`);
 }
 
 /** An SQL expression that enqueues one job, for a statement that finds the payload and the group by itself. */
 export function enqueueing(name: string, payload: Sql, group: Sql): Sql {
-  return sql`graphile_worker.add_job(${name}::text, ${payload}, flags => ARRAY[${GROUPED}::text, ${group}::text])`;
+  return sql`add_job(${name}::text, ${payload}, flags => ARRAY[${GROUPED}::text, ${group}::text])`;
 }
 
 /** The flag of every job that belongs to a group. */

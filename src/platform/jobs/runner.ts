@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Platform } from '../platform.js';
 import { openDatabase } from '../postgres/database.js';
-import { sql } from '../postgres/sql.js';
+import { raw, sql } from '../postgres/sql.js';
 import { type AnyJob, defineJob } from './job.js';
+import { jobsViewOf } from './schema.js';
 import { runShift } from './shift.js';
 
 /** One listens for new jobs, and two take and finish them. */
@@ -20,8 +21,8 @@ const purgeFailedJobs = defineJob({
   cron: '7 * * * *',
   async run({ db }): Promise<void> {
     await db.query(sql`
-      SELECT count(*) FROM graphile_worker.complete_jobs(ARRAY(
-        SELECT id FROM graphile_worker.jobs WHERE attempts >= max_attempts AND run_at < now() - interval '7 days'
+      SELECT count(*) FROM complete_jobs(ARRAY(
+        SELECT id FROM ${raw(jobsViewOf(db.schema))} WHERE attempts >= max_attempts AND run_at < now() - interval '7 days'
       ))`);
   },
 });
@@ -29,8 +30,9 @@ const purgeFailedJobs = defineJob({
 /** Returns at once, and keeps running the jobs through any outage of the database. */
 export function startJobs(platform: Platform, jobs: AnyJob[]): JobRunner {
   const { log } = platform;
-  // The queue has its own connections, so that polling and listening take none from requests.
-  const db = openDatabase({ url: platform.databaseUrl, poolSize: CONNECTIONS, log });
+  // The queue has its own connections, so that polling and listening take none from requests. They are direct,
+  // because graphile-worker listens and prepares statements on them.
+  const db = openDatabase({ url: platform.directDatabaseUrl, schema: platform.db.schema, poolSize: CONNECTIONS, log });
   const stopping = new AbortController();
 
   async function work(): Promise<void> {

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Logger, parseCronItems, run, type Task, type WorkerEvents, type WorkerPool } from 'graphile-worker';
 import type { Platform } from '../platform.js';
 import type { Database } from '../postgres/database.js';
+import { jobsSchemaOf } from '../postgres/schema-names.js';
 import { sql } from '../postgres/sql.js';
 import { fairShare, WORKERS } from './fair-share.js';
 import type { AnyJob } from './job.js';
@@ -36,6 +37,7 @@ export async function runShift(
 
   const runner = await run({
     pgPool: db.pool,
+    schema: jobsSchemaOf(db.schema),
     events,
     noHandleSignals: true,
     // Its messages hold payloads, and the events above tell the same.
@@ -95,7 +97,7 @@ async function enqueueDueJobs({ clock }: Platform, db: Database, jobs: AnyJob[])
     if (!dueWhen) continue;
     // One attempt is enough: while the condition holds, the next tick enqueues it again.
     await db.query(sql`
-      SELECT graphile_worker.add_job(${name}, job_key => ${name}, priority => -1, max_attempts => 1)
+      SELECT add_job(${name}, job_key => ${name}, priority => -1, max_attempts => 1)
       WHERE ${dueWhen(clock.now())}`);
   }
 }

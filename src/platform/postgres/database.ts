@@ -1,8 +1,11 @@
-import { PrismaPg } from '@prisma/adapter-pg';
 import pg from 'pg';
 import { type Prisma, PrismaClient } from '../../generated/prisma/client.js';
 import type { Logger } from '../log.js';
+import { poolerClient } from './pooler-client.js';
 import { Reads } from './reads.js';
+import { RetryingAdapter } from './retry.js';
+import { channelOf, DEFAULT_SCHEMA } from './schema-names.js';
+import { setCommands, setLocalStatement, settingsFor } from './settings.js';
 import { compile, type Sql } from './sql.js';
 
 export type Transaction = Prisma.TransactionClient;
@@ -26,6 +29,7 @@ export interface Reader {
 export interface Database extends Reader {
   readonly pool: pg.Pool;
   readonly prisma: PrismaClient;
+  readonly schema: string;
   /** Where the processes on this schema announce their changes. */
   readonly channel: string;
   close(): Promise<void>;
@@ -33,6 +37,9 @@ export interface Database extends Reader {
 
 export interface DatabaseOptions {
   url: string;
+  schema?: string;
+  /** Whether `url` is a transaction pooler, so that no setting or prepared statement can be left on a connection. */
+  isPooler?: boolean;
   poolSize: number;
   log: Logger;
   /** A server has them. A command has none, since an import or an export takes as long as it takes. */
@@ -48,31 +55,39 @@ export interface Timeouts {
 const CANCEL_GRACE_MS = 1000;
 /** pg's own 10 seconds would make a quiet site connect and plan again for most of its requests. */
 const IDLE_TIMEOUT_MS = 300_000;
+/** Soon enough that a firewall keeps an idle connection, and that a dead one is found before a request meets it. */
+const KEEP_ALIVE_MS = 30_000;
 
-export function openDatabase({ url, poolSize, log, timeouts }: DatabaseOptions): Database {
-  // Prisma's adapter misreads a timestamptz in any zone but UTC, and cursors hold timestamps as text.
-  // JIT compilation costs more than any of our statements take.
-  const settings = `SET TIME ZONE 'UTC'; SET DateStyle = 'ISO'; SET jit = off; SET statement_timeout = ${timeouts?.statementTimeoutMs ?? 0}`;
+export function openDatabase(options: DatabaseOptions): Database {
+  const { url, schema = DEFAULT_SCHEMA, isPooler, poolSize, log, timeouts } = options;
+  const settings = settingsFor(schema, timeouts?.statementTimeoutMs ?? 0);
   const pool = new pg.Pool({
     connectionString: url,
     max: poolSize,
     application_name: 'catchword',
     keepAlive: true,
+    keepAliveInitialDelayMillis: KEEP_ALIVE_MS,
     idleTimeoutMillis: IDLE_TIMEOUT_MS,
     connectionTimeoutMillis: timeouts?.poolTimeoutMs,
-    onConnect: (client) => client.query(settings),
+    ...(isPooler
+      ? { Client: poolerClient(settings) }
+      : { onConnect: (client) => client.query(setCommands(settings, 'SESSION')) }),
   });
   pool.on('error', (error) => log.warn({ err: error }, 'An idle database connection failed'));
   // A connection that is lost while in use also fails its query. Without a listener it would end the process.
   pool.on('connect', (client) => client.on('error', () => {}));
-  // A database that has hung cancels nothing. Only for reads: in a transaction, it could drop the queued ROLLBACK.
-  const reads = new Reads(pool, timeouts && timeouts.statementTimeoutMs + CANCEL_GRACE_MS);
-  const prisma = new PrismaClient({ adapter: new PrismaPg(pool) });
+  const reads = new Reads(pool, {
+    // A database that has hung cancels nothing. Only for reads: in a transaction, it could drop the queued ROLLBACK.
+    timeoutMs: timeouts && timeouts.statementTimeoutMs + CANCEL_GRACE_MS,
+    preamble: isPooler ? setLocalStatement(settings) : undefined,
+  });
+  const prisma = new PrismaClient({ adapter: new RetryingAdapter(pool, schema) });
 
   return {
     pool,
     prisma,
-    channel: 'catchword',
+    schema,
+    channel: channelOf(schema),
     query<Row>(query: Sql, hints?: ReadHints): Promise<Row[]> {
       const statement = compile(query);
       const rows = hints?.isSeek ? reads.batched(statement, hints.onRow) : reads.alone(statement, hints?.onRow);

@@ -1,76 +1,51 @@
-import { createHash, randomUUID } from 'node:crypto';
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type pg from 'pg';
-import { migrateJobs } from '../jobs/schema.js';
-import { messageOf, StartupError } from '../startup-error.js';
-import { connect } from './connect.js';
+import pg from 'pg';
+import { createJobsSchema, migrateJobs } from '../jobs/schema.js';
+import { codeOf, messageOf, StartupError } from '../startup-error.js';
+import { createSchema } from './create-schema.js';
+import { CREATE_HISTORY, checkApplied, type Migration, readHistory, recordApplied } from './history.js';
+import { type LockedSession, type LockOptions, withMigrationLock } from './migration-lock.js';
+import { searchPathOf } from './schema-names.js';
+import { refuseUnfinishedRestore } from './unfinished-restore.js';
 
 const MIGRATIONS = fileURLToPath(new URL('../../../prisma/migrations', import.meta.url));
-const OLDEST_POSTGRES = 15;
-// The key that Prisma's own engine locks, so `prisma migrate deploy` takes turns with us.
-const MIGRATION_LOCK = 72_707_369;
 
-const HISTORY_TABLE = `CREATE TABLE _prisma_migrations (
-  id varchar(36) PRIMARY KEY,
-  checksum varchar(64) NOT NULL,
-  finished_at timestamptz,
-  migration_name varchar(255) NOT NULL,
-  logs text,
-  rolled_back_at timestamptz,
-  started_at timestamptz NOT NULL DEFAULT now(),
-  applied_steps_count integer NOT NULL DEFAULT 0
-)`;
+const NAME_TAKEN =
+  'Another application may use this schema. Give Catchword its own, with ?schema=NAME in DATABASE_URL.';
+/** By SQLSTATE. */
+const REMEDIES: Record<string, string> = {
+  '42P07': NAME_TAKEN,
+  '42710': NAME_TAKEN,
+  '42723': NAME_TAKEN,
+  '42501': 'Make the user in DATABASE_URL the owner of the database, or have its owner prepare the schema.',
+};
 
-export interface Migration {
-  name: string;
-  script: string;
-}
-
-interface Applied {
-  name: string;
-  checksum: string;
-  finished: boolean;
-}
-
-/** Applies the pending migrations, each in its own transaction, and returns their names. */
-export async function migrate(url: string, folder?: string): Promise<string[]> {
-  const migrations = await readMigrations(folder);
-  return withMigrationLock(url, async (client) => {
-    const names = await applyPending(client, migrations);
-    await migrateJobs(url);
+/** Applies the pending migrations, and returns their names. */
+export async function migrate(url: string, options: LockOptions & { folder?: string } = {}): Promise<string[]> {
+  const migrations = await readMigrations(options.folder);
+  return withMigrationLock(url, options, async (session) => {
+    await refuseUnfinishedRestore(session);
+    const names = await applyPending(session, migrations);
+    await migrateJobs(url, session);
     return names;
   });
 }
 
-/** Runs work in a session of its own. No other process migrates, and so none starts, until it ends or unlocks. */
-export async function withMigrationLock<Result>(
-  url: string,
-  work: (client: pg.Client, unlock: () => Promise<unknown>) => Promise<Result>,
-): Promise<Result> {
-  const client = await connect(url).catch((error: unknown) => {
-    throw new StartupError(
-      `Cannot connect to PostgreSQL: ${messageOf(error)}. Check DATABASE_URL, and that the server runs and has that database.`,
-    );
-  });
-  try {
-    await checkServer(client);
-    // Waiting for another instance, or building an index, may outlast the limits set for the role.
-    await client.query('SET statement_timeout = 0; SET lock_timeout = 0');
-    await client.query('SELECT pg_advisory_lock($1)', [MIGRATION_LOCK]);
-    return await work(client, () => client.query('SELECT pg_advisory_unlock($1)', [MIGRATION_LOCK]));
-  } finally {
-    // Ending the session frees the lock and rolls back a transaction that failed.
-    await client.end();
-  }
-}
-
-export async function applyPending(client: pg.Client, migrations: Migration[]): Promise<string[]> {
-  const history = await readHistory(client);
+/** Each migration has its own transaction. In a new schema they share one, so that a failure leaves nothing behind. */
+export async function applyPending(session: LockedSession, migrations: Migration[]): Promise<string[]> {
+  const { client, schema } = session;
+  const history = await readHistory(client, schema);
   for (const applied of history) checkApplied(applied, migrations);
   const pending = migrations.filter(({ name }) => !history.some((applied) => applied.name === name));
-  for (const migration of pending) await apply(client, migration);
+  const isNew = history.length === 0;
+  for (const group of isNew ? [pending] : pending.map((migration) => [migration])) {
+    await client.query('BEGIN');
+    if (isNew) await explained(`Preparing the schema ${schema}`, prepareSchema(session));
+    for (const migration of group) await explained(`The migration ${migration.name}`, apply(client, migration));
+    await explained('Committing the migration', client.query('COMMIT'));
+  }
   return pending.map(({ name }) => name);
 }
 
@@ -82,78 +57,48 @@ export async function readMigrations(folder: string = MIGRATIONS): Promise<Migra
   );
 }
 
-async function checkServer(client: pg.Client): Promise<void> {
-  const { rows } = await client.query(
-    "SELECT current_setting('server_version_num')::int / 10000 AS major, current_setting('server_encoding') AS encoding",
-  );
-  const { major, encoding } = rows[0];
-  if (major < OLDEST_POSTGRES) {
-    throw new StartupError(
-      `DATABASE_URL names PostgreSQL ${major}, and Catchword needs ${OLDEST_POSTGRES} or later. Upgrade that server.`,
-    );
-  }
-  if (encoding !== 'UTF8') {
-    throw new StartupError(`The database is encoded in ${encoding}. Create one with ENCODING 'UTF8' for Catchword.`);
-  }
+async function prepareSchema(session: LockedSession): Promise<void> {
+  const { client, schema } = session;
+  await createSchema(client, schema);
+  await client.query(CREATE_HISTORY);
+  await createJobsSchema(session);
+  // The first migration names the dictionary `unaccent` without its schema.
+  const home = pg.escapeIdentifier(await installUnaccent(session));
+  await client.query(`SET LOCAL search_path = ${searchPathOf(schema)}, ${home}`);
 }
 
-export async function readHistory(client: pg.Client): Promise<Applied[]> {
+/**
+ * A database has an extension only once, so it goes into `public`: dropping one Catchword's schema must not take
+ * another's search with it. Returns the schema that holds it.
+ */
+async function installUnaccent({ client, schema }: LockedSession): Promise<string> {
+  const find = async (): Promise<string | undefined> => {
+    const { rows } = await client.query(
+      "SELECT nspname FROM pg_extension JOIN pg_namespace ON pg_namespace.oid = extnamespace WHERE extname = 'unaccent'",
+    );
+    return rows[0]?.nspname;
+  };
+  const found = await find();
+  if (found) return found;
+  // Two schemas have two migration locks, and may both get here.
+  await client.query("SELECT pg_advisory_xact_lock(hashtextextended('catchword unaccent', 0))");
+  const usable = await client.query("SELECT WHERE has_schema_privilege(to_regnamespace('public'), 'USAGE')");
+  const home = usable.rowCount ? 'public' : schema;
+  await client.query(`CREATE EXTENSION IF NOT EXISTS unaccent SCHEMA ${pg.escapeIdentifier(home)}`);
+  return (await find()) ?? home;
+}
+
+async function apply(client: pg.Client, migration: Migration): Promise<void> {
+  await client.query(migration.script);
+  await recordApplied(client, migration);
+}
+
+async function explained(step: string, work: Promise<unknown>): Promise<void> {
   try {
-    // Looking first lets a role that may not create tables start on a database that is up to date.
-    const found = await client.query("SELECT 1 WHERE to_regclass('_prisma_migrations') IS NOT NULL");
-    if (found.rowCount === 0) await client.query(HISTORY_TABLE);
-    const { rows } = await client.query<Applied>(
-      `SELECT migration_name AS name, checksum, finished_at IS NOT NULL AS finished
-       FROM _prisma_migrations WHERE rolled_back_at IS NULL ORDER BY migration_name`,
-    );
-    return rows;
+    await work;
   } catch (error) {
-    throw new StartupError(
-      `Cannot keep the migration history: ${messageOf(error)}. Make the user in DATABASE_URL the owner of the database.`,
-    );
+    const remedy = REMEDIES[codeOf(error) ?? ''];
+    const message = `${step} failed and changed nothing: ${messageOf(error)}`;
+    throw new StartupError(remedy ? `${message}. ${remedy}` : message, { cause: error });
   }
-}
-
-function checkApplied({ name, checksum, finished }: Applied, migrations: Migration[]): void {
-  const known = migrations.find((migration) => migration.name === name);
-  if (!known) {
-    throw new StartupError(
-      `The database has the migration ${name}, from a newer release of Catchword or from another application. Upgrade Catchword, or use another database.`,
-    );
-  }
-  if (!finished) {
-    throw new StartupError(
-      `The migration ${name} was left unfinished. Undo its changes, then run: prisma migrate resolve --rolled-back ${name}`,
-    );
-  }
-  if (!hasChecksum(known, checksum)) {
-    throw new StartupError(
-      `The migration ${name} has changed since it was applied. Restore its file and put the change in a new migration, or start with an empty database.`,
-    );
-  }
-}
-
-async function apply(client: pg.Client, { name, script }: Migration): Promise<void> {
-  try {
-    await client.query('BEGIN');
-    await client.query(script);
-    await client.query(
-      `INSERT INTO _prisma_migrations (id, checksum, migration_name, finished_at, applied_steps_count)
-       VALUES ($1, $2, $3, clock_timestamp(), 1)`,
-      [randomUUID(), checksumOf(script), name],
-    );
-    await client.query('COMMIT');
-  } catch (error) {
-    throw new StartupError(`The migration ${name} failed and changed nothing: ${messageOf(error)}`, { cause: error });
-  }
-}
-
-export function hasChecksum({ script }: Migration, checksum: string): boolean {
-  // Git may check the same script out with either line ending.
-  const spellings = [script, ...['\n', '\r\n'].map((ending) => script.replace(/\r?\n/g, ending))];
-  return spellings.map(checksumOf).includes(checksum);
-}
-
-function checksumOf(script: string): string {
-  return createHash('sha256').update(script).digest('hex');
 }

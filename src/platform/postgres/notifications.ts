@@ -2,6 +2,7 @@ import type pg from 'pg';
 import type { Platform } from '../platform.js';
 import { defineService } from '../services.js';
 import { connect } from './connect.js';
+import { hears } from './probe.js';
 
 export interface Subscriber {
   /** May be called more than once for one message. */
@@ -10,12 +11,13 @@ export interface Subscriber {
   onGap(): void;
 }
 
-export const NOTIFY_CHANNEL = 'catchword';
 const RECONNECT_DELAY_MS = 250;
 /** A connection that dies in silence is noticed within two of these. */
 const HEARTBEAT_MS = 500;
+/** A proxy may answer statements and yet stop passing messages on, so every so many beats one is sent as a test. */
+const BEATS_PER_PROBE = 20;
 
-/** Hears, on one connection, what any process on this database announces. */
+/** Hears, on one connection, what any process on this schema announces. */
 class Notifications {
   private readonly subscribers = new Map<string, Set<Subscriber>>();
   private client: pg.Client | null = null;
@@ -54,11 +56,18 @@ class Notifications {
   }
 
   private async open(): Promise<void> {
+    const { db, directDatabaseUrl } = this.platform;
     let client: pg.Client | undefined;
     try {
-      client = await connect(this.platform.databaseUrl);
+      client = await connect(directDatabaseUrl);
       client.on('notification', ({ payload }) => this.deliver(payload ?? ''));
-      await client.query(`LISTEN ${NOTIFY_CHANNEL}`);
+      await client.query(`LISTEN ${db.channel}`);
+      if (!(await hears(client, db.pool, db.channel))) {
+        this.platform.log.warn(
+          'The connection that listens for changes hears nothing; caches are bypassed until it does',
+        );
+        throw new Error('The probe did not arrive');
+      }
     } catch {
       await client?.end();
       return this.reconnectSoon();
@@ -71,10 +80,12 @@ class Notifications {
 
   private beat(client: pg.Client): void {
     let isAnswered = true;
+    let beats = 0;
     this.timer = setInterval(() => {
       // Answers that arrived while the event loop was busy are read before this runs.
       if (!isAnswered) return void setImmediate(() => isAnswered || this.lose(client));
       isAnswered = false;
+      if (++beats % BEATS_PER_PROBE === 0) void this.probe(client);
       client.query('SELECT').then(
         () => {
           isAnswered = true;
@@ -82,6 +93,12 @@ class Notifications {
         () => this.lose(client),
       );
     }, HEARTBEAT_MS).unref();
+  }
+
+  private async probe(client: pg.Client): Promise<void> {
+    const { pool, channel } = this.platform.db;
+    // A pool that is too busy to send says nothing about the listener.
+    if (!(await hears(client, pool, channel).catch(() => true))) this.lose(client);
   }
 
   private lose(client: pg.Client): void {

@@ -17,6 +17,7 @@ const MESSAGES =
 
 interface DriverError {
   code?: string;
+  kind?: string;
   originalCode?: string;
   severity?: string;
   message?: string;
@@ -35,5 +36,22 @@ export function isOutage(error: unknown): boolean {
     severity === 'FATAL' ||
     MESSAGES.test(message) ||
     isOutage(meta?.driverAdapterError ?? cause)
+  );
+}
+
+/** A reset, SQLSTATE class 08, and the ways in which PostgreSQL ends a session: by command, in a crash, or for idling. */
+const LOST_CODES = /^(?:ECONNRESET|EPIPE|ETIMEDOUT|08[0-9A-Z]{3}|57P0[125])$/;
+
+/** Whether a connection that had been open turned out to be gone. The database itself may be well. */
+export function isLostConnection(error: unknown): boolean {
+  if (typeof error !== 'object' || error === null) return false;
+  const { code = '', originalCode = code, kind, message, cause } = error as DriverError;
+  return (
+    LOST_CODES.test(originalCode) ||
+    kind === 'ConnectionClosed' ||
+    kind === 'SocketTimeout' ||
+    message === 'Connection terminated unexpectedly' ||
+    // The pool gives that message as the cause of a time-out too, so only Prisma's wrapper is looked into.
+    (error instanceof Error && error.name === 'DriverAdapterError' && isLostConnection(cause))
   );
 }

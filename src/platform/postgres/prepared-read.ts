@@ -45,7 +45,25 @@ class PreparedStatements {
   }
 }
 
+export interface ReadOptions {
+  timeoutMs?: number;
+  /**
+   * For a transaction pooler, where nothing outlasts a round trip: a statement that makes the settings. It runs first,
+   * and nothing is prepared under a name.
+   */
+  preamble?: string;
+}
+
 const STATEMENTS = new WeakMap<pg.Connection, PreparedStatements>();
+
+function statementsOf(connection: pg.Connection): PreparedStatements {
+  let statements = STATEMENTS.get(connection);
+  if (!statements) {
+    statements = new PreparedStatements(connection);
+    STATEMENTS.set(connection, statements);
+  }
+  return statements;
+}
 
 /**
  * A query as pg's client drives it, like those of pg-cursor. pg's own asks for the columns on every run, and never
@@ -58,31 +76,47 @@ export class PreparedRead implements pg.Submittable {
   readonly outcomes: Outcome[] = [];
   private readonly parameters: (Buffer | string | null)[][];
   private prepared: Prepared = { name: '', columns: [] };
-  private current: Outcome = [];
+  /** Null while the preamble runs. */
+  private current: Outcome | null = [];
+  private readonly preamble: string | undefined;
+  /** Read by the client. */
+  readonly query_timeout: number | undefined;
 
   constructor(
     private readonly text: string,
     private readonly runs: readonly Run[],
-    /** Read by the client. */
-    readonly query_timeout?: number,
+    { timeoutMs, preamble }: ReadOptions,
   ) {
+    this.query_timeout = timeoutMs;
+    this.preamble = preamble;
     this.parameters = runs.map(({ values }) => values.map(pgUtils.prepareValue));
   }
 
+  /** Whether a row has arrived, so that a second try would report it twice. */
+  get hasAnswered(): boolean {
+    const { outcomes, current } = this;
+    return outcomes.length > 0 || (current !== null && (!Array.isArray(current) || current.length > 0));
+  }
+
   submit(connection: pg.Connection): void {
-    let statements = STATEMENTS.get(connection);
-    if (!statements) {
-      statements = new PreparedStatements(connection);
-      STATEMENTS.set(connection, statements);
-    }
     connection.stream.cork();
-    this.prepared = statements.of(this.text);
+    if (this.preamble) this.prepareUnnamed(connection, this.preamble);
+    else this.prepared = statementsOf(connection).of(this.text);
     for (const values of this.parameters) {
       connection.bind({ statement: this.prepared.name, values }, true);
       connection.execute(null, true);
     }
     connection.sync();
     connection.stream.uncork();
+  }
+
+  private prepareUnnamed(connection: pg.Connection, preamble: string): void {
+    this.current = null;
+    connection.parse({ name: '', text: preamble, types: [] }, true);
+    connection.bind({}, true);
+    connection.execute(null, true);
+    connection.parse({ name: '', text: this.text, types: [] }, true);
+    connection.describe({ type: 'S', name: '' }, true);
   }
 
   handleRowDescription({ fields }: { fields: pg.FieldDef[] }): void {
@@ -108,7 +142,7 @@ export class PreparedRead implements pg.Submittable {
   }
 
   handleCommandComplete(): void {
-    this.outcomes.push(this.current);
+    if (this.current) this.outcomes.push(this.current);
     this.current = [];
   }
 

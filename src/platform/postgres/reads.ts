@@ -1,5 +1,7 @@
 import pg from 'pg';
-import { type Outcome, PreparedRead, type Run } from './prepared-read.js';
+import { isLostConnection } from './outage.js';
+import { type Outcome, PreparedRead, type ReadOptions, type Run } from './prepared-read.js';
+import { isRead } from './retry.js';
 import type { Statement } from './sql.js';
 
 /** A batch runs on one connection, a read at a time, so a longer one would leave the database's other cores idle. */
@@ -18,7 +20,7 @@ export class Reads {
 
   constructor(
     private readonly pool: pg.Pool,
-    private readonly timeoutMs?: number,
+    private readonly options: ReadOptions,
   ) {}
 
   alone({ text, values }: Statement, onRow?: Run['onRow']): Promise<unknown[]> {
@@ -45,13 +47,17 @@ export class Reads {
     }
   }
 
-  private async send(text: string, reads: Waiting[]): Promise<void> {
+  /** Every idle connection may be dead, so a read has one more try for each. */
+  private async send(text: string, reads: Waiting[], retries = this.pool.idleCount): Promise<void> {
     let query: PreparedRead | undefined;
     try {
-      query = new PreparedRead(text, reads, this.timeoutMs);
+      query = new PreparedRead(text, reads, this.options);
       await this.pool.query(query);
       settle(reads, query.outcomes);
     } catch (error) {
+      if (retries > 0 && isLostConnection(error) && !query?.hasAnswered && isRead(text)) {
+        return this.send(text, reads, retries - 1);
+      }
       // One caller's bad value must not fail the reads that happened to travel with it. PostgreSQL stops at that value.
       const isOneRead = reads.length > 1 && error instanceof pg.DatabaseError && error.code?.startsWith(DATA_EXCEPTION);
       if (!query || !isOneRead) {

@@ -1,0 +1,23 @@
+import { createHash } from 'node:crypto';
+import pg from 'pg';
+
+// What is named after Catchword's schema. Under `public` the names are those that every release has used.
+
+export const DEFAULT_SCHEMA = 'public';
+
+/** graphile-worker keeps its tables in a schema of their own. */
+export function jobsSchemaOf(schema: string): string {
+  return schema === DEFAULT_SCHEMA ? 'graphile_worker' : `${schema}_jobs`;
+}
+
+/** Nothing else is on the path, so a table that is missing here is never found in another application's schema. */
+export function searchPathOf(schema: string): string {
+  return [schema, jobsSchemaOf(schema)].map(pg.escapeIdentifier).join(', ');
+}
+
+/** Channels belong to the whole database. The name needs no quotes. */
+export function channelOf(schema: string): string {
+  return schema === DEFAULT_SCHEMA
+    ? 'catchword'
+    : `catchword_${createHash('sha256').update(schema).digest('hex').slice(0, 16)}`;
+}
