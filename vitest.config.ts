@@ -25,7 +25,7 @@ export default defineConfig({
           ...common,
           name: 'shared',
           include: ['test/**/*.test.ts'],
-          exclude: [...ISOLATED, 'test/package/**'],
+          exclude: [...ISOLATED, 'test/package/**', 'test/rented/**'],
           isolate: false,
         },
       },
