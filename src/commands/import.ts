@@ -10,7 +10,7 @@ Examples:
   catchword import content/posts --publication blog --dry-run
   catchword import posts.csv --publication blog --column title=Headline --date-order dmy`;
 
-interface Flags extends Pick<ImportOptions, 'dryRun' | 'source' | 'encoding' | 'dateOrder' | 'timeZone'> {
+interface Flags extends Pick<ImportOptions, 'dryRun' | 'overwrite' | 'source' | 'encoding' | 'dateOrder' | 'timeZone'> {
   publication: string;
   json?: boolean;
   column?: Record<string, string>;
@@ -22,6 +22,7 @@ export function importCommand(): Command {
     .argument('<path>', 'a file, or a folder of Markdown files')
     .requiredOption('--publication <slug>', 'the publication to import into, which is created if it is new')
     .option('--dry-run', 'report what would happen, and change nothing')
+    .option('--overwrite', 'make everything as the source has it, whatever was edited or deleted here')
     .option('--json', 'print the report as JSON')
     .option('--source <name>', 'what to know this source by (default: its site address, or else its path)')
     .option('--encoding <name>', 'the code page of a file that is not Unicode, such as windows-1252')

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { takeLock } from '../platform/postgres/locks.js';
 import { raw, sql } from '../platform/postgres/sql.js';
 import { slugify } from './slug.js';
 import type { Change } from './write.js';
@@ -11,7 +12,7 @@ export async function freeSlug({ db }: Change, tables: string[], publicationId: 
   // Writers take turns, so that none gets a conflict over a slug that it never asked for. The turn is by the slug
   // without its numbers, since the second "Hello" and the first "Hello 2" want the same one.
   const turn = `${publicationId} ${tables[0]} ${base.replace(/[\d-]/g, '')}`;
-  await db.query(sql`SELECT 1 FROM pg_advisory_xact_lock(hashtextextended(${turn}, 0))`);
+  await takeLock(db, turn);
   const candidates = [base, ...Array.from({ length: NUMBERED_TRIES }, (_, index) => `${base}-${index + 2}`)];
   const slugs = raw(tables.map((table) => `SELECT publication_id, slug FROM ${table}`).join(' UNION ALL '));
   const taken = await db.query<{ slug: string }>(

@@ -1,9 +1,10 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { encodeGlobalId } from '../../src/core/global-id.js';
 import { exportPublication } from '../../src/features/exports/export-publication.js';
 import { type ImportOptions, importPath } from '../../src/features/imports/import-path.js';
 import { temporaryFolder } from '../platform/support.js';
-import type { TestServer } from '../support/server.js';
+import type { Client, TestServer } from '../support/server.js';
 
 type Children = Record<string, string | number | undefined>;
 
@@ -46,6 +47,21 @@ export function wxr(items: string[], { url = 'https://one.example', title = 'One
   return ['<?xml version="1.0" encoding="UTF-8"?>', head, ...items, '</channel></rss>'].join('\n');
 }
 
+export function tag(slug: string, name = slug): string {
+  return `<category domain="post_tag" nicename="${slug}"><![CDATA[${name}]]></category>`;
+}
+
+export function lines(...posts: object[]): string {
+  return posts.map((post) => JSON.stringify(post)).join('\n');
+}
+
+/** Runs a mutation such as `postUpdate` on a row of the database, and expects it to succeed. */
+export function change(client: Client, name: string, { id }: { id: string }, fields: object = {}) {
+  const capitalized = name.charAt(0).toUpperCase() + name.slice(1);
+  const input = { id: encodeGlobalId(capitalized.replace(/(?<=.)[A-Z].*/, ''), id), ...fields };
+  return client.data(`mutation ($input: ${capitalized}Input!) { ${name}(input: $input) { __typename } }`, { input });
+}
+
 /** A publication of one test's own, with a folder for its files. */
 export function newBlog(server: TestServer) {
   const slug = `blog-${crypto.randomUUID()}`;
@@ -82,6 +98,8 @@ export function newBlog(server: TestServer) {
           authors: { orderBy: { position: 'asc' }, select: { author: true } },
         },
       }),
+    tags: () => server.prisma.tag.findMany({ where, orderBy: { id: 'asc' } }),
+    authors: () => server.prisma.author.findMany({ where, orderBy: { id: 'asc' } }),
     async slugsByTitle() {
       return Object.fromEntries((await server.prisma.post.findMany({ where })).map((post) => [post.title, post.slug]));
     },

@@ -144,6 +144,13 @@ test.each([
   expect(await blog.publication()).toBeNull();
 });
 
+test('one run reports every bad line', async () => {
+  const content = '{"title":\n{"title":"A","body":"a"}\n[1]\n{"title":"B","body":"b","date":"soon"}';
+  await expect(newBlog(server).import(content, {}, 'posts.jsonl')).rejects.toThrow(
+    /:1: .*\n.*:3: .*\n.*:4: .*\n3 faults/,
+  );
+});
+
 test('plain lines are read under common field names', async () => {
   const blog = newBlog(server);
   const posts = [
@@ -207,10 +214,13 @@ test.each([
 
 test('a title is one line, and a missing one is reported', async () => {
   const blog = newBlog(server);
-  const posts = [{ title: '\u001b[32mOne\u001b[0m \n two\tthree', body: 'a' }, { body: 'b' }];
+  const posts = [{ title: '\u001b[32mOne\u001b[0m \n two\tthree', body: 'a' }, { body: 'b' }].map((post) => ({
+    ...post,
+    draft: true,
+  }));
   const { warnings } = await blog.import(JSON.stringify(posts, null, 2), {}, 'posts.json');
   expect(await blog.slugsByTitle()).toEqual({ 'One two three': 'one-two-three', '': 'untitled' });
-  expect(warnings).toMatchObject([{ reason: 'The post has no title', examples: [{ line: 6 }] }]);
+  expect(warnings).toMatchObject([{ reason: 'The post has no title', examples: [{ line: 7 }] }]);
 });
 
 test('a failed export leaves the old file, and a finished one is private', async () => {

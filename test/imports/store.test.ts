@@ -1,11 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { describeReport } from '../../src/features/imports/report.js';
 import { useServer } from '../support/server.js';
-import { comment, item, newBlog, wxr } from './blog.js';
+import { comment, item, lines, newBlog, tag, wxr } from './blog.js';
 
 const server = useServer();
-const tag = (slug: string) => `<category domain="post_tag" nicename="${slug}">${slug}</category>`;
-const lines = (...posts: object[]) => posts.map((post) => JSON.stringify(post)).join('\n');
 
 test('importing again touches only what changed', async () => {
   const blog = newBlog(server);
@@ -196,7 +195,23 @@ test('values that PostgreSQL would refuse are mended and reported', async () => 
     status: 'DRAFT',
     publishedAt: null,
   });
-  expect(report.warnings).toHaveLength(5);
+  expect(report.warnings).toHaveLength(6);
+});
+
+test('what the sanitizer takes from a body or a comment is reported', async () => {
+  const inner = comment(1, { content: '<img src="/a.png">' });
+  const { warnings } = await newBlog(server).import(wxr([item(1, { body: 'a<script>b</script>', inner })]));
+  expect(warnings.map(({ examples }) => examples)).toMatchObject([
+    [{ line: 3, detail: '<script> b' }],
+    [{ line: 3, detail: '<img> /a.png' }],
+  ]);
+});
+
+test('each post that falls back on the time of the import is reported', async () => {
+  const posts = Array.from({ length: 8 }, (_, id) => ({ title: `Post ${id}`, body: 'a' }));
+  const report = await newBlog(server).import(lines(...posts), {}, 'posts.jsonl');
+  expect(report.warnings).toMatchObject([{ examples: posts.map(({ title }) => ({ detail: title })) }]);
+  expect(describeReport(report)).toContain('and 5 more; --json lists them');
 });
 
 test('replies that run in a circle or lack a parent stay reachable', async () => {

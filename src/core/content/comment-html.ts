@@ -1,6 +1,7 @@
 import type { IOptions } from 'sanitize-html';
 import { escapeHtml } from './escape-html.js';
 import { checkLength } from './limits.js';
+import { findLosses, type Loss } from './losses.js';
 import { sanitize } from './sanitize.js';
 import { sanitizeXmlSafe, xmlSafe } from './xml-characters.js';
 
@@ -14,9 +15,10 @@ const COMMENT_ALLOW_LIST: IOptions = {
 };
 
 /** For comments that arrive as HTML. Throws `ContentLimitError` past the limits of a body. */
-export function sanitizeCommentHtml(html: string): string {
+export function sanitizeCommentHtml(html: string, onLoss?: (loss: Loss) => void): string {
   checkLength(html);
   const sanitized = sanitizeXmlSafe(html, (source) => sanitize(source, COMMENT_ALLOW_LIST));
+  if (onLoss) for (const loss of findLosses(html, sanitized)) onLoss(loss);
   // The sanitizer spells out the quotes that `renderComment` escapes, and an export must come back as it was.
   const isRendered = !/<(?!\/?p>|br \/>)/.test(html) && sanitized === html.replaceAll('&quot;', '"');
   return isRendered ? html : sanitized;

@@ -1,7 +1,9 @@
 import { truncate } from '../../core/slug.js';
-import type { Notice } from './records.js';
+import type { Notice, Origin } from './records.js';
 
-const MAX_EXAMPLES = 5;
+/** Of the notices with one cause, and of overwritten edits. */
+const MAX_LISTED = 10_000;
+const MAX_PRINTED_EXAMPLES = 3;
 const MAX_DETAIL_LENGTH = 120;
 
 export interface Tally {
@@ -13,8 +15,16 @@ export interface Tally {
 export interface NoticeGroup {
   reason: string;
   count: number;
-  /** The first few. */
+  /** The first ten thousand. */
   examples: { file: string; line?: number; detail?: string }[];
+}
+
+/** Something that was edited here, and the fields in which the source's values replace those edits. */
+export interface OverwrittenEdit extends Origin {
+  type: 'post' | 'comment' | 'tag' | 'author' | 'publication';
+  /** Its slug. A comment is named by its key in the source and its post's slug. */
+  name: string;
+  fields: string[];
 }
 
 export interface ImportReport {
@@ -26,6 +36,8 @@ export interface ImportReport {
   authors: Tally;
   tags: Tally;
   comments: Tally & { removed: number };
+  /** `edits` stops at ten thousand, and `count` goes on. */
+  overwritten: { count: number; edits: OverwrittenEdit[] };
   skipped: NoticeGroup[];
   warnings: NoticeGroup[];
 }
@@ -43,6 +55,7 @@ export function emptyReport(format: string, slug: string, dryRun: boolean): Impo
     authors: tally(),
     tags: tally(),
     comments: { ...tally(), removed: 0 },
+    overwritten: { count: 0, edits: [] },
     skipped: [],
     warnings: [],
   };
@@ -60,9 +73,15 @@ export function addNotice(report: ImportReport, { type, origin, reason, detail }
     group = { reason, count: 0, examples: [] };
     groups.push(group);
   }
-  if (group.count++ < MAX_EXAMPLES) {
-    group.examples.push({ ...origin, detail: detail ? truncate(detail, MAX_DETAIL_LENGTH) : undefined });
+  if (group.count++ < MAX_LISTED) {
+    // A copy, because a string cut from the file keeps its whole chunk in memory.
+    const copy = detail ? structuredClone(truncate(detail, MAX_DETAIL_LENGTH)) : undefined;
+    group.examples.push({ ...origin, detail: copy });
   }
+}
+
+export function addOverwritten({ overwritten }: ImportReport, edit: OverwrittenEdit): void {
+  if (overwritten.count++ < MAX_LISTED) overwritten.edits.push(structuredClone(edit));
 }
 
 export function describeReport(report: ImportReport): string {
@@ -81,6 +100,7 @@ export function describeReport(report: ImportReport): string {
     ...(comments.removed > 0
       ? ['', `Comments removed because the source no longer has them: ${comments.removed}`]
       : []),
+    ...describeOverwritten(report),
     ...describeGroups('Skipped', report.skipped),
     ...describeGroups('Warnings', report.warnings),
   ];
@@ -92,13 +112,24 @@ function row(name: string, ...cells: (string | number)[]): string {
   return `  ${name.padEnd(8)}${cells.map((cell) => String(cell).padStart(11)).join('')}`;
 }
 
+function describeOverwritten({ overwritten: { count, edits }, dryRun }: ImportReport): string[] {
+  if (count === 0) return [];
+  return [
+    '',
+    `Edits made here that ${dryRun ? 'would be' : 'were'} overwritten:`,
+    ...edits.map(({ type, name, fields }) => `  ${type} ${name}: ${fields.join(', ')}`),
+    ...(count > edits.length ? [`  and ${count - edits.length} more`] : []),
+  ];
+}
+
 function describeGroups(heading: string, groups: NoticeGroup[]): string[] {
   if (groups.length === 0) return [];
   const lines = groups.flatMap(({ reason, count, examples }) => [
     `  ${count} × ${reason}`,
     ...examples
-      .slice(0, 3)
+      .slice(0, MAX_PRINTED_EXAMPLES)
       .map(({ file, line, detail }) => `      ${file}${line ? `:${line}` : ''}${detail ? `  ${detail}` : ''}`),
+    ...(count > MAX_PRINTED_EXAMPLES ? [`      and ${count - MAX_PRINTED_EXAMPLES} more; --json lists them`] : []),
   ]);
   return ['', `${heading}:`, ...lines];
 }

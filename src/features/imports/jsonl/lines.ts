@@ -1,4 +1,4 @@
-import { ImportError } from '../import-error.js';
+import { ImportError, orFault } from '../import-error.js';
 import type { Origin } from '../records.js';
 import {
   decodeFile,
@@ -18,19 +18,19 @@ export interface Line {
 }
 
 /** The objects of a file that is one JSON list, as many APIs answer. */
-export async function* readList(file: string, options: ReadOptions): AsyncGenerator<Line> {
+export async function* readList(file: string, options: ReadOptions): AsyncGenerator<Line | ImportError> {
   const text = await readText(file, options, MAX_JSON_LENGTH);
   const list = parseJson(text, { file });
   const lines = linesOfItems(text, 0);
   for (const [index, value] of [list].flat().entries()) {
-    if (!isMapping(value))
-      throw new ImportError({ file, line: lines[index - 1] ?? 1 }, `Entry ${index + 1} of the list is not an object.`);
-    yield { origin: { file, line: lines[index] }, value };
+    if (isMapping(value)) yield { origin: { file, line: lines[index] }, value };
+    else
+      yield new ImportError({ file, line: lines[index - 1] ?? 1 }, `Entry ${index + 1} of the list is not an object.`);
   }
 }
 
-/** The object on each line that is not blank. */
-export async function* readLines(file: string, options: ReadOptions): AsyncGenerator<Line> {
+/** The object on each line that is not blank, or else the line's fault. */
+export async function* readLines(file: string, options: ReadOptions): AsyncGenerator<Line | ImportError> {
   let line = 1;
   let text = '';
 
@@ -49,10 +49,10 @@ export async function* readLines(file: string, options: ReadOptions): AsyncGener
       throw new ImportError({ file, line }, `The line is longer than the limit of ${MAX_LINE_LENGTH} characters.`);
     }
     for (const next of others) {
-      yield* parse();
+      yield* orFault(parse);
       line++;
       text = next;
     }
   }
-  yield* parse();
+  yield* orFault(parse);
 }

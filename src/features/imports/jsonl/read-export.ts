@@ -12,8 +12,11 @@ export async function* readExport(file: string, options: ReadOptions): AsyncIter
   let post: PostRecord | undefined;
   let last: { type: ExportLine['type']; origin: Origin } | undefined;
 
-  for await (const { origin, value } of readLines(file, options)) {
-    const line = validate({ origin, value });
+  for await (const read of readLines(file, options)) {
+    // Later lines depend on earlier ones, so the first fault ends the reading.
+    if (read instanceof ImportError) throw read;
+    const { origin } = read;
+    const line = validate(read);
     if (last?.type === 'end' || (last && line.type === 'catchword')) {
       throw new ImportError(origin, 'The file holds more than one export. Import each by itself.');
     }

@@ -1,6 +1,6 @@
 import { htmlToText } from '../../../core/content/index.js';
 import type { TagKind } from '../../../generated/prisma/enums.js';
-import { ImportError } from '../import-error.js';
+import { ImportError, orFault } from '../import-error.js';
 import type { AuthorRecord, ImportRecord, Origin, PostRecord, TagRecord } from '../records.js';
 import {
   Fields,
@@ -28,26 +28,35 @@ const UPDATED = ['updatedat', 'datemodified', 'modifiedgmt', 'modified', 'update
 const COVER = ['coverimageurl', 'coverimage', 'featureimage', 'featuredimage', 'image', 'cover'];
 
 /** Reads one post from each line, under the field names that blogs and their APIs commonly use. */
-export function readJsonl(file: string, options: ReadOptions): AsyncIterable<ImportRecord> {
+export function readJsonl(file: string, options: ReadOptions): AsyncIterable<ImportRecord | ImportError> {
   return readPosts(readLines(file, options), file, options);
 }
 
 /** Reads the same posts from one JSON list. */
-export function readJsonList(file: string, options: ReadOptions): AsyncIterable<ImportRecord> {
+export function readJsonList(file: string, options: ReadOptions): AsyncIterable<ImportRecord | ImportError> {
   return readPosts(readList(file, options), file, options);
 }
 
-async function* readPosts(lines: AsyncIterable<Line>, file: string, options: ReadOptions): AsyncIterable<ImportRecord> {
+async function* readPosts(
+  lines: AsyncIterable<Line | ImportError>,
+  file: string,
+  options: ReadOptions,
+): AsyncIterable<ImportRecord | ImportError> {
   let posts = 0;
   for await (const line of lines) {
+    if (line instanceof ImportError) {
+      posts++;
+      yield line;
+      continue;
+    }
     if (line.value.type === 'catchword' || (line.value.type === 'comment' && 'postKey' in line.value)) {
       throw new ImportError(
         line.origin,
         'This line is part of a Catchword export, whose "catchword" line must come first.',
       );
     }
-    for (const record of readLine(line, options)) {
-      if (record.type === 'post') posts++;
+    for (const record of orFault(() => readLine(line, options))) {
+      if (record instanceof ImportError || record.type === 'post') posts++;
       yield record;
     }
   }
@@ -121,6 +130,7 @@ function readState(fields: Fields, origin: Origin, options: ReadOptions): PostSt
       visibility: fields.keyword('visibility', 'audience', 'access'),
       isHidden:
         HIDING_FLAGS.some((name) => fields.flag(name)) || PUBLISHED_FLAGS.some((name) => fields.flag(name) === false),
+      hidingFlags: HIDING_FLAGS.map((name) => fields.keyword(name)),
       isGated: hasPassword || fields.flag('content.protected'),
       publishedAt: dateIn(fields, [...dateKeys, 'createdat', 'created'], origin, options),
     },
@@ -132,7 +142,7 @@ function dateIn(fields: Fields, names: string[], origin: Origin, options: ReadOp
   const name = names.find((candidate) => fields.text(candidate));
   const text = name && fields.text(name);
   return text
-    ? requireDate(text, origin, name.endsWith('gmt') ? { dateOrder: options.dateOrder } : options)
+    ? requireDate(text, origin, name.endsWith('gmt') ? { ...options, timeZone: undefined } : options)
     : undefined;
 }
 

@@ -6,12 +6,13 @@ import type { Existing, Match } from './match.js';
  * Sets each match's slug. An address that is in use never moves unless the source moves it, so suffixes are stable.
  * The one exception is a draft from the same source, which makes way for a published post.
  */
-export function assignSlugs(matches: Match[], existing: Iterable<Existing>): void {
+export function assignSlugs(matches: Match[], existing: Iterable<Existing>, isForced: boolean): void {
   const matched = new Set(matches.map((match) => match.existing));
   const taken = new Set<string>();
   for (const post of existing) if (!matched.has(post)) taken.add(post.slug);
 
-  let waiting = matches;
+  // A post that was deleted here stays so, and needs no slug.
+  let waiting = matches.filter((match) => isForced || match.existing?.id !== null);
   function round(choose: (match: Match) => string | undefined | false): void {
     waiting = waiting.filter((match) => {
       const slug = choose(match);
@@ -22,9 +23,9 @@ export function assignSlugs(matches: Match[], existing: Iterable<Existing>): voi
     });
   }
 
-  round((match) => (isPublished(match) || match.existing?.status === 'PUBLISHED') && keptSlug(match));
+  round((match) => (isPublished(match) || match.existing?.status === 'PUBLISHED') && keptSlug(match, isForced));
   round((match) => isPublished(match) && match.incoming.slug);
-  round(keptSlug);
+  round((match) => keptSlug(match, isForced));
   round(({ incoming }) => incoming.slug);
   round(ownSuffix);
   const lastSuffix = new Map<string, number>();
@@ -40,8 +41,10 @@ function isPublished({ incoming }: Match): boolean {
   return incoming.status === 'PUBLISHED';
 }
 
-function keptSlug({ incoming, existing }: Match): string | undefined {
-  return existing && (existing.slug === incoming.slug || sameIn('slug', incoming.hash, existing.hash))
+/** Without a hash, nothing says that the source has moved the post. */
+function keptSlug({ incoming, existing }: Match, isForced: boolean): string | undefined {
+  if (!existing || existing.slug === incoming.slug) return existing?.slug;
+  return !isForced && (existing.hash === null || sameIn('slug', incoming.hash, existing.hash))
     ? existing.slug
     : undefined;
 }

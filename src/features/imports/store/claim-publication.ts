@@ -1,5 +1,6 @@
 import { v7 as uuid } from 'uuid';
 import type { Reader } from '../../../platform/postgres/database.js';
+import { lockKey } from '../../../platform/postgres/locks.js';
 import { sql } from '../../../platform/postgres/sql.js';
 import type { ImportReport } from '../report.js';
 import type { StoreContext } from './context.js';
@@ -11,7 +12,7 @@ export async function claimPublication(
   onProgress: StoreContext['onProgress'],
 ): Promise<string> {
   const { slug } = publication;
-  const lock = sql`hashtextextended(${`catchword import ${slug}`}, 0)`;
+  const lock = lockKey(`catchword import ${slug}`);
   // Statistics date from before the import, so the planner would scan tables that it believes to be nearly empty.
   await db.query(sql`
     SELECT set_config('enable_seqscan', 'off', true), set_config('statement_timeout', '0', true),

@@ -3,8 +3,10 @@ import type { z } from 'zod';
 import type { NewEvent } from '../../../core/events.js';
 import { raw, sql } from '../../../platform/postgres/sql.js';
 import { MAX_MENU_LENGTH, navigationItem, publicationSettings as rules } from '../../publications/rules.js';
-import type { MenuLink, SiteRecord } from '../records.js';
-import type { Cleaner } from './clean.js';
+import type { MenuLink, Origin, SiteRecord } from '../records.js';
+import { loadBaselines, saveBaselines } from './baselines.js';
+import { Cleaner } from './clean.js';
+import { Conflicts } from './conflicts.js';
 import type { StoreContext } from './context.js';
 
 export type Subject = NewEvent['subject'];
@@ -16,13 +18,18 @@ const MAX_DESCRIPTION_LENGTH = 1000;
 /** What a publication's only source keeps current. It fills in the rest just once, since people rework those. */
 const FOLLOWS_SOURCE = ['title', 'description', 'url', 'language'];
 
+interface Source {
+  key: string;
+  origin: Origin;
+  /** The publication has posts from no other. */
+  isAlone: boolean;
+  /** The publication has no posts from it yet. */
+  isNew: boolean;
+}
+
 /** Stores the site's title and settings. A restore sets them all, and one source of several only fills in blanks. */
-export async function describePublication(
-  { db, publicationId: id, report }: StoreContext,
-  site: SiteRecord,
-  clean: Cleaner,
-  alone: boolean,
-): Promise<Subject> {
+export async function describePublication(context: StoreContext, site: SiteRecord, source: Source): Promise<Subject> {
+  const { db, publicationId: id, report, restore, overwrite } = context;
   const { slug, created } = report.publication;
   const blank: Settings = { title: slug, navigation: [], footer_navigation: [] };
   const [found] = await db.query<{ stored: Settings }>(
@@ -31,12 +38,29 @@ export async function describePublication(
   const stored = found?.stored ?? {};
   const holds = (column: string, value: unknown): boolean => isDeepStrictEqual(stored[column], value);
 
+  const settings = settingsOf(site, new Cleaner(context, source.origin));
+  const recorded = (await loadBaselines<Settings>(context, 'site', [source.key])).get(source.key);
+  // At its first version, a publication holds what its source said before baselines began.
+  const said = recorded ?? (!source.isNew && stored.version === 1 ? stored : undefined);
+  const conflicts = new Conflicts();
   const changes: Settings = {};
-  for (const [column, given] of Object.entries(settingsOf(site, clean))) {
+  for (const [column, given] of Object.entries(settings)) {
     const empty = blank[column] ?? null;
-    const applies = site.restore || (given && ((alone && FOLLOWS_SOURCE.includes(column)) || holds(column, empty)));
-    if (applies && !holds(column, given ?? empty)) changes[column] = given ?? empty;
+    if (holds(column, given ?? empty) || (given === null && !restore)) continue;
+    const isEdited = !holds(column, said?.[column] ?? empty);
+    if (!restore && !overwrite) {
+      const applies = holds(column, empty) || (source.isAlone && FOLLOWS_SOURCE.includes(column));
+      if (!applies || isDeepStrictEqual(said?.[column], given)) continue;
+      if (!said && (isEdited || !source.isNew)) {
+        conflicts.undecided.push(column);
+        continue;
+      }
+    }
+    changes[column] = given ?? empty;
+    if (isEdited) conflicts.overwritten.push(column);
   }
+  conflicts.report(context, source.origin, 'publication', slug);
+  if (!restore) await saveBaselines(context, 'site', [{ key: source.key, baseline: settings }]);
   if (site.commenting && !holds('commenting', site.commenting)) changes.commenting = site.commenting;
   if (Object.keys(changes).length === 0) return { id, version: Number(stored.version) };
 

@@ -32,15 +32,23 @@ export function splitKey(key: string): { source: string; local: string } {
 }
 
 const HASH_PARTS = ['body', 'slug', 'post', 'comments'] as const;
-const PART_LENGTH = 12;
+export const PART_LENGTH = 12;
 type HashPart = (typeof HASH_PARTS)[number];
 
-/** An import hash has parts, so that a new comment in the source does not undo an edit made through the API. */
+/** Tells at a glance which parts of a post its source has changed. What goes in must stay as release 0.1.0 had it. */
 export function importHash(parts: Record<HashPart, unknown>): string {
   return HASH_PARTS.map((part) => digest(parts[part], PART_LENGTH)).join('');
 }
 
-export function sameIn(part: HashPart, one: string | null, other: string | null): boolean {
+export function hashPart(part: HashPart, hash: string | null): string | null {
   const start = HASH_PARTS.indexOf(part) * PART_LENGTH;
-  return one !== null && one.slice(start, start + PART_LENGTH) === other?.slice(start, start + PART_LENGTH);
+  return hash?.slice(start, start + PART_LENGTH) ?? null;
+}
+
+export function sameIn(part: HashPart, one: string | null, other: string | null): boolean {
+  return one !== null && hashPart(part, one) === hashPart(part, other);
+}
+
+export function matchesPart(part: HashPart, hash: string | null, value: unknown): boolean {
+  return hashPart(part, hash) === digest(value, PART_LENGTH);
 }

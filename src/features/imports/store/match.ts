@@ -1,6 +1,7 @@
 import { sql } from '../../../platform/postgres/sql.js';
+import { baselinesOf } from './baselines.js';
 import type { StoreContext } from './context.js';
-import { KEY_COLUMN, NATIVE_PREFIX, numberedKey, sameIn, splitKey } from './keys.js';
+import { hashPart, KEY_COLUMN, NATIVE_PREFIX, numberedKey, sameIn, splitKey } from './keys.js';
 import { type Incoming, type Summary, titleDigest } from './stage.js';
 
 const ROWS_PER_FETCH = 5000;
@@ -8,13 +9,17 @@ const ROWS_PER_FETCH = 5000;
 /** What tells apart the posts that share a key, best first, so that their order in the file does not matter. */
 const SIGNATURES: ((post: Summary) => unknown)[] = [
   ({ hash }) => hash,
+  ({ hash }) => hashPart('post', hash),
   ({ title, publishedAt }) => `${title} ${publishedAt}`,
   ({ slug }) => slug,
   ({ title }) => title,
+  ({ hash }) => hashPart('body', hash),
 ];
 
 export interface Existing extends Summary {
-  id: string;
+  /** Null for a post that was deleted here, of which only the key and the hash are known. */
+  id: string | null;
+  hasSnapshot: boolean;
 }
 
 export interface Match {
@@ -23,10 +28,28 @@ export interface Match {
   existing: Existing | undefined;
   /** The slug that it will have. */
   slug: string;
+  /** It is new, and has the body of a post that was hidden or deleted here. */
+  hasHiddenTwin?: boolean;
 }
 
-/** The publication's posts, by key. */
-export async function loadExisting({ db, publicationId }: StoreContext): Promise<Map<string, Existing>> {
+/** The publication's posts by key, with the imported ones that it no longer has. */
+export async function loadExisting(context: StoreContext): Promise<Map<string, Existing>> {
+  const existing = await loadPosts(context);
+  for (let after = ''; ; ) {
+    const rows = await context.db.query<Pick<Existing, 'key' | 'hash' | 'hasSnapshot'>>(sql`
+      SELECT key, baseline ->> 'hash' AS hash, baseline -> 'post' IS NOT NULL AS "hasSnapshot"
+      FROM ${baselinesOf(context, 'posts')} AND key > ${after} ORDER BY key LIMIT ${ROWS_PER_FETCH}`);
+    for (const row of rows) {
+      const post = existing.get(row.key);
+      if (post) post.hasSnapshot = row.hasSnapshot;
+      else existing.set(row.key, { ...row, id: null, slug: '', status: 'DRAFT', title: '', publishedAt: null });
+      after = row.key;
+    }
+    if (rows.length < ROWS_PER_FETCH) return existing;
+  }
+}
+
+async function loadPosts({ db, publicationId }: StoreContext): Promise<Map<string, Existing>> {
   const existing = new Map<string, Existing>();
   for (let after = ''; ; ) {
     const rows = await db.query<Existing>(sql`
@@ -34,7 +57,7 @@ export async function loadExisting({ db, publicationId }: StoreContext): Promise
         (extract(epoch FROM published_at) * 1000)::float8 AS "publishedAt"
       FROM posts WHERE publication_id = ${publicationId} AND slug > ${after} ORDER BY slug LIMIT ${ROWS_PER_FETCH}`);
     for (const { id, key, slug, status, hash, title, publishedAt } of rows) {
-      existing.set(key, { id, key, slug, status, hash, title: titleDigest(title), publishedAt });
+      existing.set(key, { id, key, slug, status, hash, title: titleDigest(title), publishedAt, hasSnapshot: false });
       after = slug;
     }
     if (rows.length < ROWS_PER_FETCH) return existing;
@@ -69,6 +92,8 @@ export function earlierSource(
 /** How many of title, date and body are the same. */
 function likeness(post: Summary, other: Summary | undefined): number {
   if (!other) return 0;
+  // The source's post is as it was, whatever has become of it here.
+  if (post.hash === other.hash) return 3;
   const same = [
     post.title === other.title,
     post.publishedAt === null || post.publishedAt === other.publishedAt,

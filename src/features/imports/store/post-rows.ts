@@ -1,95 +1,90 @@
+import type { PostStatus } from '../../../generated/prisma/enums.js';
 import { raw, type Sql, sql } from '../../../platform/postgres/sql.js';
 import type { StoreContext } from './context.js';
+import { PART_LENGTH } from './keys.js';
+import type { Columns } from './post-baseline.js';
 
-/** The columns that a source decides, with their types. A post has changed when one of these or a link has. */
-const CONTENT = {
-  kind: 'post_kind',
-  status: 'post_status',
-  visibility: 'post_visibility',
-  slug: 'text',
-  title: 'text',
-  title_key: 'text',
-  custom_excerpt: 'text',
-  auto_excerpt: 'text',
-  html: 'text',
-  markdown: 'text',
-  reading_minutes: 'int',
-  cover_image_url: 'text',
-  cover_image_alt: 'text',
-  seo_title: 'text',
-  seo_description: 'text',
-  canonical_url: 'text',
-  no_index: 'boolean',
-  is_pinned: 'boolean',
-  published_at: 'timestamptz',
-} as const;
+/** The columns that a source states as they are stored. */
+const STATED = `kind, status, visibility, title, custom_excerpt, cover_image_url, cover_image_alt, seo_title,
+  seo_description, canonical_url, no_index, is_pinned`;
+const CONTENT = raw(
+  `${STATED}, published_at, slug, title_key, html, markdown, auto_excerpt, reading_minutes, import_hash`,
+);
 
-export interface PostRow extends Record<string, unknown> {
+/** Names in snake case are columns. What is absent stays as it is. */
+export interface PostPatch extends Record<string, unknown> {
   id: string;
-  import_key: string;
-  import_hash: string | null;
-  created_at: string;
-  updated_at: string;
-  tag_ids: string[];
-  author_ids: string[];
+  tagIds?: string[];
+  authorIds?: string[];
 }
 
-function content(prefix = ''): Sql {
-  return raw(
-    Object.keys(CONTENT)
-      .map((column) => prefix + column)
-      .join(', '),
-  );
+export interface PostRow extends PostPatch {
+  status: PostStatus;
+  published_at: string | null;
 }
 
-function incoming(rows: PostRow[]): Sql {
-  const definitions = Object.entries(CONTENT).map(([column, type]) => `${column} ${type}`);
-  return sql`json_to_recordset(${JSON.stringify(rows)}::json) AS incoming (
-    id uuid, import_key text, import_hash text, created_at timestamptz, updated_at timestamptz,
-    tag_ids uuid[], author_ids uuid[], ${raw(definitions.join(', '))})`;
+export interface StoredPost {
+  id: string;
+  slug: string;
+  version: number;
+  hash: string | null;
+  columns: Columns;
+  /** Digests, since a batch of stored bodies need not fit in memory. */
+  markdown: string | null;
+  html: string;
+  tagIds: string[];
+  authorIds: string[];
 }
 
-/** Later than before even when the source's clock, or another instance's, ran ahead of ours. */
-function nextVersion({ now }: StoreContext): Sql {
-  return sql`version = posts.version + 1,
-    updated_at = greatest(${now.toISOString()}::timestamptz, posts.updated_at + interval '1 millisecond')`;
+/** What `digest({ [column]: value }, PART_LENGTH)` gives. */
+function digestOf(column: 'markdown' | 'html'): Sql {
+  const json = `'{"${column}":' || to_json(${column})::text || '}'`;
+  return raw(`translate(left(encode(sha256(convert_to(${json}, 'UTF8')), 'base64'), ${PART_LENGTH}), '+/', '-_')`);
+}
+
+/** By id. The lock keeps an editor from changing a post between this read and the write. */
+export async function lockPosts({ db }: StoreContext, ids: string[]): Promise<Map<string, StoredPost>> {
+  if (ids.length === 0) return new Map();
+  // A statement of its own, so that the next sees the links of an edit that this one waited for.
+  await db.query(sql`SELECT 1 FROM posts WHERE id = ANY (${ids}::uuid[]) FOR NO KEY UPDATE`);
+  const rows = await db.query<StoredPost>(sql`
+    SELECT id, slug, version, import_hash AS hash, ${digestOf('markdown')} AS markdown, ${digestOf('html')} AS html,
+      (SELECT to_json(stated) FROM (
+        SELECT ${raw(STATED)}, to_char(published_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"') AS published_at
+      ) stated) AS columns,
+      ARRAY(SELECT tag_id::text FROM post_tags WHERE post_id = posts.id ORDER BY position) AS "tagIds",
+      ARRAY(SELECT author_id::text FROM post_authors WHERE post_id = posts.id ORDER BY position) AS "authorIds"
+    FROM posts WHERE id = ANY (${ids}::uuid[])`);
+  return new Map(rows.map((row) => [row.id, row]));
 }
 
 export async function insertPosts(context: StoreContext, rows: PostRow[]): Promise<void> {
   if (rows.length === 0) return;
   await context.db.query(sql`
-    INSERT INTO posts (id, publication_id, import_key, import_hash, created_at, updated_at, ${content()})
-    SELECT id, ${context.publicationId}::uuid, import_key, import_hash, created_at, updated_at, ${content()}
-    FROM ${incoming(rows)}`);
+    INSERT INTO posts (id, publication_id, import_key, created_at, updated_at, ${CONTENT})
+    SELECT id, ${context.publicationId}::uuid, import_key, created_at, updated_at, ${CONTENT}
+    FROM json_populate_recordset(NULL::posts, ${JSON.stringify(rows)}::json)`);
   await insertLinks(context, rows);
 }
 
-/** Gives the ids of the posts that really differed. */
-export async function updatePosts(context: StoreContext, rows: PostRow[]): Promise<Set<string>> {
-  if (rows.length === 0) return new Set();
-  const updated = await context.db.query<{ id: string }>(sql`
-    UPDATE posts SET (${content()}) = (${content('incoming.')}), import_hash = incoming.import_hash,
-      ${nextVersion(context)}
-    FROM ${incoming(rows)}
-    WHERE posts.id = incoming.id AND (
-      (${content('posts.')}) IS DISTINCT FROM (${content('incoming.')})
-      OR incoming.tag_ids <> ARRAY(SELECT tag_id FROM post_tags WHERE post_id = posts.id ORDER BY position)
-      OR incoming.author_ids <> ARRAY(SELECT author_id FROM post_authors WHERE post_id = posts.id ORDER BY position))
-    RETURNING posts.id`);
-  const ids = new Set(updated.map(({ id }) => id));
-  for (const table of ['post_tags', 'post_authors']) {
-    await context.db.query(sql`DELETE FROM ${raw(table)} WHERE post_id = ANY (${[...ids]}::uuid[])`);
+export async function updatePosts(context: StoreContext, patches: PostPatch[]): Promise<void> {
+  if (patches.length === 0) return;
+  const { db, now } = context;
+  // The time is later than before even when the source's clock, or another instance's, ran ahead of ours.
+  await db.query(sql`
+    UPDATE posts SET (${CONTENT}) = (SELECT ${CONTENT} FROM json_populate_record(posts, patch)), version = version + 1,
+      updated_at = greatest(${now.toISOString()}::timestamptz, updated_at + interval '1 millisecond')
+    FROM json_array_elements(${JSON.stringify(patches)}::json) patch WHERE id = (patch ->> 'id')::uuid`);
+  for (const label of ['tag', 'author'] as const) {
+    const ids = patches.filter((patch) => patch[`${label}Ids`]).map(({ id }) => id);
+    if (ids.length > 0) await db.query(sql`DELETE FROM ${raw(`post_${label}s`)} WHERE post_id = ANY (${ids}::uuid[])`);
   }
-  await insertLinks(
-    context,
-    rows.filter(({ id }) => ids.has(id)),
-  );
-  return ids;
+  await insertLinks(context, patches);
 }
 
-async function insertLinks({ db }: StoreContext, rows: PostRow[]): Promise<void> {
+async function insertLinks({ db }: StoreContext, rows: PostPatch[]): Promise<void> {
   for (const label of ['tag', 'author'] as const) {
-    const links = JSON.stringify(rows.map((row) => ({ id: row.id, labels: row[`${label}_ids`] })));
+    const links = JSON.stringify(rows.map((row) => ({ id: row.id, labels: row[`${label}Ids`] })));
     await db.query(sql`
       INSERT INTO ${raw(`post_${label}s (post_id, ${label}_id, position)`)}
       SELECT id, label, number - 1
@@ -103,17 +98,11 @@ export interface Change {
   value: string | null;
 }
 
-function changes(list: Change[]): Sql {
-  return sql`json_to_recordset(${JSON.stringify(list)}::json) AS change (id uuid, value text) WHERE posts.id = change.id`;
-}
-
 export async function setHashes({ db }: StoreContext, hashes: Change[]): Promise<void> {
-  if (hashes.length > 0) await db.query(sql`UPDATE posts SET import_hash = value FROM ${changes(hashes)}`);
-}
-
-export async function setSlugs(context: StoreContext, slugs: Change[]): Promise<void> {
-  if (slugs.length === 0) return;
-  await context.db.query(sql`UPDATE posts SET slug = value, ${nextVersion(context)} FROM ${changes(slugs)}`);
+  if (hashes.length === 0) return;
+  await db.query(sql`
+    UPDATE posts SET import_hash = value
+    FROM json_to_recordset(${JSON.stringify(hashes)}::json) AS change (id uuid, value text) WHERE posts.id = change.id`);
 }
 
 /** Lets each slug find its post from now on, unless another post has that slug as its own. */

@@ -1,8 +1,10 @@
+import { MAX_LENGTH } from '../../../core/content/field-limits.js';
+import { xmlSafe } from '../../../core/content/xml-characters.js';
 import { slugify } from '../../../core/slug.js';
 import type { CommentStatus, PostKind, PostStatus, PostVisibility } from '../../../generated/prisma/enums.js';
-import { MAX_AUTHORS_PER_POST } from '../../posts/links.js';
+import { MAX_AUTHORS_PER_POST, MAX_TAGS_PER_POST } from '../../posts/links.js';
 import type { CommentRecord, Origin, PostRecord } from '../records.js';
-import { Cleaner, MAX_LENGTH, storable, storableSlug } from './clean.js';
+import { Cleaner, storable, storableSlug } from './clean.js';
 import type { StoreContext } from './context.js';
 import { importHash, numberedKey, storableKey } from './keys.js';
 import type { Labels } from './labels.js';
@@ -41,13 +43,11 @@ export interface PreparedComment {
   created_at: string | null;
 }
 
-export interface Preparation extends StoreContext {
-  tags: Labels;
-  authors: Labels;
-  restore: boolean;
-}
-
-export function preparePost(record: PostRecord, context: Preparation): PreparedPost {
+export function preparePost(
+  record: PostRecord,
+  context: StoreContext,
+  labels: Record<'tags' | 'authors', Labels>,
+): PreparedPost {
   const clean = new Cleaner(context, record.origin);
   const title = clean.line(record.title, 'title', MAX_LENGTH.title) ?? '';
   const slug = storableSlug(record.slug) || slugify(title) || 'untitled';
@@ -62,17 +62,27 @@ export function preparePost(record: PostRecord, context: Preparation): PreparedP
     title,
     published_at: publishedAt,
     markdown: record.markdownSource === undefined ? null : storable(record.markdownSource),
-    custom_excerpt: clean.text(record.excerpt, 'excerpt', MAX_LENGTH.summary),
+    custom_excerpt: clean.text(record.excerpt && xmlSafe(record.excerpt), 'excerpt', MAX_LENGTH.excerpt),
     cover_image_url: clean.url(record.coverImageUrl),
-    cover_image_alt: clean.text(record.coverImageAlt, 'description of the cover image', MAX_LENGTH.summary),
+    cover_image_alt: clean[context.restore ? 'text' : 'line'](
+      record.coverImageAlt,
+      'description of the cover image',
+      MAX_LENGTH.coverImageAlt,
+    ),
     seo_title: clean.line(record.seoTitle, 'SEO title', MAX_LENGTH.title),
-    seo_description: clean.text(record.seoDescription, 'SEO description', MAX_LENGTH.summary),
+    seo_description: clean.text(record.seoDescription, 'SEO description', MAX_LENGTH.seoDescription),
     canonical_url: clean.url(record.canonicalUrl),
     no_index: record.noIndex ?? false,
     is_pinned: record.isPinned ?? false,
   };
-  const tagIds = distinct(record.tags.map((tag) => context.tags.add(tag, clean)));
-  const authorIds = distinct(record.authors.map((author) => context.authors.add(author, clean)));
+  if (columns.status === 'PUBLISHED' && publishedAt === null && !context.restore) {
+    clean.warn('Has no date, so it gets the time of its first import', title);
+  }
+  const tagIds = distinct(record.tags.map((tag) => labels.tags.add(tag, clean)));
+  const authorIds = distinct(record.authors.map((author) => labels.authors.add(author, clean)));
+  if (!context.restore && tagIds.splice(MAX_TAGS_PER_POST).length > 0) {
+    clean.warn(`Only the first ${MAX_TAGS_PER_POST} tags of a post are kept`, title);
+  }
   if (authorIds.splice(MAX_AUTHORS_PER_POST).length > 0) {
     clean.warn(`Only the first ${MAX_AUTHORS_PER_POST} authors of a post are kept`, title);
   }
@@ -115,8 +125,8 @@ function prepareComments(records: CommentRecord[], clean: Cleaner, restore: bool
       import_key: numberedKey(key, number),
       parentKey: record.parentKey === undefined ? null : storableKey(record.parentKey, restore),
       status: record.status,
-      author_name: clean.line(record.authorName, 'name', MAX_LENGTH.name) ?? 'Anonymous',
-      author_email: clean.text(record.authorEmail, 'email address', MAX_LENGTH.name),
+      author_name: clean.line(record.authorName, 'name', MAX_LENGTH.commenterName) ?? 'Anonymous',
+      author_email: clean.text(record.authorEmail, 'email address', MAX_LENGTH.email),
       author_url: clean.url(record.authorUrl),
       html: storable(record.html),
       created_at: clean.date(record.createdAt),

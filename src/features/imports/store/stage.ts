@@ -5,7 +5,7 @@ import { Cleaner } from './clean.js';
 import { BATCH_CHARACTERS, BATCH_POSTS, type StoreContext } from './context.js';
 import { digest } from './keys.js';
 import { Labels } from './labels.js';
-import { type Preparation, type PreparedPost, preparePost } from './prepare-post.js';
+import { type PreparedPost, preparePost } from './prepare-post.js';
 
 /** As much of a post as must stay in memory to decide its identity and its slug. */
 export interface Summary {
@@ -29,6 +29,8 @@ export interface Incoming extends Summary {
 export interface Staged {
   site: SiteRecord;
   posts: Incoming[];
+  tags: Labels;
+  authors: Labels;
 }
 
 export function titleDigest(title: string): string {
@@ -36,7 +38,7 @@ export function titleDigest(title: string): string {
 }
 
 /**
- * Reads the whole source into a temporary table, and stores its tags and authors. Which post gets which slug is
+ * Reads the whole source into a temporary table, and gathers its tags and authors. Which post gets which slug is
  * known only once all have been seen, and their bodies would not fit in memory.
  */
 export async function stage(
@@ -47,9 +49,8 @@ export async function stage(
   const { db } = context;
   const tags = await Labels.load(context, 'tags');
   const authors = await Labels.load(context, 'authors');
-  const preparation: Preparation = { ...context, tags, authors, restore: false };
   const clean = new Cleaner(context, origin);
-  const staged: Staged = { site: { type: 'site' }, posts: [] };
+  const staged: Staged = { site: { type: 'site' }, posts: [], tags, authors };
   let batch: string[] = [];
   let characters = 0;
 
@@ -68,12 +69,12 @@ export async function stage(
   for await (const record of records) {
     if (record.type === 'site') {
       staged.site = { ...staged.site, ...record };
-      preparation.restore = staged.site.restore ?? false;
-    } else if (record.type === 'tag') tags.add(record, clean, preparation.restore);
-    else if (record.type === 'author') authors.add(record, clean, preparation.restore);
+      context.restore = staged.site.restore ?? false;
+    } else if (record.type === 'tag') tags.add(record, clean);
+    else if (record.type === 'author') authors.add(record, clean);
     else if (record.type !== 'post') context.notify(record);
     else {
-      const post = preparePost(record, preparation);
+      const post = preparePost(record, context, staged);
       const json = JSON.stringify(post);
       staged.posts.push(summarize(post, staged.posts.length, json.length));
       characters += json.length;
@@ -81,8 +82,6 @@ export async function stage(
     }
   }
   await flush();
-  await tags.save();
-  await authors.save();
   return staged;
 }
 

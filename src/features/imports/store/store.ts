@@ -7,9 +7,9 @@ import type { ImportRecord } from '../records.js';
 import { addNotice, changedAnything, emptyReport, type ImportReport, type Progress } from '../report.js';
 import { assignSlugs } from './assign-slugs.js';
 import { claimPublication } from './claim-publication.js';
-import { Cleaner } from './clean.js';
 import type { StoreContext } from './context.js';
 import { describePublication, type Subject } from './describe-publication.js';
+import { markHiddenTwins } from './hidden-twins.js';
 import { digest } from './keys.js';
 import { bySource, type Existing, earlierSource, loadExisting, matchPosts } from './match.js';
 import { type Staged, stage, unstage } from './stage.js';
@@ -50,6 +50,8 @@ export async function storeRecords(
       db: change.db,
       publicationId: await claimPublication(change.db, report, options.onProgress),
       now: platform.clock.now(),
+      restore: false,
+      overwrite: options.overwrite ?? false,
       report,
       notify: (notice) => addNotice(report, notice),
       onProgress: options.onProgress,
@@ -70,7 +72,9 @@ export async function storeRecords(
   }
   const { posts, pages } = report;
   if (posts.created + posts.updated + pages.created + pages.updated >= ANALYZE_FROM_POSTS) {
-    await platform.db.pool.query('ANALYZE posts, post_tags, post_authors, post_counts, comments, tags, authors');
+    await platform.db.pool.query(
+      'ANALYZE posts, post_tags, post_authors, post_counts, comments, tags, authors, import_baselines',
+    );
   }
   return report;
 }
@@ -82,12 +86,12 @@ async function storeContent(
 ): Promise<Subject> {
   const origin = { file: options.path };
   const staged = await stage(records, origin, context);
-  const restore = staged.site.restore ?? false;
+  const { tags, authors } = staged;
   if (staged.posts.length === 0 && !staged.site.title && context.report.skipped.length === 0) {
     throw new ImportError(origin, 'There is nothing to import.');
   }
   const existing = await loadExisting(context);
-  const source = restore ? '' : identifySource(staged, existing, options);
+  const source = context.restore ? '' : identifySource(staged, existing, options);
   const { matches, repeats } = matchPosts(staged.posts, existing, source);
   for (const repeat of repeats) {
     for (const post of await unstage(context, [repeat])) {
@@ -99,11 +103,15 @@ async function storeContent(
       });
     }
   }
-  if (restore) for (const post of existing.values()) post.hash = null;
-  assignSlugs(matches, existing.values());
-  await writePosts({ ...context, restore }, matches);
-  const alone = [...bySource(existing).keys()].every((other) => other === source);
-  return describePublication(context, staged.site, new Cleaner(context, origin), alone);
+  const isForced = context.restore || context.overwrite;
+  assignSlugs(matches, existing.values(), isForced);
+  if (!isForced) await markHiddenTwins(context, matches, existing.values(), source);
+  await tags.save(source, origin);
+  await authors.save(source, origin);
+  await writePosts({ ...context, tags, authors }, matches);
+  const sources = [...bySource(existing).keys()];
+  const isAlone = sources.every((other) => other === source);
+  return describePublication(context, staged.site, { key: source, origin, isAlone, isNew: !sources.includes(source) });
 }
 
 /** Gives the prefix of this source's keys. */

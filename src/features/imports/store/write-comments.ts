@@ -2,53 +2,48 @@ import { v7 as uuid } from 'uuid';
 import { sanitizeCommentHtml } from '../../../core/content/index.js';
 import { sql } from '../../../platform/postgres/sql.js';
 import { at } from '../import-error.js';
-import type { Origin } from '../records.js';
-import { storable } from './clean.js';
-import type { StoreContext } from './context.js';
-import { KEY_COLUMN, NATIVE_PREFIX } from './keys.js';
-import type { PreparedComment } from './prepare-post.js';
+import { lossReporter, type StoreContext } from './context.js';
+import { KEY_COLUMN, sameIn } from './keys.js';
+import { mergeComments, type StoredComment, type Thread } from './merge-comments.js';
+import type { CommentSnapshot } from './post-baseline.js';
 
-export interface Thread {
-  origin: Origin;
-  title: string;
-  postId: string;
-  isNew: boolean;
-  comments: PreparedComment[];
-}
-
-interface StoredComment {
-  id: string;
-  postId: string;
-  key: string;
-  createdAt: Date;
-}
-
-/**
- * Makes each post's imported comments those of the source. Comments written through the API always stay, and a
- * restore removes nothing.
- */
-export async function writeComments(context: StoreContext, threads: Thread[], restore: boolean): Promise<void> {
+/** Brings each post's imported comments up to date, and gives each post's next baseline of them. */
+export async function writeComments(context: StoreContext, threads: Thread[]): Promise<CommentSnapshot[][]> {
   const { db, report, now } = context;
-  const oldPostIds = threads.filter(({ isNew }) => !isNew).map(({ postId }) => postId);
-  const stored = await db.query<StoredComment>(sql`
-    SELECT id, post_id AS "postId", ${KEY_COLUMN} AS key, created_at AS "createdAt"
-    FROM comments WHERE post_id = ANY (${oldPostIds}::uuid[])`);
-  const unclaimed = new Map(stored.map((comment) => [comment.postId + comment.key, comment]));
+  const isSettled = ({ post, storedHash = null, baseline }: Thread): boolean =>
+    !context.restore && !context.overwrite && baseline?.post !== undefined && sameIn('comments', post.hash, storedHash);
+  const storedByPost = await lockComments(
+    context,
+    threads.filter((thread) => thread.storedHash !== undefined && !isSettled(thread)).map(({ postId }) => postId),
+  );
+  const rows: object[] = [];
+  const gone: string[][] = [];
+  let created = 0;
 
-  const rows = threads.flatMap(({ origin, title, postId, comments }) => {
-    const ids = new Map(comments.map(({ import_key: key }) => [key, unclaimed.get(postId + key)?.id ?? uuid()]));
-    return comments.map(({ parentKey, ...comment }) => {
-      const old = unclaimed.get(postId + comment.import_key);
-      unclaimed.delete(postId + comment.import_key);
-      return {
+  const baselines = threads.map((thread) => {
+    const { post, postId } = thread;
+    if (isSettled(thread)) {
+      report.comments.unchanged += post.comments.length;
+      return thread.baseline?.comments ?? [];
+    }
+    const stored = storedByPost.get(postId) ?? new Map<string, StoredComment>();
+    const merged = mergeComments(context, thread, stored);
+    const onLoss = lossReporter(context, post.origin);
+    const ids = new Map(merged.comments.map(({ import_key: key }) => [key, stored.get(key)?.id ?? uuid()]));
+    for (const { parentKey, ...comment } of merged.comments) {
+      const old = stored.get(comment.import_key);
+      if (!old) created++;
+      rows.push({
         ...comment,
         id: ids.get(comment.import_key),
         post_id: postId,
         parent_id: parentKey === null ? null : ids.get(parentKey),
-        html: storable(at(origin, () => sanitizeCommentHtml(comment.html), `A comment on "${title}"`)),
+        html: at(post.origin, () => sanitizeCommentHtml(comment.html, onLoss), `A comment on "${post.columns.title}"`),
         created_at: comment.created_at ?? old?.createdAt ?? now,
-      };
-    });
+      });
+    }
+    gone.push(merged.gone);
+    return merged.next;
   });
 
   const written = await db.query(sql`
@@ -65,12 +60,23 @@ export async function writeComments(context: StoreContext, threads: Thread[], re
       IS DISTINCT FROM (excluded.parent_id, excluded.status, excluded.author_name, excluded.author_email,
          excluded.author_url, excluded.html, excluded.created_at)
     RETURNING 1`);
-  const created = rows.length - (stored.length - unclaimed.size);
   report.comments.created += created;
   report.comments.updated += written.length - created;
   report.comments.unchanged += rows.length - written.length;
 
-  const gone = [...unclaimed.values()].filter(({ key }) => !restore && !key.startsWith(NATIVE_PREFIX));
-  if (gone.length > 0) await db.query(sql`DELETE FROM comments WHERE id = ANY (${gone.map(({ id }) => id)}::uuid[])`);
-  report.comments.removed += gone.length;
+  const goneIds = gone.flat();
+  if (goneIds.length > 0) await db.query(sql`DELETE FROM comments WHERE id = ANY (${goneIds}::uuid[])`);
+  report.comments.removed += goneIds.length;
+  return baselines;
+}
+
+/** By post and key. The lock keeps a moderator from deciding between this read and the write. */
+async function lockComments({ db }: StoreContext, postIds: string[]): Promise<Map<string, Map<string, StoredComment>>> {
+  const byPost = new Map(postIds.map((id) => [id, new Map<string, StoredComment>()]));
+  if (postIds.length === 0) return byPost;
+  const rows = await db.query<StoredComment>(sql`
+    SELECT id, post_id AS "postId", ${KEY_COLUMN} AS key, status::text, version, created_at AS "createdAt"
+    FROM comments WHERE post_id = ANY (${postIds}::uuid[]) FOR NO KEY UPDATE`);
+  for (const row of rows) byPost.get(row.postId)?.set(row.key, row);
+  return byPost;
 }
