@@ -41,6 +41,7 @@ test.each([
   ['US$5 *or* A$', 'US$5 or A$'],
   ['$5 or `$x`', '$5 or $x'],
   ['\\$a\\$', '$a$'],
+  ['\\\\(x^2\\\\)', '\\(x^2\\)'],
   ['\\[1\\] A source \\(optional\\)', '[1] A source (optional)'],
   ['\\[citation needed\\]', '[citation needed]'],
   ['$$ is a lot\n\n*More* text\n\nfor $$', '$$ is a lot More text for $$'],

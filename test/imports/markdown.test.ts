@@ -51,6 +51,7 @@ test('front matter describes the post', async () => {
 test.each([
   ...SAVINGS,
   ['TOML', () => TOML, {}],
+  ['no-break spaces after keys', (text) => text.replace(/^(\w+:) /gm, '$1\u00a0'), {}],
   ['a comment above', (text) => `<!-- Licence:\nMIT -->\n\n${text}`, {}],
   ['no opening line, as Hexo allows,', (text) => text.replace('---\n', ''), {}],
   [

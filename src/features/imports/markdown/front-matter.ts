@@ -33,7 +33,7 @@ const PLACEHOLDER_TITLE =
   /^title ?[:=][ \t]*["']?(?:\{\{ ?(?:title|name|replace|\.)[^\n]*\}\}|<%[^\n]*%>)["']?[ \t]*$/im;
 /** A quoted text or a bracketed list, from the start of its line. */
 const FLOW_VALUE =
-  /^([ -]*)(?:[\w .-]+:[ \t]+)?(?:"(?:[^"\\]|\\[\s\S]){0,5000}"|'(?:[^']|''){0,5000}'|\[[^[\]]*\]|\{[^{}]*\})/gm;
+  /^([ -]{0,40})(?:\w[\w .-]{0,100}:[ \t]+)?(?:"(?:[^"\\]|\\[\s\S]){0,5000}"|'(?:[^']|''){0,5000}'|\[[^[\]]*\]|\{[^{}]*\})/gm;
 
 /** Settings that could not be read, and so may be hiding their post. */
 export interface Doubt {
@@ -101,7 +101,7 @@ export function readSettings(source: string, syntax: 'YAML' | 'TOML' | 'JSON', o
     throw new ImportError(origin, `The ${syntax} is longer than the limit of ${MAX_FRONT_MATTER_LENGTH} characters.`);
   }
   try {
-    const data = syntax === 'TOML' ? parseToml(source, { maxDepth: 100 }) : (parseWrapped(source) ?? {});
+    const data = syntax === 'TOML' ? parseToml(source, { maxDepth: 100 }) : (parseLeniently(source) ?? {});
     // An alias inside its own anchor makes data without end, on which this throws.
     JSON.stringify(data);
     if (isMapping(data)) return { data };
@@ -113,15 +113,17 @@ export function readSettings(source: string, syntax: 'YAML' | 'TOML' | 'JSON', o
   }
 }
 
-/** YAML wants the further lines of a quoted text or a bracketed list indented. Jekyll's and Hugo's parsers do not. */
-function parseWrapped(yaml: string): unknown {
+/**
+ * YAML wants the further lines of a quoted text or a bracketed list indented, where Jekyll's parser does not. And text
+ * pasted from a web page may have a no-break space after a key.
+ */
+function parseLeniently(yaml: string): unknown {
+  const spaced = yaml.replace(/^([ \w-]+:)\u00a0/gm, '$1 ');
   try {
-    return parseAsText(yaml);
+    return parseAsText(spaced);
   } catch {
     return parseAsText(
-      yaml.replace(FLOW_VALUE, (value, margin) =>
-        value.replaceAll('\n', `\n${' '.repeat(Math.min(margin.length, 40) + 1)}`),
-      ),
+      spaced.replace(FLOW_VALUE, (value, margin) => value.replaceAll('\n', `\n${' '.repeat(margin.length + 1)}`)),
     );
   }
 }
