@@ -287,7 +287,10 @@ describe('tags, authors and the site', () => {
 
   test('are one when their names differ only in case or separators, or spell a slug', async () => {
     const tags = ['Static Sites', 'static-sites', 'STATIC_SITES'];
-    const { post } = await onePost({ tags, authors: [{ slug: 'ann', name: 'Ann Lee' }, 'ann'] });
+    const { post } = await onePost({
+      tags,
+      authors: [{ slug: 'ann', name: 'Ann Lee' }, 'ann', { slug: 'ann', name: '>Ann' }],
+    });
     expect(post).toMatchObject({ tags: [{ tag: { name: tags[0] } }], authors: [{ author: { name: 'Ann Lee' } }] });
   });
 });

@@ -51,8 +51,7 @@ export class Labels {
     const slug = storableSlug(record.slug) || undefined;
     const name = clean.line(record.name, 'name', MAX_LENGTH.name) ?? undefined;
     if (!slug && !name) return null;
-    // A name that only repeats the slug is a reference, and must not replace a real name.
-    const alias = { slug, name: name === slug ? undefined : name };
+    const alias = { slug, name: slug && name && this.isReference(slug, name) ? undefined : name };
     const found = restore && slug ? this.index.withSlug(slug) : this.index.find(alias);
     const label = found && (found.row || !overwrite) ? found : this.create(alias, clean, found);
     if (!restore) this.index.claim(label, alias);
@@ -104,6 +103,14 @@ export class Labels {
     tally.updated += updated.length;
     await this.write(created, updated);
     if (!context.restore) await saveBaselines(context, this.table, baselines);
+  }
+
+  /** A name that only repeats the slug must not replace a real name. Nor must an author's login, however it is spelled. */
+  private isReference(slug: string, name: string): boolean {
+    if (name === slug) return true;
+    if (this.type !== 'author' || slugify(name) !== slug) return false;
+    const realName = this.index.find({ slug })?.claimedAs;
+    return realName !== undefined && slugify(realName) !== slug;
   }
 
   /** The columns to change: those that the source has changed since it `said` them. */
