@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
-import { detectFormat } from '../../src/features/imports/formats.js';
+import { useServer } from '../support/server.js';
+import { newBlog } from './blog.js';
 import { page, readFile, readPath, readSite, writeFiles } from './reading.js';
 
 const table = (dates: string[]) => `title,body,date\n${dates.map((date, index) => `P${index},a,${date}`).join('\n')}`;
@@ -66,16 +67,41 @@ describe('one run reports every fault', () => {
     const posts = [{ ...post, published_at: 'soon' }, post, { ...post, published_at: 'later' }];
     await expect(readFile('a.json', JSON.stringify({ data: { posts } }))).rejects.toThrow(/"soon".*\n.*"later"/);
   });
+});
 
-  test('of a folder, with the bodies that only rendering refuses', async () => {
-    const folder = writeFiles({
-      'a.md': page('title: A', '<div>'.repeat(101)),
-      'b.md': page('date: 01/02/2024'),
-      'c.md': page('title: C'),
-      'd.md': Buffer.concat([Buffer.from('déjà vu '), Buffer.of(0xe9, 0x20)]),
-    });
-    await expect((await detectFormat(folder, {})).check(folder, {})).rejects.toThrow(
+describe('an import of a folder', () => {
+  const server = useServer();
+
+  test('lists every bad file, also those that only rendering refuses, and stores nothing', async () => {
+    const blog = newBlog(server);
+    blog.write('a.md', page('title: A', '<div>'.repeat(101)));
+    blog.write('b.md', page('date: 01/02/2024'));
+    blog.write('c.md', page('title: C'));
+    blog.write('d.md', Buffer.concat([Buffer.from('déjà vu '), Buffer.of(0xe9, 0x20)]));
+    await expect(blog.importFrom(blog.folder)).rejects.toThrow(
       /a.md: "A": .*deeper.*\n.*b.md:2: .*ambiguous.*\n.*d.md:1: .*UTF-8.*\n3 faults\.$/,
     );
+    expect(await blog.publication()).toBeNull();
+  });
+
+  test('gives each post the date of its path, finds it there, and names the one without', async () => {
+    const blog = newBlog(server);
+    for (const year of [2018, 2020]) blog.write(`${year}.md`, page(`title: Tea\npath: ${year}/04/05/tea`));
+    const undated = blog.write('a.md', page('title: A'));
+    const { warnings } = await blog.importFrom(blog.folder);
+    expect(warnings.find(({ reason }) => reason.startsWith('Has no date'))).toMatchObject({
+      examples: [{ file: undated }],
+    });
+
+    const copy = newBlog(server);
+    await copy.import(await blog.export(), {}, 'copy.jsonl');
+    for (const { read } of [blog, copy]) {
+      expect(
+        await read('a: post(slug: "2018/04/05/tea") { publishedAt } b: post(slug: "2020/04/05/tea") { publishedAt }'),
+      ).toEqual({
+        a: { publishedAt: '2018-04-05T00:00:00.000Z' },
+        b: { publishedAt: '2020-04-05T00:00:00.000Z' },
+      });
+    }
   });
 });
