@@ -264,6 +264,15 @@ describe('the charge for a large answer', () => {
     expect(surcharge(await page(server, 24))).toBeCloseTo(23 * 900 - 1000, -1);
   });
 
+  it('is made again for a replay', async () => {
+    const owner = await seedMember(server, site, 'OWNER');
+    const update = `mutation { postUpdate(input: { id: "${ids.post}", noIndex: true }) { post { ${bodies(2)} } } }`;
+    for (const replayed of [null, 'true']) {
+      const answer = await owner.send(update, {}, { 'Idempotency-Key': 'twice' });
+      expect([answer.headers.get('Idempotent-Replayed'), surcharge(answer)]).toEqual([replayed, 800]);
+    }
+  });
+
   it('becomes a debt that the next request waits out', async () => {
     const clock = stoppedClock();
     const on = await sameDatabase({ CATCHWORD_BUDGET_ANONYMOUS: '6000' }, { clock });

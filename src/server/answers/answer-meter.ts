@@ -21,14 +21,14 @@ export const UNCHUNKED_SHARE = 1 / 4;
 const SURELY_SMALL_BYTES = SMALL_ANSWER_BYTES / 6;
 /** Up to this, one call of `JSON.stringify` is faster, and brief enough. */
 const CHUNKED_FROM_BYTES = 1_000_000;
+const UNWANTED = 'The request ended before its rows were read.';
 
 /** Bounds one answer, or one event of a subscription: first its rows as they arrive, then its JSON. */
 export class AnswerMeter implements Reader {
   readonly held: HeldBytes;
-  /** Of the rows that are in memory. */
   private rowBytes = 0;
-  /** What is charged for: all the rows that were read, or the JSON if that is more. */
-  private workBytes = 0;
+  /** Each rejects a read that has not ended. */
+  private readonly pending = new Set<(error: unknown) => void>();
   private refusal: CatchwordError | undefined;
   private isFinished = false;
 
@@ -37,27 +37,39 @@ export class AnswerMeter implements Reader {
   }
 
   query<Row>(query: Sql, hints?: ReadHints): Promise<Row[]> {
+    if (this.refusal) return Promise.reject(this.refusal);
     const { platform } = this.context;
     const read = (): Promise<Row[]> => {
-      this.checkWanted();
-      return platform.db.query<Row>(query, { isSeek: hints?.isSeek, onRow: this.rowCounter() });
+      this.countRow(0);
+      return platform.db.query<Row>(query, { isSeek: hints?.isSeek, onRow: this.countRow });
     };
     const caller = callerOf(this.context);
-    return hints?.isSeek
+    const reading = hints?.isSeek
       ? callerQueues(platform).seek(caller, compile(query).text, this, read)
       : callerQueues(platform).run('connection', caller, read);
+    return new Promise((resolve, reject) => {
+      this.pending.add(reject);
+      const forget = (): void => void this.pending.delete(reject);
+      reading.then(forget, forget);
+      reading.then(resolve, reject);
+    });
   }
 
   /** Charges for the result, and gives it back, or else its refusal. */
   finish(result: ExecutionResult): MaybePromise<ExecutionResult> {
+    const { refusal } = this;
     this.isFinished = true;
+    // A loader keeps its last batch, and the context outlives the room that is held for those rows.
+    this.context.fieldState.clear();
+    // An error in a field that cannot be null ends the execution before its other reads.
+    if (this.pending.size > 0) this.stopReading(overloaded(UNWANTED));
     // A mutation keeps what it has, such as a secret that is shown once, beside the errors of the reads that failed.
-    if (this.refusal && !this.isMutation) return this.settle(this.refused(this.refusal), 0);
+    if (refusal && !this.isMutation) return this.settle(this.refused(refusal), 0);
     const { data, errors } = result;
     const beside = errorBytes(errors);
     const least = beside + (data instanceof SerializedData ? data.length : leastJsonBytes(data));
     const refuse = (error: unknown): MaybePromise<ExecutionResult> => this.settle(this.refused(error), 0);
-    const admitJson = (bytes: number): void => this.admit(Math.max(this.rowBytes, least, beside + bytes));
+    const admitJson = (bytes: number): void => this.admit(Math.max(least, beside + bytes));
     try {
       admitJson(0);
       if (least <= SURELY_SMALL_BYTES || !data || data instanceof SerializedData) return this.settle(result, least);
@@ -79,33 +91,27 @@ export class AnswerMeter implements Reader {
     return this.context.operation?.type === 'mutation';
   }
 
-  /** A mutation reads on for a client that has left, since a retry may be given its stored answer. */
-  private checkWanted(): void {
+  private readonly countRow = (bytes: number): void => {
     if (this.refusal) throw this.refusal;
-    if (this.isFinished || (this.context.res.destroyed && !this.isMutation)) {
-      this.refusal = overloaded('The request ended before its rows were read.');
-      throw this.refusal;
+    this.rowBytes += bytes;
+    try {
+      // A mutation reads on for a client that has left, since a retry may be given its stored answer.
+      if (this.isFinished || (this.context.res.destroyed && !this.isMutation)) throw overloaded(UNWANTED);
+      this.admit(this.rowBytes);
+    } catch (error) {
+      this.stopReading(error as CatchwordError);
+      throw error;
     }
-  }
+  };
 
-  private rowCounter(): (bytes: number) => void {
-    let ownBytes = 0;
-    return (bytes) => {
-      if (this.isFinished) this.checkWanted();
-      ownBytes += bytes;
-      this.rowBytes += bytes;
-      this.workBytes += bytes;
-      try {
-        this.checkWanted();
-        this.admit(this.rowBytes);
-      } catch (error) {
-        this.refusal = error as CatchwordError;
-        // This read's rows are dropped. Their room is freed now, so that of several large answers one gets through.
-        this.rowBytes -= ownBytes;
-        this.held.shrinkTo(this.rowBytes);
-        throw error;
-      }
-    };
+  /**
+   * Fails every read now, also those that wait for a turn, since the executor keeps all its rows until the last has
+   * ended. So the room is free before another answer's next row, and of several large ones, one gets through.
+   */
+  private stopReading(refusal: CatchwordError): void {
+    this.refusal = refusal;
+    for (const reject of this.pending) reject(refusal);
+    this.pending.clear();
   }
 
   private admit(bytes: number): void {
@@ -127,7 +133,7 @@ export class AnswerMeter implements Reader {
 
   private settle(result: ExecutionResult, bytes: number): MaybePromise<ExecutionResult> {
     this.held.keepUntilSent(bytes);
-    const points = Math.round((Math.max(this.workBytes, bytes) - FREE_ANSWER_BYTES) * PRICES.answerByte);
+    const points = Math.round((Math.max(this.rowBytes, bytes) - FREE_ANSWER_BYTES) * PRICES.answerByte);
     return points > 0 ? andThen(chargeAfterwards(this.context, points), () => result) : result;
   }
 }

@@ -40,7 +40,7 @@ export class HeldBytes {
     this.bytes = bytes;
   }
 
-  shrinkTo(bytes: number): void {
+  private shrinkTo(bytes: number): void {
     if (bytes >= this.bytes) return;
     room(this.context.platform).release(this.caller, this.bytes - bytes);
     this.bytes = bytes;

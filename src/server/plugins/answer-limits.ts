@@ -12,11 +12,19 @@ type Results = AsyncIterableIterator<ExecutionResult>;
 /** Puts every answer, and every event of a subscription, under a meter. A plugin that stores answers comes after it. */
 export function useAnswerLimits(): Plugin {
   return {
-    onExecute({ executeFn, setExecuteFn }) {
+    onExecute({ context, executeFn, setExecuteFn }) {
       setExecuteFn((args) => {
-        const meter = startMeter(args.contextValue);
+        const meter = startMeter(context);
         return andThen(executeFn(args), (result) => meter.finish(result));
       });
+      if (context.operation?.type !== 'mutation') return;
+      return {
+        onExecuteDone({ result, setResult }) {
+          // An answer that is replayed for an `Idempotency-Key` has not been through the function above.
+          if (context.reader instanceof AnswerMeter || isAsyncIterable(result)) return;
+          return andThen(startMeter(context).finish(result), setResult);
+        },
+      };
     },
     onSubscribe({ context }) {
       return {
