@@ -1,4 +1,4 @@
-import { type Agent, request } from 'node:http';
+import { type Agent, type IncomingMessage, request } from 'node:http';
 import { Readable } from 'node:stream';
 import { json } from 'node:stream/consumers';
 
@@ -9,6 +9,7 @@ export interface Sending {
   /** For a body in pieces, which is otherwise sent with no declared length. */
   length?: number;
   agent?: Agent;
+  headers?: Record<string, string>;
 }
 
 export interface Reply {
@@ -21,25 +22,29 @@ export interface Reply {
 
 export const encode = (body: object): Buffer => Buffer.from(JSON.stringify(body));
 
-/** Stops sending once it has the answer, as a client should. */
-export function send(url: string, { address, body, length, agent }: Sending): Promise<Reply> {
+/** Resolves at the head of the answer. Stops sending once that has been read, as a client should. */
+export function open(url: string, { address, body, length, agent, ...sending }: Sending): Promise<IncomingMessage> {
   const headers = {
     'Content-Type': 'application/json',
     Accept: 'application/graphql-response+json',
     'X-Forwarded-For': address,
     ...(length && { 'Content-Length': length }),
+    ...sending.headers,
   };
   return new Promise((resolve, reject) => {
-    const start = performance.now();
     const outgoing = request(url, { method: 'POST', headers, agent }, (response) => {
-      json(response).then((answer) => {
-        resolve({ ...(answer as object), status: response.statusCode ?? 0, ms: performance.now() - start });
-        if (!outgoing.writableFinished) outgoing.destroy();
-      }, reject);
+      resolve(response.once('end', () => outgoing.writableFinished || outgoing.destroy()));
     }).on('error', reject);
     if (Buffer.isBuffer(body)) outgoing.end(body);
     else Readable.from(body).pipe(outgoing);
   });
+}
+
+export async function send(url: string, sending: Sending): Promise<Reply> {
+  const start = performance.now();
+  const response = await open(url, sending);
+  const answer = (await json(response)) as object;
+  return { ...answer, status: response.statusCode ?? 0, ms: performance.now() - start };
 }
 
 export function percentile(values: number[], fraction: number): number {

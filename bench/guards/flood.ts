@@ -11,6 +11,7 @@ export interface Calls {
   errors: number;
   medianMs: number;
   p99Ms: number;
+  slowestMs: number;
 }
 
 export interface Flood {
@@ -40,16 +41,22 @@ function floodBody(count: number): Buffer {
   return onSite(selections[count % selections.length] ?? '', count);
 }
 
-async function callPolitely(url: string, until: number): Promise<Calls> {
+export async function callPolitely(url: string, isOver: () => boolean): Promise<Calls> {
   const times: number[] = [];
   let errors = 0;
-  while (performance.now() < until) {
+  while (!isOver()) {
     const reply = await send(url, { address: '192.0.2.1', body: onSite(PAGE, performance.now()) }).catch(() => null);
     if (reply?.status !== 200 || reply.errors) errors++;
     times.push(reply?.ms ?? Number.POSITIVE_INFINITY);
     await sleep(POLITE_PAUSE_MS);
   }
-  return { requests: times.length, errors, medianMs: percentile(times, 0.5), p99Ms: percentile(times, 0.99) };
+  return {
+    requests: times.length,
+    errors,
+    medianMs: percentile(times, 0.5),
+    p99Ms: percentile(times, 0.99),
+    slowestMs: percentile(times, 1),
+  };
 }
 
 /** One address that starts with a full budget and ignores `Retry-After`. */
@@ -70,8 +77,12 @@ async function flood(url: string, until: number): Promise<Flood['statuses']> {
 }
 
 export async function measureFlood(url: string, seconds: number): Promise<Flood> {
-  const alone = await callPolitely(url, performance.now() + (seconds * 1000) / 4);
+  const start = performance.now();
+  const alone = await callPolitely(url, () => performance.now() > start + (seconds * 1000) / 4);
   const until = performance.now() + seconds * 1000;
-  const [flooded, statuses] = await Promise.all([callPolitely(url, until), flood(url, until)]);
+  const [flooded, statuses] = await Promise.all([
+    callPolitely(url, () => performance.now() > until),
+    flood(url, until),
+  ]);
   return { alone, flooded, statuses };
 }

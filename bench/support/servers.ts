@@ -44,6 +44,7 @@ function settings(databaseUrl: string): Record<string, string> {
     CATCHWORD_BUDGET_ANONYMOUS: '1000000000000',
     CATCHWORD_BUDGET_USER: '1000000000000',
     CATCHWORD_BUDGET_KEY: '1000000000000',
+    CATCHWORD_MAX_POSTS: '100000000',
   };
 }
 
