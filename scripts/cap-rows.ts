@@ -1,6 +1,6 @@
-import { CAPS, type Cap, maximumOf } from '../src/core/caps.js';
 import { ERROR_CODES } from '../src/core/errors.js';
-import { caps as area } from '../src/platform/config/caps.js';
+import { caps as area } from '../src/features/limits/cap-settings.js';
+import { CAPS, type Cap, maximumOf } from '../src/features/limits/caps.js';
 import { loadConfig } from '../src/platform/config/index.js';
 
 /** Each cap at its default, in the columns of the table of limits. */

@@ -1,15 +1,15 @@
-import { loadConfig } from '../src/platform/config/index.js';
-import { limits as area } from '../src/platform/config/limits.js';
-import { UNCHUNKED_SHARE } from '../src/server/answers/answer-meter.js';
-import { LARGEST_ANSWERS_HELD } from '../src/server/answers/held-bytes.js';
-import { LIMITS } from '../src/server/limits/limits.js';
+import { UNCHUNKED_SHARE } from '../src/features/limits/answers/answer-meter.js';
+import { LARGEST_ANSWERS_HELD } from '../src/features/limits/answers/held-bytes.js';
 import {
   INVALID_TOKENS,
   type Rule,
   sensitiveFields,
   WRONG_CODES,
   WRONG_PASSWORDS,
-} from '../src/server/limits/sensitive-rules.js';
+} from '../src/features/limits/attempts/rules.js';
+import { limits as area } from '../src/features/limits/settings.js';
+import { LIMITS } from '../src/features/limits/shape/limits.js';
+import { loadConfig } from '../src/platform/config/index.js';
 import { capRows } from './cap-rows.js';
 
 type Setting = Exclude<keyof typeof area.settings, 'redisUrl'>;

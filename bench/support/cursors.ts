@@ -1,7 +1,7 @@
 import { ANONYMOUS } from '../../src/core/actor.js';
 import { CursorCodec } from '../../src/core/paging/cursor.js';
 import { readPages } from '../../src/core/paging/read-pages.js';
-import { type PostListArguments, postList } from '../../src/features/posts/list.js';
+import { type PostListArguments, postList } from '../../src/features/content/posts/list.js';
 import { connect } from '../../src/platform/postgres/connect.js';
 import { compile, type Sql } from '../../src/platform/postgres/sql.js';
 import { PUBLICATION_ID } from './dataset.js';

@@ -1,14 +1,14 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
-import { backupCommand } from './backup.js';
-import { exportCommand } from './export.js';
-import { importCommand } from './import.js';
-import { keyCommand } from './key.js';
+import { userCommand } from '../features/identity/accounts/command.js';
+import { keyCommand } from '../features/identity/keys/command.js';
+import { signingKeyCommand } from '../features/identity/tokens/command.js';
+import { backupCommand } from '../features/transfer/backup/backup-command.js';
+import { restoreCommand } from '../features/transfer/backup/restore-command.js';
+import { exportCommand } from '../features/transfer/export/command.js';
+import { importCommand } from '../features/transfer/import/command.js';
 import { migrateCommand } from './migrate.js';
-import { restoreCommand } from './restore.js';
 import { serveCommand } from './serve.js';
-import { signingKeyCommand } from './signing-key.js';
-import { userCommand } from './user.js';
 import { workerCommand } from './worker.js';
 
 const COMMANDS = [

@@ -1,6 +1,6 @@
 import { constants } from 'node:os';
 import type pg from 'pg';
-import type { Store } from '../features/backups/back-up.js';
+import type { Store } from '../features/transfer/backup/back-up.js';
 import { type Config, loadConfig, readEnvironment } from '../platform/config/index.js';
 import { createLogger, type Logger } from '../platform/log.js';
 import { openPlatform, openPostgres, type Platform } from '../platform/platform.js';

@@ -3,7 +3,7 @@ import { Command } from 'commander';
 import { loadConfig, readEnvironment } from '../platform/config/index.js';
 import { createServerLogger } from '../platform/log.js';
 import type { Platform } from '../platform/platform.js';
-import { DEMO_PUBLICATION, FIRST_QUERY } from '../server/examples.js';
+import { DEMO_PUBLICATION, FIRST_QUERY } from '../server/graphiql/examples.js';
 import { keepHeapLean } from './lean-heap.js';
 import { runUntilStopped } from './until-stopped.js';
 
@@ -18,7 +18,7 @@ export function serveCommand(): Command {
 async function serve({ demo }: { demo?: boolean }, signal: AbortSignal): Promise<() => Promise<void>> {
   keepHeapLean();
   const config = loadConfig(readEnvironment());
-  const { createServer } = await import('../server/create-server.js');
+  const { createServer } = await import('../app/create-server.js');
   const server = await createServer(config, {
     log: createServerLogger(config),
     signal,
@@ -35,7 +35,7 @@ async function serve({ demo }: { demo?: boolean }, signal: AbortSignal): Promise
 }
 
 async function importManual(platform: Platform): Promise<void> {
-  const { importPath } = await import('../features/imports/import-path.js');
+  const { importPath } = await import('../features/transfer/import/import-path.js');
   const path = fileURLToPath(new URL('../../docs', import.meta.url));
   await importPath(platform, { path, publicationSlug: DEMO_PUBLICATION, source: 'manual' });
 }

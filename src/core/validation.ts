@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { MAX_LENGTH } from './content/field-limits.js';
-import { xmlSafe } from './content/xml-characters.js';
 import { badInput, type Issue } from './errors.js';
+import { MAX_LENGTH } from './field-limits.js';
 import { decodeGlobalId } from './global-id.js';
 import { canonicalSlug, MAX_SLUG_LENGTH } from './slug.js';
+import { xmlSafe } from './xml-characters.js';
 
 /** Parses a value, or throws BAD_USER_INPUT with every problem. */
 export function parseInput<Schema extends z.ZodType>(schema: Schema, value: unknown): z.output<Schema> {

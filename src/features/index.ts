@@ -1,25 +1,25 @@
 import type { GraphQLSchema } from 'graphql';
 import { builder } from '../graphql/builder.js';
-import { accountsFeature } from './accounts/index.js';
-import { anomaliesFeature } from './anomalies/index.js';
+import { anomaliesFeature } from './audit/anomalies/index.js';
 import { auditFeature } from './audit/index.js';
 import { billingFeature } from './billing/index.js';
-import { budgetsFeature } from './budgets/index.js';
-import { eventsFeature } from './events/index.js';
+import { usageFeature } from './billing/usage/index.js';
+import { schedulingFeature } from './content/posts/schedule.js';
+import { eventsFeature } from './delivery/index.js';
+import { webhooksFeature } from './delivery/webhooks/index.js';
 import type { Feature } from './feature.js';
-import { idempotencyFeature } from './idempotency/index.js';
-import { identitiesFeature } from './identities/index.js';
-import { keysFeature } from './keys/index.js';
-import { membersFeature } from './members/index.js';
-import { schedulingFeature } from './scheduling/index.js';
-import { usageFeature } from './usage/index.js';
-import { webhooksFeature } from './webhooks/index.js';
+import { accountsFeature } from './identity/index.js';
+import { keysFeature } from './identity/keys/index.js';
+import { membersFeature } from './identity/members/index.js';
+import { identitiesFeature } from './identity/single-sign-on/index.js';
+import { idempotencyFeature } from './limits/idempotency/index.js';
+import { budgetsFeature } from './limits/index.js';
 import './publications/mutations.js';
-import './posts/mutations.js';
-import './tags/mutations.js';
-import './authors/mutations.js';
-import './comments/mutations.js';
-import './previews/mutations.js';
+import './content/posts/mutations.js';
+import './content/tags/mutations.js';
+import './content/authors/mutations.js';
+import './content/comments/mutations.js';
+import './content/previews/mutations.js';
 
 export const FEATURES: Feature[] = [
   accountsFeature,

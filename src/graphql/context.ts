@@ -1,9 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Actor } from '../core/actor.js';
 import type { Context } from '../core/context.js';
-import type { CredentialError } from '../core/credential-error.js';
 import type { ErrorCode } from '../core/errors.js';
 import type { Reader } from '../platform/postgres/database.js';
+import type { CredentialError } from '../server/credential-error.js';
 
 /** The state of one HTTP request. Plugins, routes and resolvers all see this one object. */
 export interface RequestContext extends Context {

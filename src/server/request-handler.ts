@@ -3,8 +3,8 @@ import { createYoga } from 'graphql-yoga';
 import { buildSchema } from '../features/index.js';
 import type { RequestContext } from '../graphql/context.js';
 import type { Platform } from '../platform/platform.js';
-import { createPlugins } from './plugins/index.js';
-import { GRAPHQL_PATH } from './plugins/routes.js';
+import { createPlugins } from './phases.js';
+import { GRAPHQL_PATH } from './routes.js';
 
 export function createRequestHandler(platform: Platform, draining: AbortSignal): RequestListener {
   const yoga = createYoga<RequestContext>({

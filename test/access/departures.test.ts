@@ -1,6 +1,6 @@
 import { afterAll, describe, expect, it } from 'vitest';
 import { systemContext } from '../../src/core/context.js';
-import { grantStanding } from '../../src/features/accounts/administer.js';
+import { grantStanding } from '../../src/features/identity/accounts/administer.js';
 import { PASSWORD } from '../accounts/support.js';
 import { type SeededUser, seedMember, seedUser } from '../support/auth.js';
 import { startMailbox } from '../support/mail.js';

@@ -1,7 +1,7 @@
 import { isObjectType } from 'graphql';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { buildSchema } from '../../src/features/index.js';
-import { limitStore } from '../../src/platform/limits/index.js';
+import { limitStore } from '../../src/features/limits/stores/index.js';
 import { stoppedClock } from '../limits/support.js';
 import { BEHIND_PROXY } from '../support/certificates.js';
 import { seedPublication } from '../support/seed.js';

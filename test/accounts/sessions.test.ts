@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { encodeGlobalId } from '../../src/core/global-id.js';
-import { purgeExpiredTokens } from '../../src/features/accounts/purge.js';
+import { purgeExpiredTokens } from '../../src/features/identity/accounts/purge.js';
 import { bearer, seedUser } from '../support/auth.js';
 import { type Answer, useServer } from '../support/server.js';
 import {

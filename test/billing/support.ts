@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import { encodeGlobalId } from '../../src/core/global-id.js';
 import { syncSubscribers } from '../../src/features/billing/subscribers/sync.js';
-import { meter } from '../../src/features/usage/meter.js';
+import { meter } from '../../src/features/billing/usage/meter.js';
 import type { Job } from '../../src/platform/jobs/job.js';
 import { type SeededUser, seedUser } from '../support/auth.js';
 import { seedPublication } from '../support/seed.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { beforeAll, expect, it } from 'vitest';
 import { encodeGlobalId } from '../../src/core/global-id.js';
-import { RUNS_BEFORE_COMPILING } from '../../src/server/plugins/compiled-queries.js';
+import { RUNS_BEFORE_COMPILING } from '../../src/server/compiling/plugin.js';
 import { seedPublication } from '../support/seed.js';
 import { useServer } from '../support/server.js';
 

@@ -5,7 +5,7 @@ import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { systemContext } from '../../src/core/context.js';
 import { encodeGlobalId } from '../../src/core/global-id.js';
 import { write } from '../../src/core/write.js';
-import { purgeEvents } from '../../src/features/events/retention.js';
+import { purgeEvents } from '../../src/features/delivery/events/retention.js';
 import { daysAgo, FEED, seedSite } from '../events/support.js';
 import { hearAll } from '../support/announcements.js';
 import { bearer, seedMember, seedUser } from '../support/auth.js';

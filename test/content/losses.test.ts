@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { htmlToText, markdownToHtml, renderBody, sanitizeCommentHtml } from '../../src/core/content/index.js';
-import { findLosses } from '../../src/core/content/losses.js';
+import { htmlToText, markdownToHtml, renderBody, sanitizeCommentHtml } from '../../src/features/content/html/index.js';
+import { findLosses } from '../../src/features/content/html/losses.js';
 
 const lossesOf = (html: string) => findLosses(html, renderBody({ html }).html).map(({ detail }) => detail);
 

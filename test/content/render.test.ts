@@ -8,7 +8,7 @@ import {
   renderComment,
   safeUrl,
   sanitizeCommentHtml,
-} from '../../src/core/content/index.js';
+} from '../../src/features/content/html/index.js';
 
 const fromHtml = (html: string) => renderBody({ html }).html;
 const fromMarkdown = (markdown: string) => renderBody({ markdown }).html.replaceAll('>\n<', '><');

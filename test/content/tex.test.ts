@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { escapeHtml, htmlToText, renderBody } from '../../src/core/content/index.js';
+import { escapeHtml, htmlToText, renderBody } from '../../src/features/content/html/index.js';
 
 const render = (markdown: string) => renderBody({ markdown }).html;
 

@@ -3,9 +3,9 @@ import { type FieldNode, Kind, type OperationDefinitionNode, parse, print, separ
 import { createClient } from 'graphql-sse';
 import { beforeAll, expect, it, onTestFinished } from 'vitest';
 import { encodeGlobalId } from '../../src/core/global-id.js';
-import { hashPassword } from '../../src/features/accounts/passwords.js';
-import { importPath } from '../../src/features/imports/import-path.js';
-import { EXAMPLES } from '../../src/server/examples.js';
+import { hashPassword } from '../../src/features/identity/accounts/passwords.js';
+import { importPath } from '../../src/features/transfer/import/import-path.js';
+import { EXAMPLES } from '../../src/server/graphiql/examples.js';
 import { mutate } from '../releases/read-back.js';
 import { seedMember } from '../support/auth.js';
 import { useBilledServer } from '../support/stripe/index.js';

@@ -3,7 +3,7 @@ import { join, relative } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import MarkdownIt from 'markdown-it';
 import { expect, it } from 'vitest';
-import { headingIds } from '../../src/core/content/heading-ids.js';
+import { headingIds } from '../../src/features/content/html/heading-ids.js';
 import { PAGES, ROOT } from './pages.js';
 
 const markdown = new MarkdownIt({ html: true }).use(headingIds);

@@ -4,7 +4,7 @@ import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vites
 import { systemContext } from '../../src/core/context.js';
 import { encodeGlobalId } from '../../src/core/global-id.js';
 import { write } from '../../src/core/write.js';
-import { purgeEvents } from '../../src/features/events/retention.js';
+import { purgeEvents } from '../../src/features/delivery/events/retention.js';
 import { connect } from '../../src/platform/postgres/connect.js';
 import { serverForTest, stoppedClock } from '../limits/support.js';
 import { seedMember, seedUser } from '../support/auth.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { mayConnect, plainRefusalOf } from '../../src/features/webhooks/addresses.js';
-import { retryDelayMs } from '../../src/features/webhooks/retries.js';
+import { mayConnect, plainRefusalOf } from '../../src/features/delivery/webhooks/addresses.js';
+import { retryDelayMs } from '../../src/features/delivery/webhooks/retries.js';
 import { loadConfig } from '../../src/index.js';
 
 // These are pure functions: nothing here opens a connection or looks up a name.

@@ -3,7 +3,7 @@ import { Webhook } from 'standardwebhooks';
 import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
 import { systemContext } from '../../src/core/context.js';
 import { write } from '../../src/core/write.js';
-import { purgeAttempts } from '../../src/features/webhooks/retention.js';
+import { purgeAttempts } from '../../src/features/delivery/webhooks/retention.js';
 import { seedMember } from '../support/auth.js';
 import { queryOnce } from '../support/database.js';
 import { startMailbox } from '../support/mail.js';

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { connect } from '../../src/platform/postgres/connect.js';
-import { EXAMPLES } from '../../src/server/examples.js';
+import { EXAMPLES } from '../../src/server/graphiql/examples.js';
 import { createDatabase, queryOnce } from '../support/database.js';
 import { codesOf, startServer } from '../support/server.js';
 

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Secret, TOTP, URI } from 'otpauth';
 import { afterAll, describe, expect, it } from 'vitest';
 import { encodeGlobalId } from '../../src/core/global-id.js';
-import { stepOf } from '../../src/features/accounts/second-factor/totp.js';
+import { stepOf } from '../../src/features/identity/second-factor/totp.js';
 import { buildSchema } from '../../src/features/index.js';
 import { expectRefused, mutate, PASSWORD, refresh, statusOf, VIEWER } from '../accounts/support.js';
 import { seedSite, subscribe, typesOf } from '../events/support.js';

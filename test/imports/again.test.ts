@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { encodeGlobalId } from '../../src/core/global-id.js';
-import { describeReport } from '../../src/features/imports/report.js';
+import { describeReport } from '../../src/features/transfer/import/report.js';
 import { seedUser } from '../support/auth.js';
 import { type Client, useServer } from '../support/server.js';
 import { change, comment, item, lines, newBlog, tag, wxr } from './blog.js';

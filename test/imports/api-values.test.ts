@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
-import { renderBody, sanitizeCommentHtml } from '../../src/core/content/index.js';
 import { encodeGlobalId } from '../../src/core/global-id.js';
+import { renderBody, sanitizeCommentHtml } from '../../src/features/content/html/index.js';
 import { mutate } from '../releases/read-back.js';
 import { seedUser } from '../support/auth.js';
 import { type Client, issuePathsOf, useServer } from '../support/server.js';

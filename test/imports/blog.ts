@@ -1,8 +1,8 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { encodeGlobalId } from '../../src/core/global-id.js';
-import { exportPublication } from '../../src/features/exports/export-publication.js';
-import { type ImportOptions, importPath } from '../../src/features/imports/import-path.js';
+import { exportPublication } from '../../src/features/transfer/export/export-publication.js';
+import { type ImportOptions, importPath } from '../../src/features/transfer/import/import-path.js';
 import { temporaryFolder } from '../platform/support.js';
 import type { Client, TestServer } from '../support/server.js';
 

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { renderBody } from '../../src/core/content/index.js';
-import { writeAtomically } from '../../src/core/write-atomically.js';
+import { renderBody } from '../../src/features/content/html/index.js';
+import { writeAtomically } from '../../src/features/transfer/write-atomically.js';
 import { useServer } from '../support/server.js';
 import { comment, elements, item, meta, newBlog, wxr } from './blog.js';
 import { readFile } from './reading.js';

@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { stringify } from 'yaml';
-import { splitFrontMatter } from '../../src/features/imports/markdown/front-matter.js';
-import { expandTemplates } from '../../src/features/imports/markdown/templates.js';
-import { Fields } from '../../src/features/imports/text/index.js';
+import { splitFrontMatter } from '../../src/features/transfer/import/markdown/front-matter.js';
+import { expandTemplates } from '../../src/features/transfer/import/markdown/templates.js';
+import { Fields } from '../../src/features/transfer/import/text/index.js';
 import { allowRefusal, page, readFile, readPath, readSite, SAVINGS, writeFiles } from './reading.js';
 
 const CLEAN = page(`title: Café 1.10

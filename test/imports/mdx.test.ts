@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { htmlToText, renderBody } from '../../src/core/content/index.js';
-import { convertMdx } from '../../src/features/imports/markdown/mdx.js';
+import { htmlToText, renderBody } from '../../src/features/content/html/index.js';
+import { convertMdx } from '../../src/features/transfer/import/markdown/mdx.js';
 import { page, readFile } from './reading.js';
 
 const htmlOf = (mdx: string) => renderBody({ markdown: convertMdx(mdx).text }).html.replace(/>\n+</g, '><');

@@ -1,10 +1,10 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import iconv from 'iconv-lite';
-import { detectFormat } from '../../src/features/imports/formats.js';
-import { ImportError } from '../../src/features/imports/import-error.js';
-import type { ImportRecord } from '../../src/features/imports/records.js';
-import type { ReadOptions } from '../../src/features/imports/text/index.js';
+import { detectFormat } from '../../src/features/transfer/import/formats.js';
+import { ImportError } from '../../src/features/transfer/import/import-error.js';
+import type { ImportRecord } from '../../src/features/transfer/import/records.js';
+import type { ReadOptions } from '../../src/features/transfer/import/text/index.js';
 import { temporaryFolder } from '../platform/support.js';
 
 export type Files = Record<string, string | Buffer>;

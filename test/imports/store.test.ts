@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { describeReport } from '../../src/features/imports/report.js';
+import { describeReport } from '../../src/features/transfer/import/report.js';
 import { useServer } from '../support/server.js';
 import { comment, item, lines, newBlog, tag, wxr } from './blog.js';
 

@@ -9,7 +9,7 @@ import {
   type ReadOptions,
   readPostState,
   readText,
-} from '../../src/features/imports/text/index.js';
+} from '../../src/features/transfer/import/text/index.js';
 import { allowRefusal, SAVINGS, writeFiles } from './reading.js';
 
 const origin = { file: 'a', line: 1 };

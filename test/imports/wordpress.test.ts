@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { htmlToText, renderBody } from '../../src/core/content/index.js';
-import { bodyToHtml } from '../../src/features/imports/wordpress/body.js';
+import { htmlToText, renderBody } from '../../src/features/content/html/index.js';
+import { bodyToHtml } from '../../src/features/transfer/import/wordpress/body.js';
 import { useServer } from '../support/server.js';
 import { comment, elements, item, meta, newBlog, wxr } from './blog.js';
 import { readFile } from './reading.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { networkOf } from '../../src/features/budgets/caller.js';
+import { networkOf } from '../../src/features/limits/caller.js';
 import { seedUser } from '../support/auth.js';
 import { seedPublication } from '../support/seed.js';
 import { type Answer, codesOf, useServer } from '../support/server.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { buildSchema, getOperationAST, parse } from 'graphql';
 import { describe, expect, it } from 'vitest';
-import { costOf, planCost } from '../../src/server/limits/cost.js';
+import { costOf, planCost } from '../../src/features/limits/cost/plan.js';
 import { seedPublication } from '../support/seed.js';
 import { codesOf, useServer } from '../support/server.js';
 import { statementsOf } from '../support/statements.js';

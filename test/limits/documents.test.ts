@@ -1,17 +1,17 @@
 import fc from 'fast-check';
 import { getIntrospectionQuery, parse } from 'graphql';
 import { describe, expect, it, vi } from 'vitest';
-import { EXAMPLES } from '../../src/server/examples.js';
-import { LIMITS, type LimitName } from '../../src/server/limits/limits.js';
-import { MAX_DOCUMENTS } from '../../src/server/plugins/documents.js';
+import { MAX_DOCUMENTS } from '../../src/features/limits/shape/documents.js';
+import { LIMITS, type LimitName } from '../../src/features/limits/shape/limits.js';
+import { EXAMPLES } from '../../src/server/graphiql/examples.js';
 import { seedPublication } from '../support/seed.js';
 import { codesOf, useServer } from '../support/server.js';
 import { statementsOf } from '../support/statements.js';
 import { REQUEST_OF_SIZE } from './oversized.js';
 import { limitOf, post, times } from './support.js';
 
-vi.mock('../../src/server/limits/text.js', { spy: true });
-const { checkText } = await import('../../src/server/limits/text.js');
+vi.mock('../../src/features/limits/shape/text.js', { spy: true });
+const { checkText } = await import('../../src/features/limits/shape/text.js');
 
 const server = useServer();
 

@@ -1,4 +1,4 @@
-import type { LimitName } from '../../src/server/limits/limits.js';
+import type { LimitName } from '../../src/features/limits/shape/limits.js';
 
 const times = (count: number, item: (index: number) => string) =>
   Array.from({ length: count }, (_, index) => item(index)).join(' ');

@@ -1,7 +1,7 @@
 import { afterAll, describe, expect, it } from 'vitest';
 import { encodeGlobalId } from '../../src/core/global-id.js';
 import { buildSchema } from '../../src/features/index.js';
-import { sensitiveFields } from '../../src/server/limits/sensitive-rules.js';
+import { sensitiveFields } from '../../src/features/limits/attempts/rules.js';
 import { seedSite, startReceiver } from '../events/support.js';
 import { bearer, seedMember, seedUser } from '../support/auth.js';
 import { runCli } from '../support/cli.js';

@@ -1,7 +1,7 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { MAX_BODY_LENGTH, renderBody, renderComment } from '../../src/core/content/index.js';
-import { MAX_INLINE_LENGTH } from '../../src/core/content/renderer.js';
 import { encodeGlobalId } from '../../src/core/global-id.js';
+import { MAX_BODY_LENGTH, renderBody, renderComment } from '../../src/features/content/html/index.js';
+import { MAX_INLINE_LENGTH } from '../../src/features/content/html/renderer.js';
 import { seedSite } from '../events/support.js';
 import { codesOf, issuePathsOf, useServer } from '../support/server.js';
 import { statementsOf } from '../support/statements.js';

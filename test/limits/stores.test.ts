@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { MAX_BUCKETS, MemoryStore } from '../../src/platform/limits/memory-store.js';
-import { RedisStore } from '../../src/platform/limits/redis-store.js';
-import type { LimitStore } from '../../src/platform/limits/store.js';
+import { MAX_BUCKETS, MemoryStore } from '../../src/features/limits/stores/memory-store.js';
+import { RedisStore } from '../../src/features/limits/stores/redis-store.js';
+import type { LimitStore } from '../../src/features/limits/stores/store.js';
 import { createLogger } from '../../src/platform/log.js';
 import { OptionalRedis } from '../../src/platform/redis.js';
 import { describeWithRedis, startRedis, type TestRedis } from '../support/redis.js';

@@ -1,11 +1,11 @@
 import { Webhook } from 'standardwebhooks';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { encodeGlobalId } from '../../src/core/global-id.js';
-import { newNetworks } from '../../src/features/anomalies/networks.js';
-import { refusals } from '../../src/features/anomalies/refusals.js';
-import { checkVolumes } from '../../src/features/anomalies/volume.js';
-import { DAY_MS, dayOf } from '../../src/features/usage/calendar.js';
-import { meter } from '../../src/features/usage/meter.js';
+import { newNetworks } from '../../src/features/audit/anomalies/networks.js';
+import { refusals } from '../../src/features/audit/anomalies/refusals.js';
+import { checkVolumes } from '../../src/features/audit/anomalies/volume.js';
+import { DAY_MS, dayOf } from '../../src/features/billing/usage/calendar.js';
+import { meter } from '../../src/features/billing/usage/meter.js';
 import { mutate, refresh, useClock, VIEWER } from '../accounts/support.js';
 import { type Site, seedSite, startReceiver } from '../events/support.js';
 import { hearAll } from '../support/announcements.js';

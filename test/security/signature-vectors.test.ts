@@ -1,8 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import { describe, expect, it } from 'vitest';
-import { publicKeyRule } from '../../src/features/keys/bindings.js';
-import { signatureBase, verifierOf } from '../../src/server/signatures/base.js';
-import { checkDigest } from '../../src/server/signatures/headers.js';
+import { publicKeyRule } from '../../src/features/identity/keys/bindings.js';
+import { signatureBase, verifierOf } from '../../src/features/identity/signatures/base.js';
+import { checkDigest } from '../../src/features/identity/signatures/headers.js';
 
 // The keys, requests and signatures of RFC 9421, appendix B. None covers @target-uri, so the server would refuse them
 // all: they go to the functions that it verifies with.

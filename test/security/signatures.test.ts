@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path';
 import fc from 'fast-check';
 import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { encodeGlobalId } from '../../src/core/global-id.js';
-import { purgeNonces } from '../../src/features/keys/nonces.js';
+import { purgeNonces } from '../../src/features/identity/signatures/nonces.js';
 import { mutate, useClock, VIEWER } from '../accounts/support.js';
 import { SUBSCRIPTION, seedSite } from '../events/support.js';
 import { bearer, type Caller, type SeededUser, seedUser } from '../support/auth.js';

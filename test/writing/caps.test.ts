@@ -1,9 +1,9 @@
 import { expect, it } from 'vitest';
-import { CAPS, type CapName } from '../../src/core/caps.js';
 import { systemContext } from '../../src/core/context.js';
 import { encodeGlobalId } from '../../src/core/global-id.js';
-import { setPassword } from '../../src/features/accounts/administer.js';
-import { MAX_SESSIONS } from '../../src/features/accounts/sessions/end.js';
+import { setPassword } from '../../src/features/identity/accounts/administer.js';
+import { MAX_SESSIONS } from '../../src/features/identity/sessions/end.js';
+import { CAPS, type CapName } from '../../src/features/limits/caps.js';
 import { compile, sql } from '../../src/platform/postgres/sql.js';
 import { PASSWORD, refresh, signIn, statusOf } from '../accounts/support.js';
 import { seedUser } from '../support/auth.js';

@@ -1,6 +1,6 @@
 import { definePurge } from '../../platform/jobs/purge.js';
 import type { Feature } from '../feature.js';
-import './schema.js';
+import './log/schema.js';
 
 const purgeEntries = definePurge({
   name: 'audit.purge',

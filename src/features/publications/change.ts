@@ -1,7 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { ACCESS_CHANGED } from '../../core/actor.js';
-import { recordAudit } from '../../core/audit.js';
 import type { Context } from '../../core/context.js';
 import { badInput } from '../../core/errors.js';
 import { CONTENT_CHANGED, recordEvent } from '../../core/events.js';
@@ -9,6 +8,7 @@ import { lockForChange, NEXT_VERSION, targetRules } from '../../core/lock.js';
 import { truncate } from '../../core/slug.js';
 import { keptIfOmitted, parseInput, slugLookup } from '../../core/validation.js';
 import { write } from '../../core/write.js';
+import { recordAudit } from '../audit/log/store.js';
 import { publications } from './entity.js';
 import { publicationSettings, publicationTitle } from './rules.js';
 

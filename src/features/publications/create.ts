@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { ACCESS_CHANGED } from '../../core/actor.js';
-import { recordAudit } from '../../core/audit.js';
-import { requireRoom } from '../../core/caps.js';
 import type { Context } from '../../core/context.js';
 import { CONTENT_CHANGED } from '../../core/events.js';
 import { authorize } from '../../core/policy.js';
 import { newSlug, parseInput } from '../../core/validation.js';
 import { write } from '../../core/write.js';
+import { recordAudit } from '../audit/log/store.js';
+import { requireRoom } from '../limits/caps.js';
 import { publicationSettings, publicationTitle } from './rules.js';
 
 const rules = z.strictObject({ slug: newSlug, title: publicationTitle, ...publicationSettings });

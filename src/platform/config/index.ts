@@ -1,20 +1,20 @@
-import { accounts } from './accounts.js';
-import { audit } from './audit.js';
-import { billing } from './billing.js';
-import { cache } from './cache.js';
-import { caps } from './caps.js';
+import { audit } from '../../features/audit/settings.js';
+import { billing } from '../../features/billing/settings.js';
+import { events } from '../../features/delivery/settings.js';
+import { accounts } from '../../features/identity/settings.js';
+import { identity } from '../../features/identity/single-sign-on/settings.js';
+import { caps } from '../../features/limits/cap-settings.js';
+import { limits } from '../../features/limits/settings.js';
+import { cache } from '../../features/publications/settings.js';
+import { edge } from '../../server/settings/edge.js';
+import { graphql } from '../../server/settings/graphql.js';
+import { http } from '../../server/settings/http.js';
+import { tls } from '../../server/settings/tls.js';
 import { database } from './database.js';
-import { edge } from './edge.js';
-import { events } from './events.js';
 import { general } from './general.js';
-import { graphql } from './graphql.js';
-import { http } from './http.js';
-import { identity } from './identity.js';
-import { limits } from './limits.js';
 import { observability } from './observability.js';
 import { type Environment, parseAreas } from './parse.js';
 import type { Values } from './setting.js';
-import { tls } from './tls.js';
 
 export { readEnvironment } from './environment.js';
 

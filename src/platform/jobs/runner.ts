@@ -4,7 +4,7 @@ import { openDatabase } from '../postgres/database.js';
 import { raw, sql } from '../postgres/sql.js';
 import { type AnyJob, defineJob } from './job.js';
 import { jobsViewOf } from './schema.js';
-import { runShift } from './shift.js';
+import { runShift } from './worker.js';
 
 /** One listens for new jobs, and two take and finish them. */
 const CONNECTIONS = 3;

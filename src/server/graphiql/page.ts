@@ -1,8 +1,8 @@
 import type { GraphiQLOptions } from 'graphql-yoga';
 import type { Platform } from '../../platform/platform.js';
-import { EXAMPLES } from '../examples.js';
-import { GRAPHQL_PATH } from '../plugins/routes.js';
+import { GRAPHQL_PATH } from '../routes.js';
 import { assetUrl } from './assets.js';
+import { EXAMPLES } from './examples.js';
 
 /** Scripts come from our own files only. The editor writes its styles at run time, and has no way to take a nonce. */
 export const PAGE_SOURCES = {

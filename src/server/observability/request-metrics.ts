@@ -1,6 +1,6 @@
 import type { RequestContext } from '../../graphql/context.js';
 import type { Metrics } from '../../platform/metrics.js';
-import { pathOf } from '../plugins/routes.js';
+import { pathOf } from '../routes.js';
 import type { Observer } from './outcome.js';
 
 const MAX_OPERATION_NAMES = 100;

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { TOTP } from 'otpauth';
 import { digestOf } from '../../../src/core/secret-token.js';
-import { SECRET_PURPOSE } from '../../../src/features/accounts/second-factor/codes.js';
+import { SECRET_PURPOSE } from '../../../src/features/identity/second-factor/codes.js';
 import { seal } from '../../../src/platform/sealing.js';
 import { viaProvider } from '../table/identity.js';
 import { EDITORS, EVERYONE, OWNERS, type Row, type Rows, USERS } from '../table/row.js';

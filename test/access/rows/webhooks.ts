@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { afterAll } from 'vitest';
-import { newWebhookSecret } from '../../../src/features/webhooks/signing.js';
+import { newWebhookSecret } from '../../../src/features/delivery/webhooks/signing.js';
 import { OWNERS, type Row, type Rows } from '../table/row.js';
 import { idOf, newEvent, type Scene, target } from '../table/scene.js';
 

@@ -1,7 +1,5 @@
 import { z } from 'zod';
 import { ACCESS_CHANGED } from '../../../core/actor.js';
-import { recordAudit } from '../../../core/audit.js';
-import { requireRoom } from '../../../core/caps.js';
 import type { Context } from '../../../core/context.js';
 import { CONTENT_CHANGED } from '../../../core/events.js';
 import { lockForChange, NEXT_VERSION, targetRules } from '../../../core/lock.js';
@@ -9,6 +7,8 @@ import { authorize } from '../../../core/policy.js';
 import { idOf, keptIfOmitted, line, parseInput } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import type { Plan } from '../../../generated/prisma/client.js';
+import { recordAudit } from '../../audit/log/store.js';
+import { requireRoom } from '../../limits/caps.js';
 import { authorizeNew } from '../../publications/authorize-new.js';
 import { askStripe, requireBilling } from '../stripe.js';
 import { plans } from './entity.js';

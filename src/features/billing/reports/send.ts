@@ -1,8 +1,8 @@
 import type Stripe from 'stripe';
 import type { Platform } from '../../../platform/platform.js';
-import { DAY_MS } from '../../usage/calendar.js';
 import { asStripeError, toSeconds } from '../stripe.js';
 import { fromNow, HOUR_MS } from '../stripe-job.js';
+import { DAY_MS } from '../usage/calendar.js';
 import { type Report, updateReport } from './queue.js';
 
 /** Stripe refuses a repeated identifier for 24 hours. */

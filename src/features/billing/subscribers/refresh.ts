@@ -1,12 +1,12 @@
 import type Stripe from 'stripe';
 import { ACCESS_CHANGED } from '../../../core/actor.js';
-import { recordAudit } from '../../../core/audit.js';
 import { systemContext } from '../../../core/context.js';
 import { write } from '../../../core/write.js';
 import type { Subscriber, SubscriberStatus } from '../../../generated/prisma/client.js';
 import type { Platform } from '../../../platform/platform.js';
-import { DAY_MS } from '../../usage/calendar.js';
+import { recordAudit } from '../../audit/log/store.js';
 import { fromNow, retryMs } from '../stripe-job.js';
+import { DAY_MS } from '../usage/calendar.js';
 import { invoicesOf, isLive, openCheckoutsOf, subscriptionsOf } from './customer.js';
 import { subscribers } from './entity.js';
 import { planItemOf, type State, stateOf, unpaidOpening } from './state.js';

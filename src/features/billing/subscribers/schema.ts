@@ -9,14 +9,14 @@ import { connectionType } from '../../../graphql/connection-type.js';
 import type { RequestContext } from '../../../graphql/context.js';
 import { batchByParent, loadOne, loadRequired, perField } from '../../../graphql/loading.js';
 import { nodeType } from '../../../graphql/node.js';
-import { User } from '../../accounts/schema.js';
+import { User } from '../../identity/accounts/schema.js';
 import { asSubject, publications } from '../../publications/entity.js';
 import { Publication } from '../../publications/schema.js';
-import { monthOf } from '../../usage/calendar.js';
-import { readBilledCalls } from '../../usage/ledger.js';
 import { Money } from '../money.js';
 import { plans } from '../plans/entity.js';
 import { Plan } from '../plans/schema.js';
+import { monthOf } from '../usage/calendar.js';
+import { readBilledCalls } from '../usage/ledger.js';
 import { subscriberList, subscribers } from './entity.js';
 import { type InvoicePreview, upcomingInvoice } from './upcoming-invoice.js';
 

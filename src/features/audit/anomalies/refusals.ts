@@ -1,0 +1,91 @@
+import { systemContext } from '../../../core/context.js';
+import { ERROR_CODES, type ErrorCode } from '../../../core/errors.js';
+import { write } from '../../../core/write.js';
+import type { RequestContext } from '../../../graphql/context.js';
+import type { Platform } from '../../../platform/platform.js';
+import { sql } from '../../../platform/postgres/sql.js';
+import { defineService } from '../../../platform/services.js';
+import { networkOf } from '../../limits/caller.js';
+import { Notes } from './notes.js';
+import { reportAnomaly } from './report.js';
+
+declare module '../../../graphql/context.js' {
+  interface RequestContext {
+    /** The owner of a genuine key that was refused for where or how it was sent. */
+    refusedUserId?: string | null;
+    /** The publication in which the policy denied something. */
+    deniedIn?: string | null;
+  }
+}
+
+const WINDOW_MINUTES = 5;
+const MAX_AIMED_AT = 10;
+/** Every honest client meets these. */
+const ROUTINE: ReadonlySet<string> = new Set(['TOKEN_EXPIRED', 'SECOND_FACTOR_REQUIRED', 'STEP_UP_REQUIRED']);
+
+interface Tally {
+  count: number;
+  userId: string | null;
+  /** Of the first request, as a way into the log. */
+  request: { address: string; requestId: string };
+  /** The publication that that request was for, if it is known. */
+  requestedIn: string | null;
+  aimedAt: Set<string>;
+}
+
+const isRefusal = (code: ErrorCode): boolean => [401, 403].includes(ERROR_CODES[code].status) && !ROUTINE.has(code);
+
+/** Counts a request that has ended, if any of its errors was a 401 or a 403. */
+export function noteRefusal(context: RequestContext): void {
+  if (!context.errorCodes.some(isRefusal)) return;
+  const { platform, actor, address, requestId, deniedIn } = context;
+  const userId = actor.userId ?? context.refusedUserId ?? null;
+  const tally = refusals(platform).on(userId ?? networkOf(address), () => ({
+    count: 0,
+    userId,
+    request: { address, requestId },
+    requestedIn: deniedIn ?? actor.publicationId,
+    aimedAt: new Set(),
+  }));
+  tally.count++;
+  if (deniedIn && tally.aimedAt.size < MAX_AIMED_AT) tally.aimedAt.add(deniedIn);
+}
+
+export const refusals = defineService((platform) => new Notes<Tally>(platform, (notes) => examine(platform, notes)));
+
+async function examine(platform: Platform, tallies: Map<string, Tally>): Promise<void> {
+  const totals = await addToTotals(platform, tallies);
+  for (const [source, { userId, request, requestedIn, aimedAt }] of tallies) {
+    const total = totals.get(source) ?? 0;
+    if (total >= platform.config.audit.refusalBurst) {
+      const whose = userId ? 'of this account' : 'from this network';
+      const reason = `${total} requests ${whose} were refused with 401 or 403 within ${WINDOW_MINUTES} minutes`;
+      await write({ ...systemContext(platform), ...request }, (change) =>
+        reportAnomaly(change, {
+          type: 'security.refusal_burst',
+          source,
+          userId,
+          requestedIn,
+          aimedAt: [...aimedAt],
+          reason,
+        }),
+      );
+    }
+    tallies.delete(source);
+  }
+}
+
+/** Gives each source's refusals on all instances. Its window opens with its first refusal. */
+async function addToTotals({ db, clock }: Platform, tallies: Map<string, Tally>): Promise<Map<string, number>> {
+  const counts = [...tallies.values()].map(({ count }) => count);
+  const isOpen = sql`kept.since > excluded.since - make_interval(mins => ${WINDOW_MINUTES})`;
+  // Locking in one order keeps two instances from a deadlock.
+  const rows = await db.query<{ id: string; count: number }>(sql`
+    INSERT INTO refusal_counts AS kept (id, count, since)
+    SELECT *, ${clock.now()}::timestamptz FROM unnest(${[...tallies.keys()]}::text[], ${counts}::int[]) ORDER BY 1
+    ON CONFLICT (id) DO UPDATE SET count = excluded.count + CASE WHEN ${isOpen} THEN kept.count ELSE 0 END,
+      since = CASE WHEN ${isOpen} THEN kept.since ELSE excluded.since END
+    RETURNING id, count`);
+  for (const tally of tallies.values()) tally.count = 0;
+  return new Map(rows.map(({ id, count }) => [id, count]));
+}

@@ -1,0 +1,82 @@
+import { v7 as uuidV7 } from 'uuid';
+import type { Context } from '../../../core/context.js';
+import { encodeGlobalId, type GlobalId } from '../../../core/global-id.js';
+import type { Change } from '../../../core/write.js';
+import type { Platform } from '../../../platform/platform.js';
+import { or, type Sql, sql } from '../../../platform/postgres/sql.js';
+import { requireRoom } from '../../limits/caps.js';
+
+export interface AuditFact {
+  /** What happened, as `subject.verb`, such as `member.role_changed`. */
+  action: string;
+  /** The publication whose owners may read the entry. */
+  publicationId?: string | null;
+  /** The account concerned, if it is not the actor's: the one that a sign-in named, for example. */
+  userId?: string | null;
+  subject?: GlobalId;
+  /** Why, or what changed, in a few words. Never a secret. */
+  reason?: string;
+  /** The publication that the request was for, if that is known. By default the one that its key is confined to. */
+  requestedIn?: string | null;
+}
+
+/** No cap may stand in the way of these. Each undoes something that a cap has counted. */
+const TAKES_ACCESS_AWAY = /(?:revoked|ended|removed|deleted|left)$/;
+
+/** Signing in and looking after one's account is traffic to no publication. */
+const ABOUT_THE_ACCOUNT = /^(?:session|password|second_factor|account|identity)\.|^security\.refresh_token_reused$/;
+
+export interface StoredEntry {
+  id: string;
+  publicationId: string | null;
+}
+
+/**
+ * Records a fact with the change that it describes or, given a context, by itself: a refusal changes nothing. A fact
+ * about an account alone is also copied to each publication that the account belongs to at that moment.
+ */
+export async function recordAudit(within: Change | Context, fact: AuditFact): Promise<void> {
+  const { actor, platform } = 'context' in within ? within.context : within;
+  if ('context' in within && actor.userId && !TAKES_ACCESS_AWAY.test(fact.action)) {
+    await requireRoom(within, 'auditedActions', actor.userId, recentActions(platform, actor.userId, fact.action));
+  }
+  await storeAudit(within, fact);
+}
+
+/** The entries that count against an account's cap. Those before a password reset may be an intruder's, and do not. */
+export function recentActions({ clock }: Platform, userId: string, action: string): Sql {
+  return sql`action = ${action} AND occurred_at > greatest(
+    ${clock.now().toISOString()}::timestamptz - interval '24 hours',
+    (SELECT password_reset_at FROM users WHERE id = ${userId}::uuid))`;
+}
+
+/** The same, with the copies in the given publications if there is a list. Gives the entries in their order. */
+export function storeAudit(within: Change | Context, fact: AuditFact, copyTo?: string[]): Promise<StoredEntry[]> {
+  const { actor, address, requestId, platform } = 'context' in within ? within.context : within;
+  const db = 'context' in within ? within.db : platform.db;
+  const { action, publicationId = null, subject, reason = null, requestedIn = actor.publicationId } = fact;
+  const userId = fact.userId ?? actor.userId;
+  const credential = actor.credential && `${actor.credential.kind}:${actor.credential.id}`;
+  const subjectId = subject ? encodeGlobalId(subject.typename, subject.id) : null;
+  const copies = copyTo
+    ? sql`unnest(${copyTo}::uuid[]) publication_id`
+    : sql`members WHERE user_id = ${publicationId ? null : userId}::uuid`;
+  // Owners get the address of a request to their publication, and of their members' sign-ins. No other is theirs.
+  const showsAddress = or(
+    requestedIn && sql`place.publication_id = ${requestedIn}::uuid`,
+    ABOUT_THE_ACCOUNT.test(action) &&
+      sql`place.publication_id IN (SELECT publication_id FROM members WHERE user_id = ${userId}::uuid)`,
+  );
+  return db.query<StoredEntry>(sql`
+    INSERT INTO audit_entries
+      (id, publication_id, is_copy, hides_address,
+        user_id, actor_id, credential, action, subject_id, reason, address, request_id, occurred_at)
+    SELECT place.*, place.is_copy AND NOT (${showsAddress}),
+      ${userId}::uuid, ${actor.userId}::uuid, ${credential}::text, ${action}::text, ${subjectId}::text,
+      ${reason}::text, ${address}::text, ${requestId}::text, ${platform.clock.now().toISOString()}::timestamptz
+    FROM (
+      SELECT ${uuidV7()}::uuid, ${publicationId}::uuid, FALSE
+      UNION ALL
+      SELECT gen_random_uuid(), publication_id, TRUE FROM ${copies}
+    ) place (id, publication_id, is_copy) RETURNING id, publication_id AS "publicationId"`);
+}

@@ -1,0 +1,107 @@
+import { z } from 'zod';
+import type { Context } from '../../../core/context.js';
+import { badInput, CatchwordError } from '../../../core/errors.js';
+import { type EventType, recordEvent } from '../../../core/events.js';
+import { MAX_LENGTH } from '../../../core/field-limits.js';
+import { lockForChange, NEXT_VERSION, targetRules } from '../../../core/lock.js';
+import { authorize } from '../../../core/policy.js';
+import { sortKey } from '../../../core/slug.js';
+import { idOf, imageUrl, keptIfOmitted, line, newSlug, parseInput, text, webUrl } from '../../../core/validation.js';
+import { type Change, write } from '../../../core/write.js';
+import { recordAudit } from '../../audit/log/store.js';
+import { requireRoom } from '../../limits/caps.js';
+import { authorizeNew } from '../../publications/authorize-new.js';
+import { freeSlug } from '../free-slug.js';
+import { parseUpdate } from '../parse-update.js';
+import { type AuthorRow, authors } from './entity.js';
+
+type ChangedAuthor = Pick<AuthorRow, 'id' | 'publicationId' | 'version'>;
+
+const SLUG_TAKEN = { conflict: { path: ['slug'], message: 'An author in this publication has this slug already' } };
+const name = line(MAX_LENGTH.name);
+const details = {
+  bio: text(MAX_LENGTH.bio).nullish(),
+  url: webUrl.nullish(),
+  avatarUrl: imageUrl.nullish(),
+  userId: idOf('User').nullish(),
+};
+
+function recordAuthorEvent(change: Change, type: EventType, author: ChangedAuthor, isPublic: boolean): Promise<void> {
+  const audience = isPublic ? 'public' : ({ scope: 'authors:write' } as const);
+  return recordEvent(change, { type, publicationId: author.publicationId, subject: author, audience });
+}
+
+const createRules = z.strictObject({ publicationId: idOf('Publication'), name, slug: newSlug.nullish(), ...details });
+
+export async function createAuthor(context: Context, input: unknown): Promise<ChangedAuthor> {
+  const { slug, userId, ...fields } = parseInput(createRules, input);
+  const { publicationId } = fields;
+  const create = async (change: Change): Promise<ChangedAuthor> => {
+    await authorizeNew(change, 'authors:write', publicationId);
+    await requireRoom(change, 'authors', publicationId);
+    const author = await change.prisma.author.create({
+      data: {
+        ...fields,
+        nameKey: sortKey(fields.name),
+        slug: slug ?? (await freeSlug(change, ['authors'], publicationId, fields.name)),
+      },
+    });
+    if (userId) await linkAccount(change, author, userId);
+    await recordAuthorEvent(change, 'author.created', author, false);
+    return author;
+  };
+  return write(context, create, SLUG_TAKEN);
+}
+
+const deleteRules = z.strictObject(targetRules(authors));
+const updateRules = deleteRules.extend({ name: keptIfOmitted(name), slug: keptIfOmitted(newSlug), ...details });
+
+export async function updateAuthor(context: Context, input: unknown): Promise<ChangedAuthor> {
+  const { id, expectedVersion, userId, ...fields } = await parseUpdate(context, authors, updateRules, input);
+  const update = async (change: Change): Promise<ChangedAuthor> => {
+    const before = await lockForChange(change, authors, { id, expectedVersion }, 'authors:write');
+    if (userId) await linkAccount(change, before, userId);
+    const author = await change.prisma.author.update({
+      where: { id },
+      data: { ...fields, userId, nameKey: fields.name && sortKey(fields.name), version: NEXT_VERSION },
+    });
+    await recordAuthorEvent(change, 'author.updated', author, before.isPublic);
+    return author;
+  };
+  return write(context, update, SLUG_TAKEN);
+}
+
+/** Gives a byline to a member, and with it the byline's posts that have no owner, such as imported ones. */
+async function linkAccount(change: Change, { id, publicationId }: ChangedAuthor, userId: string): Promise<void> {
+  const { prisma, context } = change;
+  authorize(context.actor, 'posts:write', { publicationId });
+  if ((await prisma.member.count({ where: { publicationId, userId } })) === 0) {
+    throw badInput([{ path: ['userId'], message: 'Must be a member of this publication' }]);
+  }
+  if ((await prisma.author.count({ where: { publicationId, userId, id: { not: id } } })) > 0) {
+    throw new CatchwordError('CONFLICT', 'This member has a byline in this publication already.');
+  }
+  await prisma.author.updateMany({ where: { id }, data: { userId } });
+  const { count } = await prisma.post.updateMany({
+    where: { ownerId: null, authors: { some: { authorId: id } } },
+    data: { ownerId: userId },
+  });
+  const subject = { typename: authors.name, id };
+  await recordAudit(change, {
+    action: 'author.linked',
+    publicationId,
+    userId,
+    subject,
+    reason: `Handed over ${count} posts`,
+  });
+}
+
+export async function deleteAuthor(context: Context, input: unknown): Promise<ChangedAuthor> {
+  const target = parseInput(deleteRules, input);
+  return write(context, async (change) => {
+    const author = await lockForChange(change, authors, target, 'authors:write');
+    await change.prisma.author.deleteMany({ where: { id: author.id } });
+    await recordAuthorEvent(change, 'author.deleted', { ...author, version: author.version + 1 }, author.isPublic);
+    return author;
+  });
+}

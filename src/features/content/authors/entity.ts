@@ -1,0 +1,56 @@
+import type { List } from '../../../core/paging/list.js';
+import { defineEntity } from '../../../core/reading/entity.js';
+import { PARENT_ID, type ShortRelation } from '../../../core/reading/relation.js';
+import { and, raw, sql } from '../../../platform/postgres/sql.js';
+import { AUTHOR_LINKS, linkedVisibleTo } from '../posts/links.js';
+
+export interface AuthorRow {
+  id: string;
+  publicationId: string;
+  version: number;
+  slug: string;
+  name: string;
+  bio: string | null;
+  url: string | null;
+  avatarUrl: string | null;
+  /** Its account and publication, in one column so that they are read only for the field `user`. */
+  user: { publicationId: string; ownerId: string | null };
+}
+
+export const authors = defineEntity<AuthorRow>({
+  name: 'Author',
+  table: 'authors',
+  alias: 'author',
+  visibleTo: (actor) => linkedVisibleTo(AUTHOR_LINKS, actor, 'authors:write'),
+  columns: {
+    id: 'id',
+    publicationId: 'publication_id',
+    version: 'version',
+    slug: 'slug',
+    name: 'name',
+    bio: 'bio',
+    url: 'url',
+    avatarUrl: 'avatar_url',
+    user: raw("json_build_object('publicationId', author.publication_id, 'ownerId', author.user_id)"),
+  },
+});
+
+export const AUTHORS_OF_PUBLICATION: List<AuthorRow> = {
+  entity: authors,
+  where: sql`author.publication_id = ${PARENT_ID}`,
+  order: { name: 'NAME', key: raw('author.name_key'), keyType: 'text' },
+};
+
+export function authorsOfPost(limit: number): ShortRelation<AuthorRow> {
+  return {
+    entity: authors,
+    join: raw('JOIN post_authors link ON link.author_id = author.id'),
+    where: sql`link.post_id = ${PARENT_ID}`,
+    orderBy: raw('link.position'),
+    limit,
+  };
+}
+
+export function authorWithSlug(slug: string): ShortRelation<AuthorRow> {
+  return { entity: authors, where: and(AUTHORS_OF_PUBLICATION.where, sql`author.slug = ${slug}`), limit: 1 };
+}

@@ -1,0 +1,81 @@
+import { z } from 'zod';
+import type { Context } from '../../../core/context.js';
+import { badInput, CatchwordError, notFound } from '../../../core/errors.js';
+import { MAX_LENGTH } from '../../../core/field-limits.js';
+import { authorize, can, Denial } from '../../../core/policy.js';
+import { readOne } from '../../../core/reading/relation.js';
+import { idOf, line, parseInput, text, webUrl } from '../../../core/validation.js';
+import { type Change, write } from '../../../core/write.js';
+import { sql } from '../../../platform/postgres/sql.js';
+import { requireRoom } from '../../limits/caps.js';
+import { render } from '../html/index.js';
+import { posts } from '../posts/entity.js';
+import { comments } from './entity.js';
+import { type ChangedComment, recordCommentEvent } from './events.js';
+
+export const MAX_COMMENT_LENGTH = 10_000;
+
+const rules = z.strictObject({
+  postId: idOf('Post'),
+  parentId: idOf('Comment').nullish(),
+  text: text(MAX_COMMENT_LENGTH).trim().min(1, 'Must not be blank'),
+  authorName: line(MAX_LENGTH.commenterName).nullish(),
+  authorEmail: z.email('Must be an e-mail address').max(254, 'Must be at most 254 characters').nullish(),
+  authorUrl: webUrl.nullish(),
+});
+
+/** A moderator's comment is approved at once. Any other waits. */
+export async function createComment(context: Context, input: unknown): Promise<ChangedComment> {
+  const { text: plainText, authorName, authorEmail, ...fields } = parseInput(rules, input);
+  const { actor, platform } = context;
+  const html = await render(context, 'comment', plainText);
+  return write(context, async (change) => {
+    const publicationId = await authorizeComment(change, fields.postId);
+    if (fields.parentId) {
+      const onPost = sql`comment.id = ${fields.parentId}::uuid AND comment.post_id = ${fields.postId}::uuid`;
+      if (!(await readOne({ db: change.db, actor, fields: new Set() }, comments, onPost))) {
+        throw badInput([{ path: ['parentId'], message: 'No such comment on this post' }]);
+      }
+    }
+    const status = can(actor, 'comments:moderate', { publicationId }) ? 'APPROVED' : 'PENDING';
+    await requireRoom(change, actor.userId ? 'comments' : 'guestComments', actor.userId ?? publicationId);
+    const comment = await change.prisma.comment.create({
+      data: {
+        ...fields,
+        publicationId,
+        status,
+        ownerId: actor.userId,
+        authorName: authorName ?? (await accountName(change)),
+        // An account's address is looked up when it is shown, so that it goes when the account does.
+        authorEmail: actor.userId ? null : authorEmail,
+        html,
+        createdAt: platform.clock.now(),
+      },
+    });
+    await recordCommentEvent(change, 'comment.created', comment, status === 'APPROVED');
+    return comment;
+  });
+}
+
+/** Returns the id of the post's publication. */
+async function authorizeComment({ db, prisma, context: { actor } }: Change, postId: string): Promise<string> {
+  const fields = new Set(['status', 'viewerCanRead']);
+  const post = await readOne({ db, actor, fields }, posts, sql`post.id = ${postId}::uuid`);
+  if (!post) throw notFound(posts.name);
+  const { publicationId } = post;
+  const { commenting } = await prisma.publication.findUniqueOrThrow({ where: { id: publicationId } });
+  if (commenting === 'OFF') throw new CatchwordError('FORBIDDEN', 'This publication takes no comments.');
+  if (commenting === 'USERS' || actor.userId)
+    authorize(actor, 'comments:write', { publicationId, ownerId: actor.userId });
+  if (!post.viewerCanRead) throw new Denial(actor, 'posts:read', post);
+  if (post.status !== 'PUBLISHED') throw new CatchwordError('CONFLICT', 'Only a published post takes comments.');
+  return publicationId;
+}
+
+async function accountName({ prisma, context: { actor } }: Change): Promise<string> {
+  const user = actor.userId
+    ? await prisma.user.findUnique({ where: { id: actor.userId }, select: { name: true } })
+    : null;
+  if (!user?.name) throw badInput([{ path: ['authorName'], message: 'Must be given, unless your account has a name' }]);
+  return user.name;
+}

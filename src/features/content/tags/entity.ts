@@ -1,0 +1,60 @@
+import type { List } from '../../../core/paging/list.js';
+import { defineEntity } from '../../../core/reading/entity.js';
+import { PARENT_ID, type ShortRelation } from '../../../core/reading/relation.js';
+import type { TagKind } from '../../../generated/prisma/enums.js';
+import { and, enumLiteral, raw, type Sql, sql, TRUE } from '../../../platform/postgres/sql.js';
+import { linkedVisibleTo, TAG_LINKS } from '../posts/links.js';
+
+export interface TagRow {
+  id: string;
+  publicationId: string;
+  version: number;
+  kind: TagKind;
+  slug: string;
+  name: string;
+  description: string | null;
+}
+
+export const tags = defineEntity<TagRow>({
+  name: 'Tag',
+  table: 'tags',
+  alias: 'tag',
+  visibleTo: (actor) => linkedVisibleTo(TAG_LINKS, actor, 'tags:write'),
+  columns: {
+    id: 'id',
+    publicationId: 'publication_id',
+    version: 'version',
+    kind: 'kind',
+    slug: 'slug',
+    name: 'name',
+    description: 'description',
+  },
+});
+
+const IN_PUBLICATION = sql`tag.publication_id = ${PARENT_ID}`;
+
+function ofKind(kind: TagKind | null | undefined): Sql {
+  return kind ? sql`tag.kind = ${enumLiteral(kind)}` : TRUE;
+}
+
+export function tagsOfPublication(kind?: TagKind | null): List<TagRow> {
+  return {
+    entity: tags,
+    where: and(IN_PUBLICATION, ofKind(kind)),
+    order: { name: 'NAME', key: raw('tag.name_key'), keyType: 'text' },
+  };
+}
+
+export function tagsOfPost(kind?: TagKind | null): List<TagRow> {
+  return {
+    entity: tags,
+    join: raw('JOIN post_tags link ON link.tag_id = tag.id'),
+    where: and(sql`link.post_id = ${PARENT_ID}`, ofKind(kind)),
+    order: { name: 'POSITION', key: raw('link.position'), keyType: 'integer', id: raw('link.tag_id') },
+    isSeek: true,
+  };
+}
+
+export function tagWithSlug(slug: string): ShortRelation<TagRow> {
+  return { entity: tags, where: and(IN_PUBLICATION, sql`tag.slug = ${slug}`), limit: 1 };
+}

@@ -1,0 +1,73 @@
+import { z } from 'zod';
+import { ACCESS_CHANGED } from '../../../core/actor.js';
+import type { Context } from '../../../core/context.js';
+import { badInput, CatchwordError, notFound } from '../../../core/errors.js';
+import { authorize } from '../../../core/policy.js';
+import { idOf, parseInput } from '../../../core/validation.js';
+import { type Change, write } from '../../../core/write.js';
+import { takeLock } from '../../../platform/postgres/locks.js';
+import { recordAudit } from '../../audit/log/store.js';
+import { handOverFromAdmin } from '../../delivery/webhooks/handover.js';
+import { leaveAllPublications } from '../members/roster.js';
+import { checkCode, givenCode, holdAccount, spendCode } from '../second-factor/codes.js';
+import { userName } from './create.js';
+import { confirmPassword, ownAccountId, wrongPassword } from './own-account.js';
+import { givenPassword, holdPassword } from './passwords.js';
+
+const updateRules = z.strictObject({ name: userName.nullish() });
+
+export async function updateAccount(context: Context, input: unknown): Promise<{ id: string }> {
+  const id = ownAccountId(context.actor);
+  const data = parseInput(updateRules, input);
+  return write(context, async (change) => {
+    await change.prisma.user.updateMany({ where: { id }, data });
+    await recordAudit(change, { action: 'account.updated' });
+    return { id };
+  });
+}
+
+const deleteOwnRules = z.strictObject({ password: givenPassword, code: givenCode.nullish() });
+
+export async function deleteOwnAccount(context: Context, input: unknown): Promise<{ id: string }> {
+  const { password, code } = parseInput(deleteOwnRules, input);
+  const user = await confirmPassword(context, password, 'password');
+  const checked = await checkCode(context, user.id, code);
+  return write(context, async (change) => {
+    if (!(await holdPassword(change, user))) throw wrongPassword('password');
+    await spendCode(change, checked);
+    return erase(change, user.id, 'By its user');
+  });
+}
+
+const deleteRules = z.strictObject({ id: idOf('User') });
+
+export async function deleteUser(context: Context, input: unknown): Promise<{ id: string }> {
+  authorize(context.actor, 'instance:admin', {});
+  const { id } = parseInput(deleteRules, input);
+  if (id === context.actor.userId) {
+    throw badInput([{ path: ['id'], message: 'Must be another user; accountDelete deletes your own account' }]);
+  }
+  return write(context, (change) => erase(change, id, 'By an instance admin'));
+}
+
+/** Sign-ins, keys and memberships go with the account. Posts, bylines and comments stay, owned by nobody. */
+async function erase(change: Change, id: string, reason: string): Promise<{ id: string }> {
+  await holdAccount(change, id);
+  if (await change.prisma.user.count({ where: { id, isAdmin: true } })) {
+    await requireOtherAdmin(change, id);
+    await handOverFromAdmin(change, id);
+  }
+  await leaveAllPublications(change, id);
+  if ((await change.prisma.user.deleteMany({ where: { id } })).count === 0) throw notFound('User');
+  await recordAudit(change, { action: 'account.deleted', userId: id, reason });
+  change.announce(ACCESS_CHANGED, id);
+  return { id };
+}
+
+async function requireOtherAdmin({ db, prisma }: Change, id: string): Promise<void> {
+  // So that two admins cannot each count on the other to stay.
+  await takeLock(db, 'instance admins');
+  if (await prisma.user.findFirst({ where: { isAdmin: true, id: { not: id } }, select: { id: true } })) return;
+  const remedy = 'Make another one first, with catchword user grant --admin.';
+  throw new CatchwordError('CONFLICT', `The server would have no instance admin. ${remedy}`);
+}

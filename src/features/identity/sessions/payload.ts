@@ -1,0 +1,67 @@
+import type { FieldMap, InputFieldRef } from '@pothos/core';
+import { ANONYMOUS } from '../../../core/actor.js';
+import { byId } from '../../../core/reading/relation.js';
+import type { Types } from '../../../graphql/builder.js';
+import type { RequestContext } from '../../../graphql/context.js';
+import { loadOne } from '../../../graphql/loading.js';
+import type { InputFields } from '../../../graphql/mutation.js';
+import { users } from '../accounts/entity.js';
+import { User } from '../accounts/schema.js';
+import { clearTokenCookies, setTokenCookies } from '../tokens/cookies.js';
+import type { SignedIn } from './start.js';
+
+export interface Delivered {
+  userId: string | null;
+  accessToken: string | null;
+  refreshToken: string | null;
+  expiresAt: Date;
+}
+
+/** Hands the tokens over, in cookies or in the answer but never both, and lets the rest of the request run as the user. */
+export function deliver(
+  context: RequestContext,
+  { actor, ...tokens }: SignedIn,
+  inCookies?: boolean | null,
+): Delivered {
+  context.actor = actor;
+  if (!inCookies) return { userId: actor.userId, ...tokens };
+  setTokenCookies(context, tokens);
+  return { userId: actor.userId, accessToken: null, refreshToken: null, expiresAt: tokens.expiresAt };
+}
+
+/** What follows the end of the request's own sign-in. */
+export function forgetCaller(context: RequestContext): void {
+  context.actor = ANONYMOUS;
+  if (context.isByCookie) clearTokenCookies(context);
+}
+
+export function useCookiesField(t: InputFields): InputFieldRef<Types, boolean | null | undefined> {
+  return t.boolean({ description: 'Puts the tokens in HttpOnly cookies, and leaves them out of the answer.' });
+}
+
+export function codeField(t: InputFields): InputFieldRef<Types, string | null | undefined> {
+  return t.string({
+    description:
+      'From the authenticator app, or a recovery code. If the account has a second factor, leaving it out is `SECOND_FACTOR_REQUIRED`.',
+  });
+}
+
+export function tokenFields(t: PothosSchemaTypes.ObjectFieldBuilder<Types, Delivered>): FieldMap {
+  return {
+    accessToken: t.exposeString('accessToken', {
+      nullable: true,
+      description: 'Send it as `Authorization: Bearer`. Null if it is in a cookie.',
+    }),
+    refreshToken: t.exposeString('refreshToken', {
+      nullable: true,
+      description: 'Buys the next pair from `tokenRefresh`, once. Null if it is in a cookie.',
+    }),
+    expiresAt: t.expose('expiresAt', { type: 'DateTime', description: 'When the access token expires.' }),
+    user: t.field({
+      type: User,
+      nullable: true,
+      description: 'Who is now signed in.',
+      resolve: ({ userId }, _args, context, info) => loadOne(context, info, byId(users), userId),
+    }),
+  };
+}

@@ -1,0 +1,47 @@
+import { z } from 'zod';
+import { CatchwordError } from '../../../../core/errors.js';
+import { parseInput } from '../../../../core/validation.js';
+import type { RequestContext } from '../../../../graphql/context.js';
+import { sql } from '../../../../platform/postgres/sql.js';
+import { givenCode, holdAccount } from '../../second-factor/codes.js';
+import { type SignedIn, startSession } from '../../sessions/start.js';
+import { addLink } from '../links.js';
+import { BY_ADDRESS, type Match } from './account.js';
+import type { Person } from './code-flow.js';
+import { sealedCookie } from './cookies.js';
+
+/** Somebody whom the provider has vouched for. */
+export type Vouched = Omit<Person, 'profile' | 'aliases'> & Match;
+
+export const awaitingCode = sealedCookie<Vouched>('awaiting_code');
+
+const nothingWaits = (): CatchwordError =>
+  new CatchwordError('UNAUTHENTICATED', 'No sign-in waits for a code in this browser. Start again at /auth/sign-in.');
+
+export function startProviderSession(context: RequestContext, vouched: Vouched, code?: string): Promise<SignedIn> {
+  const { issuer, subject, userId, isLinked, provedAt } = vouched;
+  return startSession(context, userId, {
+    method: 'Identity provider',
+    userAgent: context.req.headers['user-agent'],
+    code,
+    provedAt: provedAt === undefined ? undefined : new Date(provedAt),
+    async before(change): Promise<void> {
+      if (!isLinked && (await holdAccount(change, userId)))
+        await addLink(change, { userId, issuer, subject }, BY_ADDRESS);
+      const links = await change.db.query(sql`
+        SELECT 1 FROM identities WHERE issuer = ${issuer} AND subject = ${subject} AND user_id = ${userId}::uuid FOR SHARE`);
+      if (links.length === 0) throw nothingWaits();
+    },
+  });
+}
+
+const rules = z.strictObject({ code: givenCode });
+
+export async function completeProviderSignIn(context: RequestContext, input: unknown): Promise<SignedIn> {
+  const { code } = parseInput(rules, input);
+  const vouched = await awaitingCode.read(context);
+  if (!vouched) throw nothingWaits();
+  const signedIn = await startProviderSession(context, vouched, code);
+  awaitingCode.clear(context);
+  return signedIn;
+}

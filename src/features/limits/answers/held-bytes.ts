@@ -1,0 +1,63 @@
+import type { RequestContext } from '../../../graphql/context.js';
+import { defineService } from '../../../platform/services.js';
+import { callerOf } from '../caller.js';
+import { overloaded, Places } from '../load/concurrency-limiter.js';
+
+/** An answer up to this size is cheap to hold, and is never refused for want of room. */
+export const SMALL_ANSWER_BYTES = 100_000;
+/** One process holds this many answers of the largest size. One caller holds one, which leaves the rest for others. */
+export const LARGEST_ANSWERS_HELD = 1.5;
+
+const REFUSALS = {
+  'none left': 'The server holds too many large answers.',
+  'over share': "The caller's other large answers must be read first.",
+};
+
+const room = defineService(({ config }) => {
+  const { maxAnswerBytes } = config.limits;
+  return new Places(LARGEST_ANSWERS_HELD * maxAnswerBytes, maxAnswerBytes);
+});
+
+/** The room that one answer takes in this process, from its first row until the client has read it or left. */
+export class HeldBytes {
+  private bytes = 0;
+  private caller = '';
+
+  constructor(private readonly context: RequestContext) {}
+
+  get isEmpty(): boolean {
+    return this.bytes === 0;
+  }
+
+  /** Throws `UNAVAILABLE` if there is no room. */
+  growTo(bytes: number): void {
+    const { platform, res } = this.context;
+    // A pipelined request has no socket yet. Small answers count there, since any number can wait on one connection.
+    if (bytes <= this.bytes || (bytes <= SMALL_ANSWER_BYTES && res.socket)) return;
+    this.caller ||= callerOf(this.context);
+    const outcome = room(platform).take(this.caller, bytes - this.bytes);
+    if (outcome !== 'taken') throw overloaded(REFUSALS[outcome]);
+    this.bytes = bytes;
+  }
+
+  private shrinkTo(bytes: number): void {
+    if (bytes >= this.bytes) return;
+    room(this.context.platform).release(this.caller, this.bytes - bytes);
+    this.bytes = bytes;
+  }
+
+  /** Called when the answer is complete. Until then its rows are in memory even if the client has left. */
+  keepUntilSent(bytes: number): void {
+    const { platform, res, operation } = this.context;
+    this.shrinkTo(res.destroyed ? 0 : bytes);
+    if (this.isEmpty) return;
+    res.once('close', this.release);
+    // Node then closes a connection on which nothing moves. A subscription may be quiet, and has a limit of its own.
+    if (operation?.type !== 'subscription') res.setTimeout(platform.config.limits.requestTimeoutMs);
+  }
+
+  readonly release = (): void => {
+    this.context.res.off('close', this.release);
+    this.shrinkTo(0);
+  };
+}

@@ -1,0 +1,100 @@
+import {
+  type ExecutionResult,
+  GraphQLError,
+  getOperationAST,
+  Kind,
+  type OperationDefinitionNode,
+  type SelectionSetNode,
+} from 'graphql';
+import { CatchwordError, type ErrorCode } from '../../../core/errors.js';
+import { masked, rootCause } from '../../../server/errors/public-error.js';
+import type { Plugin } from '../../../server/plugins/plugin.js';
+import { runOnce, withoutAnswer } from './claims.js';
+import { authorizeReplay, type ReplayTerms, replayTermsOf } from './replay.js';
+
+const KEY = /^[\x20-\x7e]{1,255}$/;
+
+/** Payload fields that tell nothing but that the change was made. */
+const CONFIRMATIONS = ['deletedId', 'success', '__typename'];
+
+interface StoredResult {
+  /** Absent from an answer that release 0.1.0 stored. */
+  terms?: ReplayTerms;
+  data: ExecutionResult['data'];
+  errors?: { code: ErrorCode; message: string; path: GraphQLError['path']; extensions?: Record<string, unknown> }[];
+}
+
+/** Makes a mutation that is sent again with the same `Idempotency-Key` happen once. */
+export function useIdempotency(): Plugin {
+  return {
+    onExecute({ args, executeFn, setExecuteFn }) {
+      const context = args.contextValue;
+      const key = context.req.headers['idempotency-key'];
+      if (typeof key !== 'string') return;
+      const operation = getOperationAST(args.document, args.operationName);
+      if (operation?.operation !== 'mutation' || !(context.actor.userId || onlyComments(operation))) return;
+      if (!KEY.test(key)) throw new CatchwordError('BAD_REQUEST', 'Idempotency-Key must be 1 to 255 ASCII characters.');
+
+      setExecuteFn(async (executionArgs) => {
+        const request = JSON.stringify(
+          [context.params.query, args.operationName, args.variableValues ?? {}],
+          inKeyOrder,
+        );
+        let fresh: ExecutionResult | undefined;
+        const stored = await runOnce(context, key, request, async () => {
+          const { actor } = context;
+          fresh = (await executeFn(executionArgs)) as ExecutionResult;
+          return JSON.stringify({ ...toStored(fresh), terms: replayTermsOf(context, actor) });
+        });
+        if (fresh) return fresh;
+        const result: StoredResult = JSON.parse(stored);
+        if (!result.terms) throw withoutAnswer('was stored by an earlier release, without the rights that it needs');
+        authorizeReplay(context, result.terms, onlyConfirms(operation));
+        context.res.setHeader('Idempotent-Replayed', 'true');
+        return fromStored(result);
+      });
+    },
+  };
+}
+
+/** The other mutations that need no credential hand one out, and must check the password or token every time. */
+function onlyComments({ selectionSet }: OperationDefinitionNode): boolean {
+  return selectsOnly(['commentCreate', '__typename'], selectionSet);
+}
+
+function onlyConfirms({ selectionSet }: OperationDefinitionNode): boolean {
+  return selectionSet.selections.every(
+    (node) => node.kind === Kind.FIELD && (!node.selectionSet || selectsOnly(CONFIRMATIONS, node.selectionSet)),
+  );
+}
+
+function selectsOnly(names: string[], { selections }: SelectionSetNode): boolean {
+  return selections.every((node) => node.kind === Kind.FIELD && names.includes(node.name.value));
+}
+
+/** Many clients write an object's keys in no fixed order, and a retry must still be known. */
+function inKeyOrder(_key: string, value: unknown): unknown {
+  if (value === null || typeof value !== 'object' || Array.isArray(value)) return value;
+  return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
+}
+
+function toStored({ data, errors }: ExecutionResult): StoredResult {
+  return {
+    data,
+    errors: errors?.map((error) => {
+      const { code, message, details } = masked(rootCause(error));
+      return { code, message, path: error.path, extensions: details.extensions };
+    }),
+  };
+}
+
+function fromStored({ data, errors }: StoredResult): ExecutionResult {
+  if (!errors) return { data };
+  return {
+    data,
+    errors: errors.map(
+      ({ code, message, path, extensions }) =>
+        new GraphQLError(message, { path, originalError: new CatchwordError(code, message, { extensions }) }),
+    ),
+  };
+}

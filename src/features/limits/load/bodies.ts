@@ -1,0 +1,115 @@
+import type { IncomingMessage } from 'node:http';
+import { CatchwordError } from '../../../core/errors.js';
+import type { RequestContext } from '../../../graphql/context.js';
+import { andThen } from '../../../platform/maybe-promise.js';
+import { defineService } from '../../../platform/services.js';
+import { networkOf } from '../caller.js';
+import { overloaded, Places } from './concurrency-limiter.js';
+
+declare module '../../../graphql/context.js' {
+  interface RequestContext {
+    /** The size of the request's body. */
+    bodyBytes?: number;
+    /** Set once `boundedBody` has taken the body from the socket. */
+    body?: Promise<Buffer<ArrayBuffer>>;
+    /** Settles when the operation has ended, which may be long after its client has left. It holds the body till then. */
+    operationEnd?: Promise<void>;
+  }
+}
+
+/** Closing at once would reset the connection before a client that is still sending has read its answer. */
+const LINGER_MS = 5000;
+
+/** A body up to this size is cheap to hold and to parse, whatever is in it. */
+export const LARGE_BODY_BYTES = 100_000;
+/** How many bodies of the largest size one process holds at once. */
+export const LARGEST_BODIES_HELD = 16;
+
+export function takesBody({ method }: IncomingMessage): boolean {
+  return method !== 'GET' && method !== 'HEAD';
+}
+
+export function mayBeLarge(req: IncomingMessage): boolean {
+  if (!takesBody(req)) return false;
+  const { headers } = req;
+  return headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > LARGE_BODY_BYTES;
+}
+
+export function checkDeclaredSize(context: RequestContext): void {
+  checkSize(context, Number(context.req.headers['content-length'] ?? 0));
+}
+
+/** The body as it was sent, read once for all who ask. One that is too large is refused as early as can be told. */
+export function boundedBody(context: RequestContext): Promise<Buffer<ArrayBuffer>> {
+  const read = async (): Promise<Buffer<ArrayBuffer>> => {
+    checkDeclaredSize(context);
+    const { chunks, length } = await bodyReader(context.platform).read(context);
+    checkSize(context, length);
+    return Buffer.concat(chunks);
+  };
+  context.body ??= read();
+  return context.body;
+}
+
+function checkSize(context: RequestContext, actual: number): void {
+  const maximum = context.platform.config.limits.maxBodyBytes;
+  context.bodyBytes = actual;
+  if (actual <= maximum) return;
+  const { req } = context;
+  setTimeout(() => req.complete || req.destroy(), LINGER_MS).unref();
+  throw new CatchwordError(
+    'PAYLOAD_TOO_LARGE',
+    `The request body has at least ${actual} bytes, over the limit of ${maximum}.`,
+    { extensions: { limit: 'body', maximum, actual } },
+  );
+}
+
+const bodyReader = defineService(({ config }) => new BodyReader(config.limits.maxBodyBytes));
+
+/** Reads bodies within a bound on the bytes held for all the requests that are not yet answered. */
+class BodyReader {
+  private readonly held: Places;
+
+  constructor(private readonly maximum: number) {
+    this.held = new Places(LARGEST_BODIES_HELD * maximum);
+  }
+
+  /** The whole body, or its start as soon as that is over the maximum. The rest is then thrown away. */
+  read(context: RequestContext): Promise<{ chunks: Buffer[]; length: number }> {
+    const { req, res, address } = context;
+    const network = networkOf(address);
+    const chunks: Buffer[] = [];
+    let length = 0;
+    let taken = 0;
+
+    return new Promise((resolve, reject) => {
+      const stop = (): Buffer[] => {
+        req.off('data', collect);
+        return chunks.splice(0);
+      };
+      const finish = (): void => resolve({ chunks: stop(), length });
+      const fail = (error: CatchwordError): void => {
+        stop();
+        reject(error);
+      };
+      const collect = (chunk: Buffer): void => {
+        chunks.push(chunk);
+        length += chunk.length;
+        if (length > this.maximum) finish();
+        else if (length > LARGE_BODY_BYTES) hold(length - taken);
+      };
+      const hold = (bytes: number): void => {
+        if (this.held.take(network, bytes) === 'taken') taken += bytes;
+        else fail(overloaded('Too many large requests are under way.'));
+      };
+      const onClose = (): void => {
+        void andThen(context.operationEnd, () => this.held.release(network, taken));
+        fail(new CatchwordError('BAD_REQUEST', 'The request body was cut off.'));
+      };
+
+      if (res.destroyed) return onClose();
+      res.once('close', onClose);
+      req.on('data', collect).once('end', finish);
+    });
+  }
+}

@@ -1,0 +1,68 @@
+import type { DocumentNode, ExecutionResult } from 'graphql';
+import type { GraphQLParams } from 'graphql-yoga';
+import { ANONYMOUS } from '../../../core/actor.js';
+import type { RequestContext } from '../../../graphql/context.js';
+import { andThen } from '../../../platform/maybe-promise.js';
+import { metrics } from '../../../platform/metrics.js';
+import type { Platform } from '../../../platform/platform.js';
+import { SerializedData } from '../../../server/answers/serialized-data.js';
+import { announceDeprecations } from '../../../server/deprecations/announce.js';
+import type { Plugin } from '../../../server/plugins/plugin.js';
+import { AnswerMeter } from '../../limits/answers/answer-meter.js';
+import { chargeBudget } from '../../limits/budgets/charge.js';
+import { AnswerCache } from './answer-cache.js';
+import { publicationsBehind } from './dependencies.js';
+
+const resultOf = (data: SerializedData): ExecutionResult => ({ data: data as never });
+
+/** Answers an anonymous query from memory, before it is parsed. The caller pays what running it would have cost. */
+export function useResponseCache(platform: Platform): Plugin {
+  if (!platform.config.cache.isOn) return {};
+  const cache = new AnswerCache(platform);
+  const lookups = metrics(platform)?.counter('response_cache_lookups_total', 'Anonymous operations.', ['result']);
+  const documents = new WeakMap<RequestContext, DocumentNode>();
+
+  return {
+    onParams({ params, context, paramsHandler, setParamsHandler }) {
+      const key = keyOf(params, context);
+      if (key === null) return;
+      const known = cache.get(key);
+      lookups?.inc({ result: known ? 'hit' : 'miss' });
+
+      setParamsHandler((payload) => {
+        if (known) {
+          context.operation = known.operation;
+          announceDeprecations(context, known.deprecations ?? []);
+          context.price = known.price;
+          return andThen(chargeBudget(context, known.price), () =>
+            new AnswerMeter(context).finish(resultOf(known.data)),
+          );
+        }
+        const readAt = cache.now;
+        return andThen(paramsHandler(payload), (result) => {
+          const document = documents.get(context);
+          if (!document || !isShareable(context) || !('data' in result) || result.errors) return result;
+          const { price = 0, operation, deprecations } = context;
+          const data = SerializedData.of(result.data);
+          const publicationIds = publicationsBehind(document, context, params.operationName);
+          cache.set(key, { data, price, operation, deprecations, publicationIds, readAt });
+          return resultOf(data);
+        });
+      });
+    },
+    onExecute({ args, context }) {
+      if (context.actor === ANONYMOUS && context.operation?.type === 'query') documents.set(context, args.document);
+    },
+  };
+}
+
+function keyOf(params: GraphQLParams | null, { actor, staleCredential }: RequestContext): string | null {
+  if (actor !== ANONYMOUS || staleCredential) return null;
+  if (typeof params?.query !== 'string' || params.extensions?.dryRun) return null;
+  return JSON.stringify([params.operationName, params.variables]) + params.query;
+}
+
+/** A field that differs from caller to caller says so in `Cache-Control`. */
+function isShareable({ res }: RequestContext): boolean {
+  return !res.hasHeader('Cache-Control');
+}

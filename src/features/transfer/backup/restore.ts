@@ -1,0 +1,110 @@
+import { pipeline } from 'node:stream/promises';
+import pg from 'pg';
+import copy from 'pg-copy-streams';
+import { CatchwordError } from '../../../core/errors.js';
+import { migrateJobs } from '../../../platform/jobs/schema.js';
+import { hasChecksum, hasTable, type Migration, readHistory } from '../../../platform/postgres/history.js';
+import { applyPending, readMigrations } from '../../../platform/postgres/migrate.js';
+import { type LockedSession, withMigrationLock } from '../../../platform/postgres/migration-lock.js';
+import { compile } from '../../../platform/postgres/sql.js';
+import { markRestore, unmarkRestore } from '../../../platform/postgres/unfinished-restore.js';
+import { adoptingSecret, fingerprintOf } from '../../../platform/secret.js';
+import type { Store } from './back-up.js';
+import { BackupFile } from './backup-file.js';
+import { type Header, SESSION_SETTINGS } from './format.js';
+import { columnList, listTables, quote, setSequences, suspendRules } from './tables.js';
+import { stageJobs, WAITING_JOBS } from './waiting-jobs.js';
+
+const NEW_PLACE = 'Restore into a new database or schema, or into a new CATCHWORD_DATA_DIR.';
+const OTHER_SECRET = `It was taken under another secret. Set CATCHWORD_SECRET to that one, or copy the file "secret" from the old data folder into this one. If it is lost, pass --new-secret.`;
+
+export interface Restored {
+  takenAt: string;
+  rows: number;
+  /** Tables in the backup that no migration creates. */
+  skipped: string[];
+}
+
+export interface RestoreOptions {
+  /** Go on although what was sealed under the backup's secret cannot be opened. */
+  newSecret?: boolean;
+  migrationsFolder?: string;
+}
+
+/** Builds the tables as they were at the backup, loads all of its rows or none, and then migrates them. */
+export async function restore(store: Store, path: string, options: RestoreOptions = {}): Promise<Restored> {
+  const { url, secret } = store;
+  const file = new BackupFile(path);
+  try {
+    const header = await file.header();
+    if (!secret || (!options.newSecret && header.secretFingerprint !== fingerprintOf(secret)))
+      throw file.problem(OTHER_SECRET);
+    const known = await readMigrations(options.migrationsFolder);
+    const atBackup = migrationsOf(file, header, known);
+    return await withMigrationLock(url, store, async (session) => {
+      await checkEmpty(session, atBackup);
+      await markRestore(session);
+      await applyPending(session, atBackup);
+      await migrateJobs(url, session);
+      const loaded = await load(session, file, header).catch((error: unknown) => {
+        if (!(error instanceof pg.DatabaseError)) throw error;
+        throw file.problem(`PostgreSQL refused the backup (${error.message}). Nothing was restored.`);
+      });
+      await applyPending(session, known);
+      await session.client.query(compile(adoptingSecret(secret)));
+      return { takenAt: header.takenAt, ...loaded };
+    });
+  } finally {
+    await file.close();
+  }
+}
+
+function migrationsOf(file: BackupFile, header: Header, known: Migration[]): Migration[] {
+  return header.migrations.map(({ name, checksum }) => {
+    const migration = known.find((candidate) => candidate.name === name);
+    if (!migration) throw file.problem(`It has the migration ${name}, from a newer release. Upgrade Catchword.`);
+    if (!hasChecksum(migration, checksum)) throw file.problem(`The migration ${name} has changed since this backup.`);
+    return migration;
+  });
+}
+
+async function checkEmpty({ client, schema }: LockedSession, atBackup: Migration[]): Promise<void> {
+  for (const { table } of await listTables(client)) {
+    // Any command that opens a database leaves this row.
+    if (table === 'installation') continue;
+    const { rowCount } = await client.query(`SELECT FROM ${quote(table)} LIMIT 1`);
+    if (rowCount) throw new CatchwordError('CONFLICT', `The database is not empty: ${table} has rows. ${NEW_PLACE}`);
+  }
+  const history = await readHistory(client, schema);
+  if (history.some(({ name }) => !atBackup.some((migration) => migration.name === name))) {
+    throw new CatchwordError('CONFLICT', `The database has been migrated further than the backup. ${NEW_PLACE}`);
+  }
+}
+
+async function load(session: LockedSession, file: BackupFile, header: Header): Promise<Omit<Restored, 'takenAt'>> {
+  const { client, schema } = session;
+  await client.query(`${SESSION_SETTINGS}; BEGIN`);
+  if (await hasTable(client, schema, 'installation')) await client.query('DELETE FROM installation');
+  const tables = await listTables(client);
+  const resumeRules = await suspendRules(client, tables);
+  const queueJobs = await stageJobs(client);
+  const names = new Set([...tables, WAITING_JOBS].map(({ table }) => table));
+  const loaded = { rows: 0, skipped: [] as string[] };
+  for (let next = await file.nextTable(); next; next = await file.nextTable()) {
+    if (names.has(next.table)) {
+      const stream = client.query(copy.from(`COPY ${quote(next.table)} (${columnList(next)}) FROM STDIN`));
+      await pipeline(file.rows(), stream);
+      loaded.rows += stream.rowCount;
+    } else {
+      loaded.skipped.push(next.table);
+      for await (const _batch of file.rows());
+    }
+  }
+  await resumeRules();
+  await queueJobs();
+  await setSequences(client, header.sequences);
+  await unmarkRestore(session);
+  // Without statistics, the first queries would be planned for empty tables.
+  await client.query(`ANALYZE ${tables.map(({ table }) => quote(table)).join(', ')}; COMMIT`);
+  return loaded;
+}

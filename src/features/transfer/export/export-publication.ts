@@ -1,0 +1,82 @@
+import type pg from 'pg';
+import { CatchwordError } from '../../../core/errors.js';
+import { canonicalSlug } from '../../../core/slug.js';
+import type { Platform } from '../../../platform/platform.js';
+import { compile, type Sql } from '../../../platform/postgres/sql.js';
+import { EXPORT_VERSION } from '../import/jsonl/export-format.js';
+import { writeAtomically } from '../write-atomically.js';
+import { authorsQuery, commentsQuery, postsQuery, publicationQuery, tagsQuery } from './queries.js';
+
+const ROWS_PER_FETCH = 100;
+const CHUNK_LENGTH = 256 * 1024;
+
+export type ExportCounts = Record<'author' | 'tag' | 'post' | 'comment', number>;
+
+interface Row extends Record<string, unknown> {
+  type: keyof ExportCounts;
+}
+
+/** Writes a publication's content as JSON Lines, as it stood at one moment. */
+export async function exportPublication(
+  platform: Platform,
+  { publicationSlug, out }: { publicationSlug: string; out: string },
+): Promise<ExportCounts> {
+  const counts: ExportCounts = { author: 0, tag: 0, post: 0, comment: 0 };
+  const client = await platform.db.pool.connect();
+  // A lost connection fails the next query, and would otherwise also end the process.
+  client.on('error', () => {});
+  try {
+    await client.query('BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY');
+    const [publication] = (await client.query(compile(publicationQuery(canonicalSlug(publicationSlug))))).rows;
+    if (!publication) throw new CatchwordError('NOT_FOUND', `There is no publication "${publicationSlug}".`);
+    const { id, ...site } = publication;
+
+    async function* chunks(): AsyncIterable<string> {
+      let chunk = line({ type: 'catchword', version: EXPORT_VERSION, ...site });
+      for await (const row of contentOf(client, id)) {
+        counts[row.type]++;
+        chunk += line(row);
+        if (chunk.length < CHUNK_LENGTH) continue;
+        yield chunk;
+        chunk = '';
+      }
+      yield chunk + line({ type: 'end' });
+    }
+
+    await writeAtomically(out, chunks());
+    return counts;
+  } finally {
+    // Closing the connection ends the snapshot and its cursors, whatever state they are in.
+    client.release(true);
+  }
+}
+
+/** Escapes what a reader would drop as a stray character, or take for the end of a line. */
+function line(value: object): string {
+  const json = JSON.stringify(value).replace(
+    /[\u007f\u0085\u2028\u2029\ufeff\ufffe\uffff]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+  return `${json}\n`;
+}
+
+async function* contentOf(client: pg.PoolClient, publicationId: string): AsyncIterable<Row> {
+  yield* rowsOf(client, 'authors', authorsQuery(publicationId));
+  yield* rowsOf(client, 'tags', tagsQuery(publicationId));
+  const comments = rowsOf(client, 'comments', commentsQuery(publicationId));
+  let comment = await comments.next();
+  for await (const post of rowsOf(client, 'posts', postsQuery(publicationId))) {
+    yield post;
+    for (; !comment.done && comment.value.postKey === post.key; comment = await comments.next()) yield comment.value;
+  }
+}
+
+async function* rowsOf(client: pg.PoolClient, cursor: string, query: Sql): AsyncGenerator<Row, void> {
+  const { text, values } = compile(query);
+  await client.query(`DECLARE ${cursor} NO SCROLL CURSOR FOR ${text}`, values);
+  for (;;) {
+    const { rows } = await client.query<Row>(`FETCH ${ROWS_PER_FETCH} FROM ${cursor}`);
+    yield* rows;
+    if (rows.length < ROWS_PER_FETCH) return;
+  }
+}

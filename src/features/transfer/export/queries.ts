@@ -1,0 +1,52 @@
+import { raw, type Sql, sql } from '../../../platform/postgres/sql.js';
+import { KEY_COLUMN } from '../import/store/keys.js';
+
+// Each query gives the lines of one type, as imports/jsonl/export-format.ts defines them. An import makes its ids
+// in the order of the file, so ordering by id lets a copy be exported in the same order as its original.
+
+export function publicationQuery(slug: string): Sql {
+  return sql`
+    SELECT id, title, description, url, language, time_zone AS "timeZone", logo_url AS "logoUrl", icon_url AS "iconUrl",
+      cover_image_url AS "coverImageUrl", accent_color AS "accentColor", copyright, commenting,
+      navigation, footer_navigation AS "footerNavigation"
+    FROM publications WHERE slug = ${slug}`;
+}
+
+export function authorsQuery(publicationId: string): Sql {
+  return sql`
+    SELECT 'author' AS type, slug, name, bio, url, avatar_url AS "avatarUrl"
+    FROM authors WHERE publication_id = ${publicationId} ORDER BY id`;
+}
+
+export function tagsQuery(publicationId: string): Sql {
+  return sql`
+    SELECT 'tag' AS type, kind, slug, name, description FROM tags WHERE publication_id = ${publicationId} ORDER BY id`;
+}
+
+export function postsQuery(publicationId: string): Sql {
+  return sql`
+    SELECT 'post' AS type, ${KEY_COLUMN} AS key, kind, status, visibility, slug, title, custom_excerpt AS excerpt,
+      cover_image_url AS "coverImageUrl", cover_image_alt AS "coverImageAlt", seo_title AS "seoTitle",
+      seo_description AS "seoDescription", canonical_url AS "canonicalUrl",
+      no_index AS "noIndex", is_pinned AS "isPinned",
+      ARRAY(SELECT slug FROM former_slugs WHERE post_id = posts.id ORDER BY slug) AS "formerSlugs",
+      published_at AS "publishedAt", created_at AS "createdAt", updated_at AS "updatedAt",
+      ${linkedSlugs('author')} AS authors, ${linkedSlugs('tag')} AS tags, html, markdown
+    FROM posts WHERE publication_id = ${publicationId} ORDER BY id`;
+}
+
+function linkedSlugs(label: 'author' | 'tag'): Sql {
+  return raw(`ARRAY(
+    SELECT label.slug FROM post_${label}s link JOIN ${label}s label ON label.id = link.${label}_id
+    WHERE link.post_id = posts.id ORDER BY link.position, label.id)`);
+}
+
+/** In the order of `postsQuery`, so that the two can be merged as they stream. */
+export function commentsQuery(publicationId: string): Sql {
+  return sql`
+    SELECT 'comment' AS type, (SELECT ${KEY_COLUMN} FROM posts WHERE id = comment.post_id) AS "postKey",
+      ${KEY_COLUMN} AS key, (SELECT ${KEY_COLUMN} FROM comments WHERE id = comment.parent_id) AS "parentKey",
+      status, author_name AS "authorName", author_email AS "authorEmail", author_url AS "authorUrl",
+      created_at AS "createdAt", html
+    FROM comments comment WHERE publication_id = ${publicationId} ORDER BY post_id, id`;
+}

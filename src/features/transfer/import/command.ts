@@ -1,0 +1,85 @@
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { keepHeapLean } from '../../../commands/lean-heap.js';
+import type { ImportOptions } from './import-path.js';
+import type { Progress } from './report.js';
+import { DATE_ORDERS } from './text/read-options.js';
+
+const EXAMPLES = `
+Examples:
+  catchword import wordpress.xml --publication blog
+  catchword import content/posts --publication blog --dry-run
+  catchword import posts.csv --publication blog --column title=Headline --date-order dmy`;
+
+interface Flags extends Pick<ImportOptions, 'dryRun' | 'overwrite' | 'source' | 'encoding' | 'dateOrder' | 'timeZone'> {
+  publication: string;
+  json?: boolean;
+  column?: Record<string, string>;
+}
+
+export function importCommand(): Command {
+  return new Command('import')
+    .description('Import a blog: WordPress, Markdown, Ghost, CSV or JSON Lines. Importing again updates it.')
+    .argument('<path>', 'a file, or a folder of Markdown files')
+    .requiredOption('--publication <slug>', 'the publication to import into, which is created if it is new')
+    .option('--dry-run', 'report what would happen, and change nothing')
+    .option('--overwrite', 'make everything as the source has it, whatever was edited or deleted here')
+    .option('--json', 'print the report as JSON')
+    .option('--source <name>', 'what to know this source by (default: its site address, or else its path)')
+    .option('--encoding <name>', 'the code page of a file that is not Unicode, such as windows-1252')
+    .addOption(new Option('--date-order <order>', 'how to read a date such as 01/02/2024').choices(DATE_ORDERS))
+    .option('--time-zone <zone>', 'the zone of dates that name none, such as Europe/Paris (default: UTC)')
+    .option('--column <field=header>', 'the CSV column that holds a field; may be repeated', addColumn)
+    .addHelpText('after', EXAMPLES)
+    .action(runImport);
+}
+
+function addColumn(text: string, columns: Record<string, string> = {}): Record<string, string> {
+  const [, field, header] = /^([^=]+)=(.+)$/.exec(text) ?? [];
+  if (!field || !header) throw new InvalidArgumentError('Expected FIELD=HEADER, such as title=Headline.');
+  return { ...columns, [field.trim()]: header.trim() };
+}
+
+async function runImport(
+  path: string,
+  { publication, json, column, ...flags }: Flags,
+  command: Command,
+): Promise<void> {
+  const { isEncoding, isTimeZone } = await import('./text/index.js');
+  if (flags.encoding !== undefined && !isEncoding(flags.encoding)) {
+    command.error(`error: --encoding "${flags.encoding}" is not known. Expected a name such as windows-1252.`);
+  }
+  if (flags.timeZone !== undefined && !isTimeZone(flags.timeZone)) {
+    command.error(`error: --time-zone "${flags.timeZone}" is not known. Expected a name such as Europe/Paris.`);
+  }
+  keepHeapLean();
+  const { withPlatform } = await import('../../../commands/run.js');
+  const { importPath } = await import('./import-path.js');
+  const { describeReport } = await import('./report.js');
+  const progress = progressLine(process.stderr);
+  const report = await withPlatform((platform) =>
+    importPath(platform, { ...flags, path, publicationSlug: publication, columns: column, onProgress: progress.show }),
+  ).finally(progress.clear);
+  process.stdout.write(`${json ? JSON.stringify(report, null, 2) : describeReport(report)}\n`);
+}
+
+/** One line that is redrawn on a terminal, and a line every few seconds in a log. */
+function progressLine(stream: NodeJS.WriteStream): { show(progress: Progress): void; clear(): void } {
+  const clearLine = stream.isTTY ? '\r\x1b[K' : '';
+  let last = { phase: '', time: 0 };
+  return {
+    show(progress: Progress): void {
+      const isLast = progress.phase === 'writing' && progress.done === progress.total;
+      if (!isLast && progress.phase === last.phase && Date.now() - last.time < (stream.isTTY ? 100 : 3000)) return;
+      last = { phase: progress.phase, time: Date.now() };
+      stream.write(`${clearLine}${describeProgress(progress)}${stream.isTTY ? '' : '\n'}`);
+    },
+    clear: () => void stream.write(clearLine),
+  };
+}
+
+function describeProgress(progress: Progress): string {
+  if (progress.phase === 'waiting') return 'Waiting for another import into this publication';
+  return progress.phase === 'reading'
+    ? `Posts read: ${progress.done}`
+    : `Posts written: ${progress.done} of ${progress.total}`;
+}

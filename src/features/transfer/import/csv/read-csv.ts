@@ -1,0 +1,164 @@
+import { renderComment } from '../../../content/html/index.js';
+import { ImportError, orFault } from '../import-error.js';
+import type { ImportRecord, Notice, Origin, PostRecord, TagRecord } from '../records.js';
+import {
+  fieldName,
+  guessBody,
+  isClearYes,
+  isYes,
+  lastSegment,
+  type PostState,
+  parseDate,
+  parseEmbeddedJson,
+  type ReadOptions,
+  readPostState,
+  requireDate,
+  textOf,
+} from '../text/index.js';
+import type { Field } from './columns.js';
+import type { Header } from './header.js';
+import { readHeader, readRows } from './rows.js';
+import { renderRichContent, webAddress } from './wix.js';
+
+const OPAQUE_ID = /^(?:[0-9a-f]{24}|[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})$/i;
+const SPREADSHEET_EPOCH = Date.UTC(1899, 11, 30);
+const NOT_A_POST = /^(?:attachment|revision|navmenuitem)$/;
+
+/** A row's trimmed cell for a field, or undefined when it is blank or the file has no such column. */
+type Cell = (field: Field) => string | undefined;
+
+/** Reads one post from each row of a table, streamed. */
+export async function* readCsv(file: string, options: ReadOptions = {}): AsyncIterable<ImportRecord | ImportError> {
+  const header = await readHeader(file, options);
+  const { names, columns } = header;
+  const used = new Set(columns.values());
+  const unused = names.filter((name, index) => name !== '' && !used.has(index));
+  if (unused.length > 0) {
+    const reason = 'Columns were not read; --column FIELD=HEADER maps one';
+    yield { type: 'warning', origin: { file, line: header.line }, reason, detail: unused.join(', ') };
+  }
+
+  if (header.textAbove !== '') {
+    yield { type: 'skipped', origin: { file, line: 1 }, reason: 'Lines above the header', detail: header.textAbove };
+  }
+
+  for await (const { line, cells } of readRows(file, header, options)) {
+    const origin = { file, line };
+    if (cells.slice(names.length).some((cell) => cell.trim() !== '')) {
+      const counts = `The row has ${cells.length} cells and the header ${names.length}.`;
+      yield new ImportError(origin, `${counts} Put quotes around a cell that holds the delimiter.`);
+      continue;
+    }
+    const isRepeatedHeader = names.every((name, index) => name === cells[index]);
+    if (isRepeatedHeader) continue;
+    const unnamed = cells.find((cell, index) => names[index] === '' && /\p{L}/u.test(cell));
+    if (unnamed) yield { type: 'warning', origin, reason: 'A cell under no header was not read', detail: unnamed };
+    yield* orFault(() => readRow((field) => textOf(cells[columns.get(field) ?? -1]), header, origin, options));
+  }
+}
+
+function* readRow(cell: Cell, header: Header, origin: Origin, options: ReadOptions): Iterable<ImportRecord> {
+  const notice = (type: Notice['type'], reason: string, detail?: string): Notice => ({ type, origin, reason, detail });
+  const title = cell('title');
+  const kind = fieldName(cell('kind') ?? 'post');
+  if (NOT_A_POST.test(kind)) return yield notice('skipped', 'Not a post or page', kind);
+  if (kind !== 'post' && kind !== 'page') yield notice('warning', 'Unknown kind, so read as a post', cell('kind'));
+
+  const unknownNodes = new Set<string>();
+  const body = readBody(cell, unknownNodes);
+  if (body === undefined) return yield notice('skipped', 'The post has no usable body', title);
+  for (const node of unknownNodes) yield notice('warning', 'A part of the rich content was left out', node);
+
+  const { notices, ...state } = readState(cell, header, origin, options);
+  yield* notices;
+  const updated = cell('updatedAt');
+  const updatedAt = parseDate(spelledOut(updated ?? ''), origin, options);
+  if (updated && !updatedAt) yield notice('warning', 'Malformed last-modified date, left out', updated);
+
+  const authors = namesIn(cell('authors'), /[;|\n]/);
+  const tags = [...termsIn(cell, 'tags'), ...termsIn(cell, 'mainCategory'), ...termsIn(cell, 'categories')];
+  if ([...authors, ...tags.map(({ name }) => name)].some((name) => OPAQUE_ID.test(name))) {
+    yield notice('warning', 'Tags or authors given only by id were left out', title);
+  }
+
+  const slug = cell('slug') ?? lastSegment(cell('url'));
+  yield {
+    type: 'post',
+    origin,
+    key: `csv:${cell('id') ?? slug ?? title ?? ''}`,
+    kind: kind === 'page' ? 'PAGE' : 'POST',
+    ...state,
+    slug,
+    title: title ?? '',
+    body,
+    excerpt: cell('excerpt'),
+    coverImageUrl: webAddress(cell('coverImageUrl')),
+    coverImageAlt: cell('coverImageAlt'),
+    seoTitle: cell('seoTitle'),
+    seoDescription: cell('seoDescription'),
+    canonicalUrl: cell('canonicalUrl'),
+    noIndex: isClearYes(cell('noIndex')),
+    isPinned: isClearYes(cell('isPinned')),
+    updatedAt,
+    authors: authors.filter((name) => !OPAQUE_ID.test(name)).map((name) => ({ type: 'author', name })),
+    tags: tags.filter(({ name }) => !OPAQUE_ID.test(name)),
+    comments: [],
+  };
+}
+
+function readState(cell: Cell, { columns, names }: Header, origin: Origin, options: ReadOptions): PostState {
+  // A column called "Published" holds a flag in some files and a date in others.
+  const isPublishedADate = /\d\d/.test(cell('published') ?? '');
+  const date = [cell('publishedAt'), isPublishedADate ? cell('published') : undefined].find(isGiven);
+  const written = date ?? [cell('createdAt')].find(isGiven);
+  // Where a column exists to say that a post is published, a blank in it says that it is not.
+  const isBlank = (field: Field): boolean => columns.has(field) && cell(field) === undefined;
+  const datesPublication = /pub/i.test(names[columns.get('publishedAt') ?? -1] ?? '');
+  const status = cell('status') ?? (isPublishedADate ? 'published' : cell('published'));
+  const isUnstated = isBlank('status') || isBlank('published') || (datesPublication && date === undefined);
+  return readPostState(
+    {
+      status: status ?? (isUnstated ? 'draft' : 'published'),
+      visibility: cell('visibility'),
+      isHidden: isYes(cell('published')) === false,
+      hidingFlags: [cell('draft'), cell('private')],
+      isGated: cell('password') !== undefined,
+      publishedAt: written === undefined ? undefined : requireDate(spelledOut(written), origin, options),
+    },
+    origin,
+  );
+}
+
+/** A spreadsheet that has lost a date's format writes its count of days. Five digits span the years 1927 to 2173. */
+function spelledOut(date: string): string {
+  if (!/^[1-9]\d{4}(?:[.,]\d+)?$/.test(date)) return date;
+  const seconds = Math.round(Number(date.replace(',', '.')) * 86_400);
+  return new Date(SPREADSHEET_EPOCH + seconds * 1000).toISOString().slice(0, -'Z'.length);
+}
+
+/** Databases write a missing date as zeros or as a word. */
+function isGiven(date: string | undefined): boolean {
+  return date !== undefined && !/^(?:0000-00-00.*|null|none|n\/a|-|\\N)$/i.test(date);
+}
+
+function readBody(cell: Cell, unknownNodes: Set<string>): PostRecord['body'] | undefined {
+  const markdown = cell('markdown');
+  if (markdown !== undefined) return { markdown };
+  const html = cell('html') ?? renderRichContent(cell('richContent'), unknownNodes);
+  if (html !== undefined) return { html };
+  const body = cell('body');
+  if (body !== undefined) return guessBody(body);
+  const text = cell('plainText');
+  return text === undefined ? undefined : { html: renderComment(text) };
+}
+
+function termsIn(cell: Cell, field: Field): TagRecord[] {
+  const text = cell(field);
+  const names = namesIn(text, /[;|\n]/.test(text ?? '') || field === 'mainCategory' ? /[;|\n]/ : /,/);
+  return names.map((name) => ({ type: 'tag', kind: field === 'tags' ? 'TAG' : 'CATEGORY', name }));
+}
+
+function namesIn(text: string | undefined, separator: RegExp): string[] {
+  const list = text?.startsWith('[') ? parseEmbeddedJson(text) : undefined;
+  return (Array.isArray(list) ? list : (text ?? '').split(separator)).flatMap((name) => textOf(name) ?? []);
+}

@@ -1,0 +1,173 @@
+import type { TagKind } from '../../../../generated/prisma/enums.js';
+import { htmlToText } from '../../../content/html/index.js';
+import { ImportError, orFault } from '../import-error.js';
+import type { AuthorRecord, ImportRecord, Origin, PostRecord, TagRecord } from '../records.js';
+import {
+  Fields,
+  guessBody,
+  lastSegment,
+  type PostState,
+  type ReadOptions,
+  readPostState,
+  requireDate,
+  textOf,
+} from '../text/index.js';
+import { type Line, readLines, readList } from './lines.js';
+
+const TITLE = ['title', 'headline', 'name', 'posttitle'];
+const MARKDOWN = ['markdown', 'bodymarkdown', 'contentmarkdown'];
+const HTML = ['html', 'bodyhtml', 'contenthtml', 'content.rendered'];
+const EITHER = ['body', 'content', 'text', 'postcontent'];
+const STATUS = ['status', 'state', 'poststatus'];
+const PUBLISHED_FLAGS = ['published', 'ispublished'];
+const HIDING_FLAGS = ['draft', 'isdraft', 'private', 'isprivate', 'hidden', 'archived'];
+const PASSWORD = ['password', 'postpassword'];
+const PUBLICATION_DATE = ['publishedat', 'datepublished', 'publishdate', 'publisheddate', 'pubdate'];
+const PUBLISHED = [...PUBLICATION_DATE, 'dategmt', 'date'];
+const UPDATED = ['updatedat', 'datemodified', 'modifiedgmt', 'modified', 'updated', 'lastmod'];
+const COVER = ['coverimageurl', 'coverimage', 'featureimage', 'featuredimage', 'image', 'cover'];
+
+/** Reads one post from each line, under the field names that blogs and their APIs commonly use. */
+export function readJsonl(file: string, options: ReadOptions): AsyncIterable<ImportRecord | ImportError> {
+  return readPosts(readLines(file, options), file, options);
+}
+
+/** Reads the same posts from one JSON list. */
+export function readJsonList(file: string, options: ReadOptions): AsyncIterable<ImportRecord | ImportError> {
+  return readPosts(readList(file, options), file, options);
+}
+
+async function* readPosts(
+  lines: AsyncIterable<Line | ImportError>,
+  file: string,
+  options: ReadOptions,
+): AsyncIterable<ImportRecord | ImportError> {
+  let posts = 0;
+  for await (const line of lines) {
+    if (line instanceof ImportError) {
+      posts++;
+      yield line;
+      continue;
+    }
+    if (line.value.type === 'catchword' || (line.value.type === 'comment' && 'postKey' in line.value)) {
+      throw new ImportError(
+        line.origin,
+        'This line is part of a Catchword export, whose "catchword" line must come first.',
+      );
+    }
+    for (const record of orFault(() => readLine(line, options))) {
+      if (record instanceof ImportError || record.type === 'post') posts++;
+      yield record;
+    }
+  }
+  if (posts === 0)
+    throw new ImportError({ file, line: 1 }, 'No line is a post. Expected fields such as "title" and "body".');
+}
+
+function* readLine({ origin, value }: Line, options: ReadOptions): Iterable<ImportRecord> {
+  const fields = new Fields(value);
+  const kind = fields.text('kind', 'type', 'posttype') ?? '';
+  const title = fields.text(...TITLE) ?? htmlToText(fields.text('title.rendered') ?? '');
+  const body = bodyOf(fields);
+  if (/^(?:author|user|tag|category|comment|attachment)$/i.test(kind) || (!title && !body)) {
+    yield { type: 'skipped', origin, reason: 'The line is not a post', detail: kind };
+    return;
+  }
+  if (!body) return yield { type: 'skipped', origin, reason: 'The post has no usable body', detail: title };
+  if (fields.list('comments').some((comment) => typeof comment === 'object')) {
+    yield { type: 'warning', origin, reason: 'Comments are read only from a Catchword export', detail: title };
+  }
+
+  // WordPress's REST API gives authors and tags as numbers, which mean nothing here.
+  const hasIdsForNames = fields.get('title.rendered') !== undefined;
+  if (hasIdsForNames)
+    yield { type: 'warning', origin, reason: 'Tags or authors given only by id were left out', detail: title };
+  const labels = hasIdsForNames ? new Fields() : fields;
+
+  const { notices, ...state } = readState(fields, origin, options);
+  yield* notices;
+  yield {
+    type: 'post',
+    origin,
+    key: fields.text('key', 'id', 'uuid', 'guid', 'slug', 'url') ?? title,
+    kind: /^page$/i.test(kind) ? 'PAGE' : 'POST',
+    ...state,
+    slug: fields.text('slug', 'postname') ?? lastSegment(fields.text('url', 'permalink', 'link')),
+    title,
+    body,
+    markdownSource: fields.text(...MARKDOWN),
+    excerpt: fields.text('excerpt', 'customexcerpt', 'summary', 'description', 'subtitle'),
+    coverImageUrl: fields.text(...COVER),
+    coverImageAlt: fields.text('coverimagealt', 'featureimagealt'),
+    seoTitle: fields.text('seotitle', 'metatitle'),
+    seoDescription: fields.text('seodescription', 'metadescription'),
+    canonicalUrl: fields.text('canonicalurl', 'canonical'),
+    noIndex: fields.affirms('noindex'),
+    isPinned: fields.affirms('ispinned', 'pinned', 'featured', 'sticky'),
+    updatedAt: dateIn(fields, UPDATED, origin, options),
+    authors: namesIn(labels, ['authors', 'author', 'authorname']).map(
+      (author): AuthorRecord => ({ type: 'author', ...author }),
+    ),
+    tags: [
+      ...tagsIn(labels, 'TAG', ['tags', 'taglist', 'tag']),
+      ...tagsIn(labels, 'CATEGORY', ['categories', 'category']),
+    ],
+    comments: [],
+  };
+}
+
+function readState(fields: Fields, origin: Origin, options: ReadOptions): PostState {
+  // "published" is a date in some sources and a flag in others.
+  const dateKeys = /\d.*\d/.test(fields.text('published') ?? '') ? [...PUBLISHED, 'published'] : PUBLISHED;
+  // As in CSV: where a key exists to say that a post is published, a blank in it says that it is not.
+  const blanks = [...STATUS, ...PUBLISHED_FLAGS, ...(fields.text(...dateKeys) ? [] : PUBLICATION_DATE)];
+  const isUnstated = !fields.affirms(...PUBLISHED_FLAGS) && blanks.some((name) => fields.isBlank(name));
+  // Not read as a flag, since "0000" and "no" are passwords too.
+  const hasPassword = PASSWORD.some((name) => fields.keyword(name) !== undefined && fields.get(name) !== false);
+  return readPostState(
+    {
+      status: fields.keyword(...STATUS) ?? (isUnstated ? 'draft' : 'published'),
+      visibility: fields.keyword('visibility', 'audience', 'access'),
+      isHidden:
+        HIDING_FLAGS.some((name) => fields.flag(name)) || PUBLISHED_FLAGS.some((name) => fields.flag(name) === false),
+      hidingFlags: HIDING_FLAGS.map((name) => fields.keyword(name)),
+      isGated: hasPassword || fields.flag('content.protected'),
+      publishedAt: dateIn(fields, [...dateKeys, 'createdat', 'created'], origin, options),
+    },
+    origin,
+  );
+}
+
+function dateIn(fields: Fields, names: string[], origin: Origin, options: ReadOptions): Date | undefined {
+  const name = names.find((candidate) => fields.text(candidate));
+  const text = name && fields.text(name);
+  return text
+    ? requireDate(text, origin, name.endsWith('gmt') ? { ...options, timeZone: undefined } : options)
+    : undefined;
+}
+
+function bodyOf(fields: Fields): PostRecord['body'] | undefined {
+  const html = fields.text(...HTML);
+  if (html) return { html };
+  const markdown = fields.text(...MARKDOWN);
+  if (markdown) return { markdown };
+  const text = fields.text(...EITHER);
+  return text === undefined ? undefined : guessBody(text);
+}
+
+function tagsIn(fields: Fields, kind: TagKind, keys: string[]): TagRecord[] {
+  return namesIn(fields, keys).map((tag) => ({ type: 'tag', kind, ...tag }));
+}
+
+/** Takes a list of names or of objects with a name. Under a plural key, text with commas is a list too. */
+function namesIn(fields: Fields, keys: string[]): { name: string; slug?: string }[] {
+  return keys.flatMap((key) => {
+    const value = fields.get(key);
+    const items = typeof value === 'string' && /(?:s|list)$/.test(key) ? value.split(/[,;]/) : fields.list(key);
+    return items.flatMap((item) => {
+      const details = new Fields(item);
+      const name = textOf(item) ?? details.text('name', 'title', 'slug');
+      return name === undefined ? [] : { name, slug: details.text('slug') };
+    });
+  });
+}

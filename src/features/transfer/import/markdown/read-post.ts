@@ -1,0 +1,135 @@
+import { basename } from 'node:path';
+import { slugify } from '../../../../core/slug.js';
+import { takeTitle } from '../../../content/html/index.js';
+import { at } from '../import-error.js';
+import type { ImportRecord, Notice } from '../records.js';
+import { Fields, isMapping, isProse, type ReadOptions, readPostState } from '../text/index.js';
+import type { Document, Doubt } from './front-matter.js';
+import { computedKeyOf, hidingFlagsOf } from './hiding.js';
+import type { InheritedData } from './inherited-data.js';
+import { matchesPath } from './list-files.js';
+import { convertMdx } from './mdx.js';
+import { readPostDates } from './post-dates.js';
+import { describePost } from './post-fields.js';
+import { kindOf, type PostPath } from './post-path.js';
+import type { Site } from './site.js';
+import { expandTemplates, type PlainMarkdown } from './templates.js';
+
+export interface PostFile {
+  /** As the user would write it, for messages. */
+  file: string;
+  path: PostPath;
+  document: Document;
+  site: Site;
+  hasPostFolder: boolean;
+  inherited: InheritedData;
+}
+
+export function* readPost(source: PostFile, options: ReadOptions): Iterable<ImportRecord> {
+  const { file, path, document, site, inherited } = source;
+  const origin = { file };
+  const warning = (reason: string, detail?: string): Notice => ({ type: 'warning', origin, reason, detail });
+  const fields = fieldsOf(source);
+
+  const doubts = doubtsAbout(source, fields);
+  yield* doubts;
+  if (inherited.isInHiddenSection) yield warning('In a hidden section, so kept as a draft');
+  const { text, warnings, isDraft } = plainMarkdownOf(source, fields);
+  for (const { reason, detail } of warnings) yield warning(reason, detail.slice(0, 200).replace(/\s+/g, ' '));
+
+  const dates = readPostDates(document, fields, path.day, options);
+  const { notices, ...state } = readPostState(
+    {
+      status: fields.keyword('status'),
+      visibility: fields.keyword('visibility', 'access'),
+      isHidden: doubts.length > 0 || isDraft || path.isInDrafts || inherited.isInHiddenSection || dates.isHidden,
+      hidingFlags: hidingFlagsOf(fields),
+      isGated: fields.keyword('password') !== undefined || ['protected', 'membersonly'].some((key) => fields.flag(key)),
+      publishedAt: dates.publishedAt,
+    },
+    origin,
+  );
+  yield* dates.notices;
+  yield* notices;
+
+  const isHtml = /\.html?$/i.test(file);
+  const statedTitle = fields.text('title');
+  const heading = statedTitle === undefined && !isHtml ? at(origin, () => takeTitle(text)) : undefined;
+  const title = statedTitle ?? heading?.title;
+  if (title === undefined) yield warning("Has no title, so the file's name is used");
+  const content = (heading?.rest ?? text).replace(/^\s*\n/, '').trimEnd();
+  const isJekyll = site.layout === 'jekyll' || (site.layout === 'plain' && path.day !== undefined);
+  const description = describePost(fields, isJekyll && site.eleventyRoot === undefined);
+  const hasFrontMatter = document.data !== undefined;
+  yield {
+    type: 'post',
+    origin,
+    key: `markdown:${path.key}`,
+    kind: kindOf(path, { ...source, fields, hasFrontMatter, isDated: dates.publishedAt !== undefined }),
+    ...state,
+    ...description,
+    slug: description.slug ?? (slugify(path.name) || undefined),
+    title: title ?? titleFromName(path.name),
+    body: isHtml ? { html: content } : { markdown: content },
+    updatedAt: dates.updatedAt,
+    comments: [],
+  };
+
+  const own = new Fields(document.data);
+  const stated = [own.get('extra'), own.get('params'), document.data].filter(isMapping).flatMap(Object.entries);
+  const unread = stated.filter(([key, value]) => !own.wasRead(key) && !fields.wasRead(key) && isProse(value));
+  if (unread.length > 0) yield warning('Text in the front matter was not read', unread.map(([key]) => key).join(', '));
+}
+
+/** A post's own front matter over what it inherits. Only tags add up. */
+function fieldsOf({ site, path, document, inherited }: PostFile): Fields {
+  const own = new Fields(document.data);
+  const inheritedTags = inherited.data.flatMap((data) => new Fields(data).list('tags'));
+  const tags = inheritedTags.length > 0 ? { tags: [...inheritedTags, ...own.list('tags')] } : undefined;
+  const defaults = [...jekyllDefaults(site, path), ...inherited.data];
+  return new Fields(...defaults, own.get('extra'), own.get('params'), document.data, tags);
+}
+
+function doubtsAbout({ file, document, inherited }: PostFile, fields: Fields): Notice[] {
+  const key = computedKeyOf(fields);
+  const own: Doubt | undefined = key
+    ? { origin: { file }, problem: `Only Eleventy can work out "${key}".` }
+    : document.doubt;
+  const notices = inherited.doubts.map(
+    ({ origin, problem }): Notice => ({
+      type: 'warning',
+      origin: { file },
+      reason: 'The data of its folder is not understood, so kept as a draft',
+      detail: `${basename(origin.file)}: ${problem}`,
+    }),
+  );
+  const reason = 'The front matter is not understood, so kept as a draft';
+  // A bundle's index file is both the post and the data of its folder.
+  return own ? [{ type: 'warning', origin: own.origin, reason, detail: own.problem }] : notices;
+}
+
+function plainMarkdownOf({ file, document, path, site }: PostFile, page: Fields): PlainMarkdown {
+  if (/\.mdx$/i.test(file)) return convertMdx(document.body);
+  // A file that no generator has touched is plain Markdown, and whatever braces it holds are its text.
+  const isTemplate =
+    document.data !== undefined || path.day !== undefined || site.layout !== 'plain' || site.eleventyRoot;
+  if (!isTemplate) return { text: document.body, warnings: [], isDraft: false };
+  return expandTemplates(document.body, { site: site.config, page });
+}
+
+/** The values that `defaults` in Jekyll's configuration give this file. */
+function jekyllDefaults(site: Site, { folders, place, isInDrafts }: PostPath): unknown[] {
+  const collection = folders.find((name) => name.startsWith('_'))?.slice(1) ?? 'pages';
+  return site.config
+    .mappings('defaults')
+    .filter((rule) => {
+      const path = rule.text('scope.path');
+      const type = rule.text('scope.type') ?? collection;
+      return (!path || matchesPath(path, place)) && (type === collection || (isInDrafts && type === 'posts'));
+    })
+    .map((rule) => rule.get('values'));
+}
+
+function titleFromName(name: string): string {
+  return name.replace(/[-_]+/g, ' ').replace(/^./u, (initial) => initial.toUpperCase());
+}

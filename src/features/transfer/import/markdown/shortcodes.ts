@@ -1,0 +1,81 @@
+import { slugify } from '../../../../core/slug.js';
+import { escapeHtml } from '../../../content/html/index.js';
+import { element, figure, link } from '../text/index.js';
+
+/** Looks up an argument by its name, or else by its position. */
+type Argument = (name: string, position?: number) => string | undefined;
+
+const ARGUMENT = /(?:(?<![\w-])([\w-]+) ?= ?)?(?:"([^"]*)"|'([^']*)'|`([^`]*)`|([^\s,"'`]+))/g;
+
+export function readArguments(source: string): Argument {
+  const named = new Map<string, string>();
+  const positional: string[] = [];
+  for (const [, name, ...spellings] of source.matchAll(ARGUMENT)) {
+    const value = spellings.find((spelling) => spelling !== undefined) ?? '';
+    if (name) named.set(name, value);
+    else positional.push(value);
+  }
+  return (name, position) => named.get(name) ?? (position === undefined ? undefined : positional[position]);
+}
+
+/** What a built-in shortcode of Hugo or Zola, or a tag of Jekyll, stands for. Undefined for any other. */
+export function expandShortcode(name: string, argument: Argument): string | undefined {
+  const id = encodeURIComponent((argument('id', 0) ?? '').replace(/\p{Cs}/gu, ''));
+  switch (name.replace(/_simple$/, '')) {
+    case 'youtube':
+      return player(`https://www.youtube-nocookie.com/embed/${id}`, argument('title') ?? 'YouTube video');
+    case 'vimeo':
+      return player(`https://player.vimeo.com/video/${id}`, argument('title') ?? 'Vimeo video');
+    case 'x':
+    case 'tweet':
+    case 'twitter':
+      return address(`https://x.com/${argument('user') ?? 'i'}/status/${argument('id', 1) ?? id}`);
+    case 'instagram':
+      return address(`https://www.instagram.com/p/${id}/`);
+    case 'gist':
+      return address(`https://gist.github.com/${gistPath(argument('url', 0) ?? '', argument('id', 1))}`);
+    case 'figure':
+      return captionedImage(argument);
+    case 'details':
+      return `<details>${element('summary', escapeHtml(argument('summary', 0) ?? 'Details'))}\n\n`;
+    case '/details':
+      return '\n\n</details>\n';
+    case 'ref':
+    case 'relref':
+    case 'link':
+    case 'post_url':
+      return postAddress(argument('path', 0) ?? '');
+    default:
+      return undefined;
+  }
+}
+
+function player(src: string, title: string): string {
+  return `${element('iframe', '', { src, title, width: '560', height: '315', allowfullscreen: '' })}\n`;
+}
+
+function address(url: string): string {
+  return link(url, undefined);
+}
+
+/** Hugo gives the user and the id, Jekyll the id and then a file name, Zola the address. */
+function gistPath(first: string, second: string | undefined): string {
+  const path = first.replace('https://gist.github.com/', '');
+  return second && /^[0-9a-f]+$/.test(second) ? `${path}/${second}` : path;
+}
+
+function captionedImage(argument: Argument): string {
+  const caption = [argument('title'), argument('caption'), argument('attr')].filter(Boolean).join(' ');
+  const image = element('img', null, { src: argument('src', 0), alt: argument('alt') ?? caption });
+  const href = argument('link');
+  return `${figure(href ? element('a', image, { href }) : image, escapeHtml(caption))}\n`;
+}
+
+/** A link to another file of the site becomes `/` and the slug that the file's name gives. */
+function postAddress(reference: string): string {
+  const [path = '', fragment] = reference.split('#');
+  const file = path.replace(/(?:\/_?index)?\.(?:md|markdown|html)$|\/$/, '');
+  if (file === path && /\.[a-z]\w{1,4}$/i.test(path)) return path.replace(/^\/?/, '/');
+  const slug = slugify((file.split('/').at(-1) ?? '').replace(/^\d{4}-\d\d-\d\d-/, ''));
+  return (slug && `/${slug}`) + (fragment ? `#${fragment}` : '');
+}

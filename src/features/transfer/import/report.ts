@@ -1,0 +1,135 @@
+import { truncate } from '../../../core/slug.js';
+import type { Notice, Origin } from './records.js';
+
+/** Of the notices with one cause, and of overwritten edits. */
+const MAX_LISTED = 10_000;
+const MAX_PRINTED_EXAMPLES = 3;
+const MAX_DETAIL_LENGTH = 120;
+
+export interface Tally {
+  created: number;
+  updated: number;
+  unchanged: number;
+}
+
+export interface NoticeGroup {
+  reason: string;
+  count: number;
+  /** The first ten thousand. */
+  examples: { file: string; line?: number; detail?: string }[];
+}
+
+/** Something that was edited here, and the fields in which the source's values replace those edits. */
+export interface OverwrittenEdit extends Origin {
+  type: 'post' | 'comment' | 'tag' | 'author' | 'publication';
+  /** Its slug. A comment is named by its key in the source and its post's slug. */
+  name: string;
+  fields: string[];
+}
+
+export interface ImportReport {
+  format: string;
+  dryRun: boolean;
+  publication: { slug: string; created: boolean; updated: boolean };
+  posts: Tally;
+  pages: Tally;
+  authors: Tally;
+  tags: Tally;
+  comments: Tally & { removed: number };
+  /** `edits` stops at ten thousand, and `count` goes on. */
+  overwritten: { count: number; edits: OverwrittenEdit[] };
+  skipped: NoticeGroup[];
+  warnings: NoticeGroup[];
+}
+
+export type Progress = { phase: 'waiting' } | { phase: 'reading' | 'writing'; done: number; total?: number };
+
+export function emptyReport(format: string, slug: string, dryRun: boolean): ImportReport {
+  const tally = (): Tally => ({ created: 0, updated: 0, unchanged: 0 });
+  return {
+    format,
+    dryRun,
+    publication: { slug, created: false, updated: false },
+    posts: tally(),
+    pages: tally(),
+    authors: tally(),
+    tags: tally(),
+    comments: { ...tally(), removed: 0 },
+    overwritten: { count: 0, edits: [] },
+    skipped: [],
+    warnings: [],
+  };
+}
+
+export function changedAnything({ publication, posts, pages, authors, tags, comments }: ImportReport): boolean {
+  const parts = [publication, posts, pages, authors, tags, comments];
+  return comments.removed > 0 || parts.some(({ created, updated }) => created || updated);
+}
+
+export function addNotice(report: ImportReport, { type, origin, reason, detail }: Notice): void {
+  const groups = type === 'skipped' ? report.skipped : report.warnings;
+  let group = groups.find((candidate) => candidate.reason === reason);
+  if (!group) {
+    group = { reason, count: 0, examples: [] };
+    groups.push(group);
+  }
+  if (group.count++ < MAX_LISTED) {
+    // A copy, because a string cut from the file keeps its whole chunk in memory.
+    const copy = detail ? structuredClone(truncate(detail, MAX_DETAIL_LENGTH)) : undefined;
+    group.examples.push({ ...origin, detail: copy });
+  }
+}
+
+export function addOverwritten({ overwritten }: ImportReport, edit: OverwrittenEdit): void {
+  if (overwritten.count++ < MAX_LISTED) overwritten.edits.push(structuredClone(edit));
+}
+
+export function describeReport(report: ImportReport): string {
+  const { format, dryRun, publication, comments } = report;
+  const target = `the ${publication.created ? 'new ' : ''}publication "${publication.slug}"`;
+  const lines = [
+    dryRun
+      ? `Dry run, nothing was changed. Importing ${format} into ${target} would give:`
+      : `Imported ${format} into ${target}.`,
+    '',
+    row('', 'created', 'updated', 'unchanged'),
+    ...(['posts', 'pages', 'authors', 'tags', 'comments'] as const).map((name) => {
+      const { created, updated, unchanged } = report[name];
+      return row(name, created, updated, unchanged);
+    }),
+    ...(comments.removed > 0
+      ? ['', `Comments removed because the source no longer has them: ${comments.removed}`]
+      : []),
+    ...describeOverwritten(report),
+    ...describeGroups('Skipped', report.skipped),
+    ...describeGroups('Warnings', report.warnings),
+  ];
+  // Details come from the file, and must not steer the terminal.
+  return lines.map((line) => line.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, ' ')).join('\n');
+}
+
+function row(name: string, ...cells: (string | number)[]): string {
+  return `  ${name.padEnd(8)}${cells.map((cell) => String(cell).padStart(11)).join('')}`;
+}
+
+function describeOverwritten({ overwritten: { count, edits }, dryRun }: ImportReport): string[] {
+  if (count === 0) return [];
+  return [
+    '',
+    `Edits made here that ${dryRun ? 'would be' : 'were'} overwritten:`,
+    ...edits.map(({ type, name, fields }) => `  ${type} ${name}: ${fields.join(', ')}`),
+    ...(count > edits.length ? [`  and ${count - edits.length} more`] : []),
+  ];
+}
+
+function describeGroups(heading: string, groups: NoticeGroup[]): string[] {
+  if (groups.length === 0) return [];
+  const lines = groups.flatMap(({ reason, count, examples }) => [
+    `  ${count} × ${reason}`,
+    ...examples
+      .slice(0, MAX_PRINTED_EXAMPLES)
+      .map(({ file, line, detail }) => `      ${file}${line ? `:${line}` : ''}${detail ? `  ${detail}` : ''}`),
+    ...(count > MAX_PRINTED_EXAMPLES ? [`      and ${count - MAX_PRINTED_EXAMPLES} more; --json lists them`] : []),
+  ]);
+  return ['', `${heading}:`, ...lines];
+}

@@ -1,0 +1,197 @@
+import { v7 as uuid } from 'uuid';
+import { MAX_LENGTH } from '../../../../core/field-limits.js';
+import { slugify, sortKey } from '../../../../core/slug.js';
+import { raw, sql } from '../../../../platform/postgres/sql.js';
+import type { AuthorRecord, Origin, TagRecord } from '../records.js';
+import { loadBaselines, saveBaselines } from './baselines.js';
+import { type Cleaner, storableSlug, withSuffix } from './clean.js';
+import { Conflicts, reportDeleted } from './conflicts.js';
+import type { StoreContext } from './context.js';
+import { type Alias, type Details, type Label, type LabelBaseline, LabelIndex } from './label-index.js';
+
+const COLUMNS = { tags: ['kind', 'description'], authors: ['bio', 'url', 'avatar_url'] } as const;
+const ROWS_PER_STATEMENT = 2000;
+/** The version of a label that is not stored yet. */
+const NEW = 0;
+
+type Table = keyof typeof COLUMNS;
+type Row = NonNullable<Label['row']>;
+
+/** The tags or the authors of a publication, gathered in memory while the source is read. */
+export class Labels {
+  private readonly byId = new Map<string, Label>();
+  private readonly index = new LabelIndex();
+  private readonly lastSuffix = new Map<string, number>();
+  /** What the source says of each label that it names. Its first word on each column stands. */
+  private readonly given = new Map<Label, Details>();
+  private readonly type: 'tag' | 'author';
+
+  private constructor(
+    private readonly context: StoreContext,
+    private readonly table: Table,
+  ) {
+    this.type = table === 'tags' ? 'tag' : 'author';
+  }
+
+  static async load(context: StoreContext, table: Table): Promise<Labels> {
+    const labels = new Labels(context, table);
+    const details = raw(COLUMNS[table].map((column) => `'${column}', ${column}`).join(', '));
+    const rows = await context.db.query<Row & { id: string }>(sql`
+      SELECT id, slug, name, version, json_build_object(${details}) AS details
+      FROM ${raw(table)} WHERE publication_id = ${context.publicationId} ORDER BY id`);
+    const baselines = await loadBaselines<LabelBaseline>(context, table);
+    for (const { id, ...row } of rows) labels.remember({ id, row, baseline: baselines.get(id) ?? { aliases: [] } });
+    for (const [id, baseline] of baselines) if (!labels.byId.has(id)) labels.remember({ id, baseline });
+    return labels;
+  }
+
+  /** Gives the id, which may be that of a deleted label, or null for a record with neither name nor slug. */
+  add(record: TagRecord | AuthorRecord, clean: Cleaner): string | null {
+    const { restore, overwrite } = this.context;
+    const slug = storableSlug(record.slug) || undefined;
+    const name = clean.line(record.name, 'name', MAX_LENGTH.name) ?? undefined;
+    if (!slug && !name) return null;
+    const alias = { slug, name: slug && name && this.isReference(slug, name) ? undefined : name };
+    const found = restore && slug ? this.index.withSlug(slug) : this.index.find(alias);
+    const label = found && (found.row || !overwrite) ? found : this.create(alias, clean, found);
+    if (!restore) this.index.claim(label, alias);
+
+    const given = this.given.get(label) ?? {};
+    this.given.set(label, given);
+    // Without a slug, the name is what the label was found by.
+    const newName = restore ? name : slug || overwrite ? alias.name : undefined;
+    for (const [column, value] of Object.entries({ name: newName ?? null, ...detailsOf(record, clean) })) {
+      const clears = restore && column !== 'name';
+      if (!(column in given) && (value !== null || clears)) given[column] = structuredClone(value);
+    }
+    return label.id;
+  }
+
+  exists(id: string): boolean {
+    return this.byId.get(id)?.row !== undefined;
+  }
+
+  /** Whether the label was edited here and the source does not name it, perhaps because it was renamed past finding. */
+  isStray(id: string): boolean {
+    const label = this.byId.get(id);
+    return label !== undefined && (label.row?.version ?? NEW) > 1 && !this.given.has(label);
+  }
+
+  async save(source: string, origin: Origin): Promise<void> {
+    const { context } = this;
+    const tally = context.report[this.table];
+    const created: Details[] = [];
+    const updated: Details[] = [];
+    const baselines: { key: string; baseline: LabelBaseline }[] = [];
+    for (const [{ id, row, baseline }, given] of this.given) {
+      const said = context.restore ? undefined : (baseline.sources?.[source] ?? baseline.inherited);
+      baselines.push({
+        key: id,
+        baseline: { ...baseline, sources: { ...baseline.sources, [source]: { ...said, ...given } } },
+      });
+      if (!row) {
+        reportDeleted(context, origin, `${this.type} ${baseline.aliases[0]?.name ?? baseline.aliases[0]?.slug}`);
+      } else if (row.version === NEW) {
+        created.push({ id, slug: row.slug, ...withNameKey({ name: row.name, ...given }) });
+      } else {
+        const changes = this.merge(row, given, said, origin);
+        if (Object.keys(changes).length > 0) updated.push({ id, ...withNameKey(changes) });
+        else tally.unchanged++;
+      }
+    }
+    tally.created += created.length;
+    tally.updated += updated.length;
+    await this.write(created, updated);
+    if (!context.restore) await saveBaselines(context, this.table, baselines);
+  }
+
+  /** A name that only repeats the slug must not replace a real name. Nor must an author's login, however it is spelled. */
+  private isReference(slug: string, name: string): boolean {
+    if (name === slug) return true;
+    if (this.type !== 'author' || slugify(name) !== slug) return false;
+    const realName = this.index.find({ slug })?.claimedAs;
+    return realName !== undefined && slugify(realName) !== slug;
+  }
+
+  /** The columns to change: those that the source has changed since it `said` them. */
+  private merge(row: Row, given: Details, said: Details | undefined, origin: Origin): Details {
+    const isForced = this.context.restore || this.context.overwrite;
+    const conflicts = new Conflicts();
+    const changes: Details = {};
+    for (const [column, value] of Object.entries(given)) {
+      const stored = column === 'name' ? row.name : row.details[column];
+      if (stored === value || (said?.[column] === value && !isForced)) continue;
+      const isBlank = stored === (column === 'name' ? row.slug : null);
+      const isEdited = said?.[column] === undefined ? !isBlank || (!said && row.version > 1) : stored !== said[column];
+      if (said || isForced || !isEdited) {
+        changes[column] = value;
+        if (isEdited) conflicts.overwritten.push(column);
+      } else conflicts.undecided.push(column);
+    }
+    conflicts.report(this.context, origin, this.type, row.slug);
+    return changes;
+  }
+
+  private async write(created: Details[], updated: Details[]): Promise<void> {
+    const { db, publicationId } = this.context;
+    const table = raw(this.table);
+    const columns = raw(['name', 'name_key', ...COLUMNS[this.table]].join(', '));
+    for (const json of batchesOf(created)) {
+      await db.query(sql`
+        INSERT INTO ${table} (id, publication_id, slug, ${columns})
+        SELECT id, ${publicationId}::uuid, slug, ${columns} FROM json_populate_recordset(NULL::${table}, ${json}::json)`);
+    }
+    for (const json of batchesOf(updated)) {
+      await db.query(sql`
+        UPDATE ${table} SET version = version + 1,
+          (${columns}) = (SELECT ${columns} FROM json_populate_record(${table}, patch))
+        FROM json_array_elements(${json}::json) patch WHERE id = (patch ->> 'id')::uuid`);
+    }
+  }
+
+  /** A `deleted` label comes back under its old id, which the baselines of its posts still hold. */
+  private create({ slug: wanted, name = wanted ?? '' }: Alias, clean: Cleaner, deleted?: Label): Label {
+    const slug = this.freeSlug(wanted ?? (slugify(name) || this.type));
+    if (wanted && slug !== wanted)
+      clean.warn(`Another ${this.type} has the slug, so it got a suffix`, `${name}: ${slug}`);
+    const label = deleted ?? { id: uuid(), baseline: { aliases: [] } };
+    // A copy, because a string cut from the file keeps its whole chunk in memory.
+    label.row = structuredClone({ slug, name, version: NEW, details: {} });
+    this.remember(label);
+    return label;
+  }
+
+  private remember(label: Label): void {
+    this.byId.set(label.id, label);
+    this.index.add(label);
+  }
+
+  private freeSlug(base: string): string {
+    let number = this.lastSuffix.get(base) ?? 1;
+    let slug = base;
+    while (this.index.withSlug(slug)) slug = withSuffix(base, ++number);
+    if (number > 1) this.lastSuffix.set(base, number);
+    return slug;
+  }
+}
+
+function* batchesOf(rows: Details[]): Iterable<string> {
+  for (let start = 0; start < rows.length; start += ROWS_PER_STATEMENT) {
+    yield JSON.stringify(rows.slice(start, start + ROWS_PER_STATEMENT));
+  }
+}
+
+function withNameKey(columns: Details): Details {
+  return columns.name ? { ...columns, name_key: sortKey(columns.name) } : columns;
+}
+
+function detailsOf(record: TagRecord | AuthorRecord, clean: Cleaner): Details {
+  if (record.type === 'tag') {
+    return { kind: record.kind, description: clean.text(record.description, 'description', MAX_LENGTH.tagDescription) };
+  }
+  return {
+    bio: clean.text(record.bio, 'biography', MAX_LENGTH.bio),
+    url: clean.url(record.url),
+    avatar_url: clean.url(record.avatarUrl),
+  };
+}

@@ -1,0 +1,55 @@
+import type { CommentStatus, PostStatus } from '../../../../generated/prisma/enums.js';
+import { digest, PART_LENGTH } from './keys.js';
+import type { PreparedPost } from './prepare-post.js';
+
+export type Columns = PreparedPost['columns'];
+
+/** What the source last said of a post. */
+export interface PostSnapshot {
+  /** A digest of each column, but for those that are null or false. */
+  columns: Record<string, string | undefined>;
+  tagIds: string[];
+  authorIds: string[];
+  /** The values to expect here unless someone has edited them. They can differ from the source's own. */
+  expected: { status: PostStatus; publishedAt: string | null; markdown: string | null };
+  /** Hidden here. That is remembered even while the source agrees, so that it cannot open the post afterwards. */
+  holdsStatus?: boolean;
+  holdsVisibility?: boolean;
+}
+
+export interface CommentSnapshot {
+  key: string;
+  /** Absent for a comment that release 0.1.0 imported, or that an export restored. */
+  status?: CommentStatus;
+  /** A moderator has hidden it. */
+  holdsStatus?: boolean;
+}
+
+export interface PostBaseline {
+  /** A copy of the post's import hash, by which it is matched once it has been deleted. */
+  hash: string | null;
+  /** Absent for a post that release 0.1.0 imported, or that an export restored. */
+  post?: PostSnapshot;
+  comments: CommentSnapshot[];
+}
+
+export function columnDigest(value: unknown): string | undefined {
+  return value === null || value === false ? undefined : digest(value, PART_LENGTH);
+}
+
+export function snapshotOf(
+  { columns, tagIds, authorIds }: Pick<PreparedPost, 'columns' | 'tagIds' | 'authorIds'>,
+  expected: PostSnapshot['expected'],
+): PostSnapshot {
+  const digests = Object.entries(columns).map(([column, value]) => [column, columnDigest(value)]);
+  return { columns: Object.fromEntries(digests), tagIds, authorIds, expected };
+}
+
+/** The same as the part of an import hash for a body in Markdown. */
+export function markdownDigest(markdown: string | null): string | null {
+  return markdown === null ? null : digest({ markdown }, PART_LENGTH);
+}
+
+export function markdownOf({ body, columns }: PreparedPost): string | null {
+  return 'markdown' in body ? body.markdown : columns.markdown;
+}

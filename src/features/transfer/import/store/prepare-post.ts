@@ -1,0 +1,156 @@
+import { MAX_LENGTH } from '../../../../core/field-limits.js';
+import { slugify } from '../../../../core/slug.js';
+import { xmlSafe } from '../../../../core/xml-characters.js';
+import type { CommentStatus, PostKind, PostStatus, PostVisibility } from '../../../../generated/prisma/enums.js';
+import { MAX_AUTHORS_PER_POST, MAX_TAGS_PER_POST } from '../../../content/posts/links.js';
+import type { CommentRecord, Origin, PostRecord } from '../records.js';
+import { Cleaner, storable, storableSlug } from './clean.js';
+import type { StoreContext } from './context.js';
+import { importHash, numberedKey, storableKey } from './keys.js';
+import type { Labels } from './labels.js';
+
+/** A post that is fit to store but not yet rendered. Names in snake case are columns. */
+export interface PreparedPost {
+  origin: Origin;
+  key: string;
+  slug: string;
+  formerSlugs: string[];
+  hash: string;
+  body: PostRecord['body'];
+  createdAt: string | null;
+  updatedAt: string | null;
+  columns: {
+    kind: PostKind;
+    status: PostStatus;
+    visibility: PostVisibility;
+    title: string;
+    published_at: string | null;
+    markdown: string | null;
+  } & Record<string, string | boolean | null>;
+  tagIds: string[];
+  authorIds: string[];
+  comments: PreparedComment[];
+}
+
+export interface PreparedComment {
+  import_key: string;
+  parentKey: string | null;
+  status: CommentStatus;
+  author_name: string;
+  author_email: string | null;
+  author_url: string | null;
+  html: string;
+  created_at: string | null;
+}
+
+export function preparePost(
+  record: PostRecord,
+  context: StoreContext,
+  labels: Record<'tags' | 'authors', Labels>,
+): PreparedPost {
+  const clean = new Cleaner(context, record.origin);
+  const title = clean.line(record.title, 'title', MAX_LENGTH.title) ?? '';
+  const slug = storableSlug(record.slug) || slugify(title) || 'untitled';
+  if (title === '' && !context.restore) clean.warn('The post has no title', slug);
+  const publishedAt = clean.date(record.publishedAt);
+  const body =
+    'html' in record.body ? { html: storable(record.body.html) } : { markdown: storable(record.body.markdown) };
+  const columns = {
+    kind: record.kind,
+    status: context.restore ? record.status : statusOf(record, publishedAt, context.now),
+    visibility: record.visibility,
+    title,
+    published_at: publishedAt,
+    markdown: record.markdownSource === undefined ? null : storable(record.markdownSource),
+    custom_excerpt: clean.text(record.excerpt && xmlSafe(record.excerpt), 'excerpt', MAX_LENGTH.excerpt),
+    cover_image_url: clean.url(record.coverImageUrl),
+    cover_image_alt: clean[context.restore ? 'text' : 'line'](
+      record.coverImageAlt,
+      'description of the cover image',
+      MAX_LENGTH.coverImageAlt,
+    ),
+    seo_title: clean.line(record.seoTitle, 'SEO title', MAX_LENGTH.title),
+    seo_description: clean.text(record.seoDescription, 'SEO description', MAX_LENGTH.seoDescription),
+    canonical_url: clean.url(record.canonicalUrl),
+    no_index: record.noIndex ?? false,
+    is_pinned: record.isPinned ?? false,
+  };
+  if (columns.status === 'PUBLISHED' && publishedAt === null && !context.restore) {
+    clean.warn('Has no date, so it gets the time of its first import', title);
+  }
+  const tagIds = distinct(record.tags.map((tag) => labels.tags.add(tag, clean)));
+  const authorIds = distinct(record.authors.map((author) => labels.authors.add(author, clean)));
+  if (!context.restore && tagIds.splice(MAX_TAGS_PER_POST).length > 0) {
+    clean.warn(`Only the first ${MAX_TAGS_PER_POST} tags of a post are kept`, title);
+  }
+  if (authorIds.splice(MAX_AUTHORS_PER_POST).length > 0) {
+    clean.warn(`Only the first ${MAX_AUTHORS_PER_POST} authors of a post are kept`, title);
+  }
+  const comments = prepareComments(record.comments, clean, context.restore);
+  return {
+    origin: record.origin,
+    key: storableKey(record.key, context.restore),
+    slug,
+    formerSlugs: (record.formerSlugs ?? []).map(storableSlug).filter(Boolean),
+    hash: importHash({ body, slug, post: [columns, tagIds, authorIds], comments }),
+    body,
+    createdAt: clean.date(record.createdAt),
+    updatedAt: clean.date(record.updatedAt),
+    columns,
+    tagIds,
+    authorIds,
+    comments,
+  };
+}
+
+/** A post dated in the future is not out yet, and one without a usable date cannot be scheduled. */
+function statusOf({ status, publishedAt }: PostRecord, storedDate: string | null, now: Date): PostStatus {
+  const scheduled =
+    status === 'SCHEDULED' || (status === 'PUBLISHED' && publishedAt !== undefined && publishedAt > now);
+  if (!scheduled) return status;
+  return storedDate === null ? 'DRAFT' : 'SCHEDULED';
+}
+
+function distinct(ids: (string | null)[]): string[] {
+  return [...new Set(ids)].filter((id) => id !== null);
+}
+
+function prepareComments(records: CommentRecord[], clean: Cleaner, restore: boolean): PreparedComment[] {
+  const uses = new Map<string, number>();
+  const comments = records.map((record): PreparedComment => {
+    const key = storableKey(record.key, restore);
+    const number = (uses.get(key) ?? 0) + 1;
+    uses.set(key, number);
+    return {
+      import_key: numberedKey(key, number),
+      parentKey: record.parentKey === undefined ? null : storableKey(record.parentKey, restore),
+      status: record.status,
+      author_name: clean.line(record.authorName, 'name', MAX_LENGTH.commenterName) ?? 'Anonymous',
+      author_email: clean.text(record.authorEmail, 'email address', MAX_LENGTH.email),
+      author_url: clean.url(record.authorUrl),
+      html: storable(record.html),
+      created_at: clean.date(record.createdAt),
+    };
+  });
+  const byKey = new Map(comments.map((comment) => [comment.import_key, comment]));
+  mendThreads(byKey, clean);
+  return [...byKey.values()];
+}
+
+/** Lifts to the top level each reply whose parent is missing or whose ancestors run in a circle. */
+function mendThreads(byKey: Map<string, PreparedComment>, clean: Cleaner): void {
+  const reachedFrom = new Map<PreparedComment, PreparedComment>();
+  for (const start of byKey.values()) {
+    let comment: PreparedComment | undefined = start;
+    while (comment && !reachedFrom.has(comment)) {
+      reachedFrom.set(comment, start);
+      if (comment.parentKey === null) break;
+      const parent = byKey.get(comment.parentKey);
+      if (!parent || reachedFrom.get(parent) === start) {
+        clean.warn('A reply has no usable parent, and became a top-level comment', `comment ${comment.import_key}`);
+        comment.parentKey = null;
+      }
+      comment = parent;
+    }
+  }
+}

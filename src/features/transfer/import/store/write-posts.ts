@@ -1,0 +1,168 @@
+import { v7 as uuid } from 'uuid';
+import { sortKey } from '../../../../core/slug.js';
+import type { Tally } from '../report.js';
+import { loadBaselines, saveBaselines } from './baselines.js';
+import { reportDeleted } from './conflicts.js';
+import { BATCH_CHARACTERS, BATCH_POSTS, type StoreContext } from './context.js';
+import { NATIVE_PREFIX } from './keys.js';
+import type { Match } from './match.js';
+import type { Thread } from './merge-comments.js';
+import { bodyColumns, dateOf, type Merging, notAfterNow, PostMerge, statusOf } from './merge-post.js';
+import { markdownDigest, markdownOf, type PostBaseline, type PostSnapshot, snapshotOf } from './post-baseline.js';
+import {
+  type Change,
+  insertPosts,
+  keepFormerSlugs,
+  lockPosts,
+  type PostPatch,
+  type PostRow,
+  releaseSlugs,
+  setHashes,
+  updatePosts,
+} from './post-rows.js';
+import type { PreparedPost } from './prepare-post.js';
+import { unstage } from './stage.js';
+import { writeComments } from './write-comments.js';
+
+export async function writePosts(context: Merging, matches: Match[]): Promise<void> {
+  await releaseSlugs(
+    context,
+    matches.flatMap(({ existing, slug }) => (existing?.id && existing.slug !== slug ? [existing.id] : [])),
+  );
+  const isForced = context.restore || context.overwrite;
+  const pending: Match[] = [];
+  for (const match of matches) {
+    const { incoming, existing, slug } = match;
+    if (
+      !isForced &&
+      existing?.id &&
+      existing.hasSnapshot &&
+      existing.hash === incoming.hash &&
+      existing.slug === slug
+    ) {
+      tallyOf(context, match).unchanged++;
+      context.report.comments.unchanged += incoming.commentCount;
+    } else pending.push(match);
+  }
+
+  let start = 0;
+  let characters = 0;
+  for (const [index, { incoming }] of pending.entries()) {
+    const end = index + 1;
+    characters += incoming.size;
+    if (end < pending.length && end - start < BATCH_POSTS && characters < BATCH_CHARACTERS) continue;
+    await writeBatch(context, pending.slice(start, end));
+    context.onProgress({ phase: 'writing', done: end, total: pending.length });
+    start = end;
+    characters = 0;
+  }
+}
+
+async function writeBatch(context: Merging, matches: Match[]): Promise<void> {
+  const { restore, overwrite } = context;
+  const posts = await unstage(
+    context,
+    matches.map(({ incoming }) => incoming),
+  );
+  const storedPosts = await lockPosts(
+    context,
+    matches.flatMap(({ existing }) => existing?.id ?? []),
+  );
+  const baselines = await loadBaselines<PostBaseline>(
+    context,
+    'posts',
+    matches.flatMap(({ existing }) => existing?.key ?? []),
+  );
+  const created: PostRow[] = [];
+  const patches: PostPatch[] = [];
+  const hashes: Change[] = [];
+  const formerSlugs: Change[] = [];
+  const threads: (Thread & { key: string; snapshot: PostSnapshot })[] = [];
+
+  for (const [index, match] of matches.entries()) {
+    const post = posts[index] as PreparedPost;
+    const { key, existing, slug } = match;
+    const stored = storedPosts.get(existing?.id ?? '');
+    if (existing && !stored && !restore && !overwrite) {
+      reportDeleted(context, post.origin, post.slug);
+      continue;
+    }
+    const id = stored?.id ?? uuid();
+    const baseline = stored && baselines.get(key);
+    const tally = tallyOf(context, match);
+    let snapshot: PostSnapshot;
+
+    if (existing && stored) {
+      const moves = existing.slug !== slug;
+      // The slug of a post that moves has been released.
+      const merge = new PostMerge(context, post, moves ? { ...stored, slug: existing.slug } : stored, baseline?.post);
+      if (moves) merge.moveTo(slug);
+      if (moves && !restore && existing.status === 'PUBLISHED') formerSlugs.push({ id, value: existing.slug });
+      if (stored.hash === null && !moves && slug !== post.slug && !restore) merge.conflicts.undecided.push('slug');
+      merge.conflicts.report(context, post.origin, 'post', slug);
+      const differs = Object.keys(merge.patch).length > 1;
+      const hash = restore ? stored.hash : post.hash;
+      if (differs) patches.push({ ...merge.patch, import_hash: hash });
+      else if (hash !== stored.hash) hashes.push({ id, value: hash });
+      tally[differs ? 'updated' : 'unchanged']++;
+      snapshot = merge.next;
+    } else {
+      const row = toRow(context, id, match, post);
+      tally.created++;
+      const markdown = markdownDigest(markdownOf(post));
+      snapshot = snapshotOf(post, { status: row.status, publishedAt: row.published_at, markdown });
+      if (match.hasHiddenTwin) {
+        row.status = 'DRAFT';
+        snapshot.holdsStatus = true;
+        const reason = 'Has the body of a post that was hidden or deleted here, so kept as a draft';
+        context.notify({ type: 'warning', origin: post.origin, reason, detail: slug });
+      }
+      created.push(row);
+    }
+
+    for (const value of post.formerSlugs) formerSlugs.push({ id, value });
+    threads.push({ key, snapshot, post, postId: id, slug, storedHash: stored?.hash, baseline });
+    if (slug !== post.slug && (!stored || slug !== existing?.slug)) {
+      const reason = 'The slug was taken, and got a suffix';
+      context.notify({ type: 'warning', origin: post.origin, reason, detail: slug });
+    }
+  }
+
+  await insertPosts(context, created);
+  await updatePosts(context, patches);
+  await setHashes(context, hashes);
+  await keepFormerSlugs(context, formerSlugs);
+  const comments = await writeComments(context, threads);
+  const next = threads.flatMap(({ key, snapshot, post }, index): { key: string; baseline: PostBaseline }[] => {
+    const baseline = { hash: post.hash, post: snapshot, comments: comments[index] ?? [] };
+    if (!restore) return [{ key, baseline }];
+    // An export does not tell what the post's own source said, only that the post and these comments came from there.
+    if (baselines.has(key) || key.startsWith(NATIVE_PREFIX)) return [];
+    return [{ key, baseline: { hash: null, comments: baseline.comments.map(({ key }) => ({ key })) } }];
+  });
+  await saveBaselines(context, 'posts', next);
+}
+
+function tallyOf({ report }: StoreContext, { incoming }: Match): Tally {
+  return incoming.page ? report.pages : report.posts;
+}
+
+function toRow(context: Merging, id: string, { key, slug }: Match, post: PreparedPost): PostRow {
+  const { columns } = post;
+  const status = statusOf(context, post);
+  return {
+    ...columns,
+    ...bodyColumns(context, post),
+    status,
+    published_at: dateOf(context, post, status, null),
+    id,
+    slug,
+    title_key: sortKey(columns.title),
+    import_key: key,
+    import_hash: context.restore ? null : post.hash,
+    created_at: post.createdAt ?? notAfterNow(context, columns.published_at ?? post.updatedAt),
+    updated_at: (context.restore && post.updatedAt) || notAfterNow(context, post.updatedAt ?? columns.published_at),
+    tagIds: post.tagIds.filter((id) => context.tags.exists(id)),
+    authorIds: post.authorIds.filter((id) => context.authors.exists(id)),
+  };
+}

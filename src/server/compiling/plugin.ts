@@ -1,0 +1,51 @@
+import {
+  type ExecutionArgs,
+  type ExecutionResult,
+  execute,
+  getOperationAST,
+  type OperationDefinitionNode,
+} from 'graphql';
+import { type CompiledQuery, compileQuery, isCompiledQuery } from 'graphql-jit';
+import { andThen, type MaybePromise } from '../../platform/maybe-promise.js';
+import type { Plugin } from '../plugins/plugin.js';
+import { isCompilable } from './compilable.js';
+import { withLocatedErrors } from './locate-errors.js';
+
+/** Compiling costs about as much as it saves in this many runs, so a query that is seen once never pays for it. */
+export const RUNS_BEFORE_COMPILING = 10;
+
+type Execute = (args: ExecutionArgs) => MaybePromise<ExecutionResult>;
+
+/**
+ * Compiles a query that keeps coming to a JavaScript function. Any other runs on graphql-js: Yoga's own executor writes
+ * fields in the order that they finish, against the specification, which would give the same data many ETags.
+ */
+export function useCompiledQueries(): Plugin {
+  const operations = new WeakMap<OperationDefinitionNode, { runs: number; execute?: Execute }>();
+
+  return {
+    onExecute({ args, setExecuteFn }) {
+      const operation = getOperationAST(args.document, args.operationName);
+      if (operation?.operation !== 'query') return setExecuteFn(execute);
+      let known = operations.get(operation);
+      if (!known) {
+        known = { runs: 0 };
+        operations.set(operation, known);
+      }
+      if (known.runs++ === RUNS_BEFORE_COMPILING) known.execute = compile(args);
+      setExecuteFn(known.execute ?? execute);
+    },
+  };
+}
+
+function compile({ schema, document, operationName }: ExecutionArgs): Execute | undefined {
+  if (!isCompilable(document)) return undefined;
+  const compiled = compileQuery(schema, document, operationName ?? undefined, { disablingCapturingStackErrors: true });
+  return isCompiledQuery(compiled) ? executorOf(compiled) : undefined;
+}
+
+/** Apart from `compile`, so that the function does not hold on to the request that happened to compile it. */
+function executorOf({ query }: CompiledQuery): Execute {
+  return ({ document, contextValue, variableValues }) =>
+    andThen(query(undefined, contextValue, variableValues ?? {}), (result) => withLocatedErrors(result, document));
+}

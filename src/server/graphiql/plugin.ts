@@ -1,0 +1,27 @@
+import type { Platform } from '../../platform/platform.js';
+import { problemResponse } from '../errors/problem.js';
+import type { Plugin } from '../plugins/plugin.js';
+import { GRAPHQL_PATH, pathOf } from '../routes.js';
+import { securityHeaders } from '../security/headers.js';
+import { PAGE_SOURCES, renderPage } from './page.js';
+
+/** Answers a browser that opens the endpoint. Yoga's own page is one inline script, which a strict CSP forbids. */
+export function useGraphiql(platform: Platform): Plugin {
+  if (!platform.config.graphiql) return {};
+  const headers = {
+    ...Object.fromEntries(securityHeaders(platform.config, PAGE_SOURCES)),
+    'Content-Type': 'text/html; charset=utf-8',
+    'Cache-Control': 'no-store',
+  };
+  return {
+    onRequest({ serverContext: context, endResponse }) {
+      const { req } = context;
+      if (req.method !== 'GET' || !req.headers.accept?.includes('text/html') || pathOf(context) !== GRAPHQL_PATH)
+        return;
+      return renderPage(platform).then(
+        (page) => endResponse(new Response(page, { headers })),
+        (error) => endResponse(problemResponse(error, context)),
+      );
+    },
+  };
+}
