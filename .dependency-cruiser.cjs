@@ -1,4 +1,10 @@
-const LAYERS = ['commands', 'server', 'features', 'graphql', 'core', 'platform'];
+const LAYERS = ['commands', 'app', 'features', 'server', 'graphql', 'core', 'platform'];
+// The order of src/features/index.ts.
+const FEATURES = [
+  ...require('node:fs')
+    .readFileSync(`${__dirname}/src/features/index.ts`, 'utf8')
+    .matchAll(/^ {2}(\w+)Feature,$/gm),
+].map(([, name]) => name);
 
 module.exports = {
   forbidden: [
@@ -15,12 +21,18 @@ module.exports = {
       from: { path: '^src/core/' },
       to: { path: ['node_modules/(graphql|@pothos|@envelop)', '^(node:)?https?$'] },
     },
-    {
-      name: 'no-cycle-among-features',
+    ...FEATURES.slice(0, -1).map((feature, index) => ({
+      name: `${feature}-imports-only-earlier-features`,
+      comment: 'To reach a later feature, define a hook that it handles.',
       severity: 'error',
-      scope: 'folder',
-      from: { path: '^src/features/[^/]+$' },
-      to: { circular: true },
+      from: { path: `^src/features/${feature}/` },
+      to: { path: `^src/features/(${FEATURES.slice(index + 1).join('|')})/` },
+    })),
+    {
+      name: 'only-the-app-lists-features',
+      severity: 'error',
+      from: { pathNot: '^src/app/' },
+      to: { path: '^src/features/index' },
     },
     { name: 'resolvable', severity: 'error', from: {}, to: { couldNotResolve: true } },
   ],

@@ -1,7 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
-/** These change a module that all others share: one adds fields to the schema, and one spies on an export. */
-const ISOLATED = ['test/edge/documents.test.ts', 'test/limits/documents.test.ts'];
+/** It spies on an export of a module that all others share. */
+const ISOLATED = ['test/limits/documents.test.ts'];
 
 export const common = {
   // Generous, because tests start real processes and must hold on a busy machine.

@@ -1,18 +1,28 @@
-import { ERROR_CODES } from '../src/core/errors.js';
-import { caps as area } from '../src/features/limits/cap-settings.js';
-import { CAPS, type Cap, maximumOf } from '../src/features/limits/caps.js';
-import { loadConfig } from '../src/platform/config/index.js';
+import { loadConfig } from '../src/app/config.js';
+import { registryOf } from '../src/app/project.js';
+import * as audit from '../src/features/audit/caps.js';
+import * as billing from '../src/features/billing/caps.js';
+import * as content from '../src/features/content/caps.js';
+import * as delivery from '../src/features/delivery/caps.js';
+import * as identity from '../src/features/identity/caps.js';
+import type { Cap } from '../src/features/limits/caps.js';
+import * as idempotency from '../src/features/limits/idempotency/caps.js';
+import * as publication from '../src/features/publications/caps.js';
+import { resolveNumber } from '../src/platform/config/setting.js';
+
+export const CAPS = [identity, publication, content, delivery, billing, idempotency, audit]
+  .flatMap((module) => Object.entries(module))
+  .flatMap(([name, value]) => (name.endsWith('_CAP') ? [value as Cap] : []));
 
 /** Each cap at its default, in the columns of the table of limits. */
 export function capRows(): string[][] {
   const config = loadConfig({});
-  return Object.entries<Cap>(CAPS).map(([name, cap]) => {
-    const { max, holder, counted, code = 'CONFLICT' } = cap;
-    return [
-      `\`${name}\``,
-      `${holder}: ${maximumOf(cap, config).toLocaleString('en-US')} ${counted}`,
-      `${ERROR_CODES[code].status} \`${code}\``,
-      typeof max === 'number' ? '' : `\`${area.settings[max].variable}\``,
-    ];
-  });
+  const { errors } = registryOf();
+
+  return CAPS.map(({ name, max, holder, counted, code = 'CONFLICT' }) => [
+    `\`${name}\``,
+    `${holder}: ${resolveNumber(max, config).toLocaleString('en-US')} ${counted}`,
+    `${errors.get(code)?.status} \`${code}\``,
+    typeof max === 'number' ? '' : `\`${max.variable}\``,
+  ]);
 }

@@ -1,13 +1,17 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { AREAS } from '../src/platform/config/index.js';
-import type { Area, Setting } from '../src/platform/config/setting.js';
+import { settingsOf } from '../src/app/config.js';
+import { BUILT_IN } from '../src/app/project.js';
+import type { Setting } from '../src/platform/config/setting.js';
 
 const VARIABLES_HEADING = '## Variables\n';
 
 function renderAreas(render: (title: string, settings: Setting[]) => string): string {
-  const areas: Area[] = Object.values(AREAS);
-  return areas.map(({ title, settings }) => render(title, Object.values(settings))).join('\n');
+  const groups = settingsOf(BUILT_IN);
+  const titles = [...new Set(groups.map(({ title }) => title))];
+  const under = (heading: string): Setting[] =>
+    groups.filter(({ title }) => title === heading).flatMap(({ settings }) => Object.values(settings));
+  return titles.map((title) => render(title, under(title))).join('\n');
 }
 
 export function renderEnvExample(): string {

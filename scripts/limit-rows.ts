@@ -1,15 +1,13 @@
+import { loadConfig } from '../src/app/config.js';
+import { registryOf } from '../src/app/project.js';
 import { UNCHUNKED_SHARE } from '../src/features/limits/answers/answer-meter.js';
 import { LARGEST_ANSWERS_HELD } from '../src/features/limits/answers/held-bytes.js';
-import {
-  INVALID_TOKENS,
-  type Rule,
-  sensitiveFields,
-  WRONG_CODES,
-  WRONG_PASSWORDS,
-} from '../src/features/limits/attempts/rules.js';
-import { limits as area } from '../src/features/limits/settings.js';
+import { INVALID_TOKENS, type RateLimit, WRONG_CODES, WRONG_PASSWORDS } from '../src/features/limits/attempts/rules.js';
+import { limitSettings as area } from '../src/features/limits/settings.js';
 import { LIMITS } from '../src/features/limits/shape/limits.js';
-import { loadConfig } from '../src/platform/config/index.js';
+import { traitsOf } from '../src/graphql/mutation.js';
+import { resolveNumber } from '../src/platform/config/setting.js';
+import { buildSchema } from '../src/server/request-handler.js';
 import { capRows } from './cap-rows.js';
 
 type Setting = Exclude<keyof typeof area.settings, 'redisUrl'>;
@@ -23,6 +21,7 @@ const figure = (value: number): string => value.toLocaleString('en-US');
 /** Each limit at its default: what it is on, how much it allows, its refusal and its setting. */
 export function limitRows(): string[][] {
   const config = loadConfig({});
+  const mutations = Object.values(buildSchema(registryOf()).getMutationType()?.getFields() ?? {});
   const setting = (subject: string, key: Setting, unit: string, refusal: string): string[] => [
     subject,
     `${figure(config.limits[key])} ${unit}`,
@@ -36,11 +35,11 @@ export function limitRows(): string[][] {
     refusal,
     `In proportion to \`${area.settings.maxAnswerBytes.variable}\``,
   ];
-  const rule = (subject: string, { max, what, minutes, setting: key }: Rule): string[] => [
+  const rule = (subject: string, { max, what, minutes }: RateLimit): string[] => [
     subject,
-    `${max} ${what} in ${minutes} min`,
+    `${resolveNumber(max, config)} ${what} in ${minutes} min`,
     RATE_LIMITED,
-    key ? `\`${area.settings[key].variable}\`` : '',
+    typeof max === 'number' ? '' : `\`${max.variable}\``,
   ];
 
   return [
@@ -62,7 +61,7 @@ export function limitRows(): string[][] {
     setting('Budget of an address', 'anonymousBudget', 'points a minute', RATE_LIMITED),
     setting('Budget of a user', 'userBudget', 'points a minute', RATE_LIMITED),
     setting('Budget of a key', 'keyBudget', 'points a minute', RATE_LIMITED),
-    ...Object.entries(sensitiveFields(config)).flatMap(([name, rules]) => rules.map((one) => rule(`\`${name}\``, one))),
+    ...mutations.flatMap((field) => (traitsOf(field).rateLimits ?? []).map((one) => rule(`\`${field.name}\``, one))),
     rule('Any other mutation that takes a token', INVALID_TOKENS),
     rule('Any other mutation that takes a password', WRONG_PASSWORDS),
     rule('Any other mutation that takes a code', WRONG_CODES),

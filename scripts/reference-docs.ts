@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { ERROR_CODES } from '../src/core/errors.js';
-import { PERMISSIONS, type Permission } from '../src/core/permissions.js';
+import { registryOf } from '../src/app/project.js';
 import { Role } from '../src/generated/prisma/enums.js';
 import { limitRows } from './limit-rows.js';
 
@@ -9,11 +8,9 @@ function table(header: string[], rows: string[][]): string {
 }
 
 function errorTable(): string {
-  const rows = Object.entries(ERROR_CODES).map(([code, { status, description }]) => [
-    `\`${code}\``,
-    String(status),
-    description,
-  ]);
+  const rows = [...registryOf().errors.values()]
+    .sort((a, b) => a.status - b.status)
+    .map(({ code, status, description }) => [`\`${code}\``, String(status), description]);
   return table(['Code', 'Status', 'Means'], rows);
 }
 
@@ -21,7 +18,7 @@ function permissionTables(): string {
   const roles = Object.values(Role);
   const byRole: string[][] = [];
   const others: string[][] = [];
-  for (const [scope, permission] of Object.entries<Permission>(PERMISSIONS)) {
+  for (const [scope, permission] of registryOf().permissions) {
     const start = [`\`${scope}\``, permission.description];
     if (permission.level === 'publication')
       byRole.push([...start, ...roles.map((role) => permission.roles[role] ?? '')]);

@@ -1,2 +1,2 @@
+export { type Config, loadConfig } from './app/config.js';
 export { createServer, type Server, type ServerOptions } from './app/create-server.js';
-export { type Config, loadConfig } from './platform/config/index.js';

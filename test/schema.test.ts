@@ -1,11 +1,12 @@
 import SchemaBuilder from '@pothos/core';
 import { isEnumType, isInputObjectType, isInterfaceType, isObjectType, isSpecifiedScalarType } from 'graphql';
 import { describe, expect, it } from 'vitest';
-import { buildSchema } from '../src/features/index.js';
+import { registryOf } from '../src/app/project.js';
 import { AccessPlugin } from '../src/graphql/access.js';
+import { buildSchema } from '../src/server/request-handler.js';
 
 describe('the schema', () => {
-  const types = Object.values(buildSchema().getTypeMap()).filter(
+  const types = Object.values(buildSchema(registryOf()).getTypeMap()).filter(
     (type) => !type.name.startsWith('__') && !isSpecifiedScalarType(type),
   );
 
@@ -33,7 +34,7 @@ describe('the schema', () => {
 });
 
 describe('a schema without an access rule', () => {
-  const newBuilder = (): any => new SchemaBuilder({ plugins: [AccessPlugin] } as any);
+  const newBuilder = (): any => new SchemaBuilder({ plugins: [AccessPlugin], app: { registry: registryOf() } } as any);
 
   it('fails to build for a root field', () => {
     const builder = newBuilder();

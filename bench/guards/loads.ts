@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { loadConfig } from '../../src/platform/config/index.js';
+import { loadConfig } from '../../src/app/config.js';
 import { PUBLICATION } from '../support/dataset.js';
 import { encode, open, type Sending, send } from './client.js';
 import { type Calls, callPolitely } from './flood.js';

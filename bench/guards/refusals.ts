@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
+import { loadConfig } from '../../src/app/config.js';
 import { LIMITS, type LimitName } from '../../src/features/limits/shape/limits.js';
-import { loadConfig } from '../../src/platform/config/index.js';
 import { REQUEST_OF_SIZE } from '../../test/limits/oversized.js';
 import { PUBLICATION } from '../support/dataset.js';
 import { encode, percentile, type Reply, type Sending, send } from './client.js';

@@ -1,12 +1,13 @@
-import { jobsOf } from '../features/feature.js';
-import { FEATURES } from '../features/index.js';
-import type { Config } from '../platform/config/index.js';
 import { startJobs } from '../platform/jobs/runner.js';
-import { openPlatform, type Platform, type PlatformOverrides } from '../platform/platform.js';
+import type { Platform, PlatformOverrides } from '../platform/platform.js';
 import { notifications } from '../platform/postgres/notifications.js';
 import { listen } from '../server/listener.js';
+import { shutdown } from '../server/request-context.js';
 import { createRequestHandler } from '../server/request-handler.js';
 import { GRAPHQL_PATH } from '../server/routes.js';
+import type { Config } from './config.js';
+import type { Project } from './project.js';
+import { openProject } from './project.js';
 
 export interface Server {
   /** The address of the GraphQL endpoint. */
@@ -17,26 +18,27 @@ export interface Server {
 }
 
 export interface ServerOptions extends PlatformOverrides {
+  project?: Project;
   /** Runs on the migrated database, before the first request is taken. */
   beforeListening?(platform: Platform): Promise<void>;
 }
 
 /** Migrates the database and starts to serve. */
 export async function createServer(config: Config, options: ServerOptions = {}): Promise<Server> {
-  const platform = await openPlatform(config, options, config.limits);
+  const platform = await openProject(config, options, config.limits);
   try {
     await options.beforeListening?.(platform);
     await notifications(platform).ready();
-    for (const feature of FEATURES) await feature.start?.(platform);
-    const draining = new AbortController();
-    const listener = await listen(createRequestHandler(platform, draining.signal), platform);
-    const jobs = config.events.worker ? startJobs(platform, jobsOf(FEATURES)) : undefined;
+    for (const feature of platform.registry.features) await feature.start?.(platform);
+
+    const listener = await listen(createRequestHandler(platform), platform);
+    const jobs = config.events.worker ? startJobs(platform) : undefined;
     let closing: Promise<void> | undefined;
     return {
       url: listener.origin + GRAPHQL_PATH,
       platform,
       close(): Promise<void> {
-        draining.abort();
+        shutdown(platform).abort();
         closing ??= listener
           .drain()
           .finally(() => jobs?.stop())

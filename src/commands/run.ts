@@ -1,10 +1,14 @@
 import { constants } from 'node:os';
 import type pg from 'pg';
-import type { Store } from '../features/transfer/backup/back-up.js';
-import { type Config, loadConfig, readEnvironment } from '../platform/config/index.js';
+import { loadConfig, withSettingsOf } from '../app/config.js';
+import type { Project } from '../app/project.js';
+import { openProject, registryOf } from '../app/project.js';
+import type { Config } from '../platform/config/index.js';
 import { createLogger, type Logger } from '../platform/log.js';
-import { openPlatform, openPostgres, type Platform } from '../platform/platform.js';
+import type { Store } from '../platform/platform.js';
+import { openPostgres, type Platform } from '../platform/platform.js';
 import { existingSecretOf } from '../platform/secret.js';
+import type { Cli } from '../server/feature.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
@@ -13,11 +17,19 @@ interface Opened<Resource> {
   close(isInterrupted: boolean): Promise<void>;
 }
 
-/** Runs a one-shot command's work on an open platform, and closes it however the work ends. */
-export function withPlatform<Result>(work: (platform: Platform) => Promise<Result>): Promise<Result> {
+export function createCli(project: Project): Cli {
+  return {
+    registry: registryOf(project),
+    config: () => withSettingsOf(project, loadConfig()),
+    withPlatform: (work) => withPlatform(project, work),
+    withStore: (work) => withStore(loadConfig(), work),
+  };
+}
+
+function withPlatform<Result>(project: Project, work: (platform: Platform) => Promise<Result>): Promise<Result> {
   return runInterruptibly(work, async (signal) => {
-    const config = loadConfig(readEnvironment());
-    const platform = await openPlatform(config, { log: commandLogger(config), signal });
+    const config = loadConfig();
+    const platform = await openProject(config, { project, log: commandLogger(config), signal });
     const busy = trackBusyConnections(platform.db.pool);
     return {
       resource: platform,
@@ -30,8 +42,7 @@ export function withPlatform<Result>(work: (platform: Platform) => Promise<Resul
   });
 }
 
-/** The same for work that needs the database as it is, unmigrated. */
-export function withStore<Result>(config: Config, work: (store: Store) => Promise<Result>): Promise<Result> {
+function withStore<Result>(config: Config, work: (store: Store) => Promise<Result>): Promise<Result> {
   return runInterruptibly(work, async (signal) => {
     const secret = await existingSecretOf(config);
     const log = commandLogger(config);

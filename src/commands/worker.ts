@@ -1,25 +1,24 @@
 import { Command } from 'commander';
-import { jobsOf } from '../features/feature.js';
-import { loadConfig, readEnvironment } from '../platform/config/index.js';
+import { loadConfig } from '../app/config.js';
+import type { Project } from '../app/project.js';
+import { openProject } from '../app/project.js';
 import { startJobs } from '../platform/jobs/runner.js';
+import { keepHeapLean } from '../platform/lean-heap.js';
 import { createServerLogger } from '../platform/log.js';
-import { openPlatform } from '../platform/platform.js';
-import { keepHeapLean } from './lean-heap.js';
 import { runUntilStopped } from './until-stopped.js';
 
-export function workerCommand(): Command {
+export function workerCommand(project: Project): Command {
   return new Command('worker')
     .description('Run background jobs, such as webhooks and scheduled posts, without serving the API')
     .addHelpText('after', '\nExample:\n  CATCHWORD_WORKER=off catchword serve &\n  catchword worker')
-    .action(() => runUntilStopped(work));
+    .action(() => runUntilStopped((signal) => work(project, signal)));
 }
 
-async function work(signal: AbortSignal): Promise<() => Promise<void>> {
+async function work(project: Project, signal: AbortSignal): Promise<() => Promise<void>> {
   keepHeapLean();
-  const config = loadConfig(readEnvironment());
-  const { FEATURES } = await import('../features/index.js');
-  const platform = await openPlatform(config, { log: createServerLogger(config), signal });
-  const jobs = startJobs(platform, jobsOf(FEATURES));
+  const config = loadConfig();
+  const platform = await openProject(config, { project, log: createServerLogger(config), signal });
+  const jobs = startJobs(platform);
   console.log('Catchword is running background jobs.');
   return () => jobs.stop().finally(() => platform.close());
 }

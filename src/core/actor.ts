@@ -1,10 +1,12 @@
 import type { Role } from '../generated/prisma/enums.js';
-import type { Scope } from './permissions.js';
+import type { PermissionTable, Scope } from './permissions.js';
 
 /** Who is asking. Every kind of credential becomes one of these, and authorization looks at nothing else. */
 export interface Actor {
   readonly userId: string | null;
   readonly isAdmin: boolean;
+  /** The permissions that the app's features declare. Empty for an actor who holds none. */
+  readonly permissions: PermissionTable;
   /** The user's role in each publication, by publication id. */
   readonly roles: ReadonlyMap<string, Role>;
   /** The roles that do not count, because their publications require a second factor and the user has none. */
@@ -13,14 +15,16 @@ export interface Actor {
   readonly scopes: ReadonlySet<Scope> | null;
   /** The one publication that the credential is confined to, if any. */
   readonly publicationId: string | null;
-  /** Posts that are open whatever the roles say: a preview token's draft, or one this request has just written. */
-  readonly admittedPostIds: readonly string[];
+  /** What it holds in that publication whatever its roles say, such as by paying for it. */
+  readonly grantedScopes: readonly Scope[];
+  /** Objects that are open whatever the roles say: a preview token's draft, or one this request has just written. */
+  readonly admittedIds: readonly string[];
   readonly credential: Credential | null;
 }
 
 export interface Credential {
   /** A token that a key was traded for is that `key`. An `app` holds a token of another issuer. */
-  readonly kind: 'session' | 'key' | 'app' | 'preview';
+  readonly kind: 'session' | 'key' | 'app' | (string & {});
   readonly id: string;
   readonly expiresAt: Date | null;
   /** When the person behind it last proved who they are, if that is known. */
@@ -31,31 +35,22 @@ export interface Credential {
   readonly rateLimit?: number;
   /** Whether it is a short-lived token that stands for a key or an app. */
   readonly isDelegated?: boolean;
-  /** What a key's user pays for, in the publication that the key is confined to. */
-  readonly plan?: PlanTerms;
-}
-
-export interface PlanTerms {
-  readonly id: string;
-  readonly subscriberId: string;
-  /** Cost points a minute, for all the subscriber's keys together. */
-  readonly rateLimit: number;
-  readonly monthlyQuota: number | null;
+  /** A budget that it draws on together with other credentials, in the place of the one for all keys of its user. */
+  readonly sharedBudget?: { key: string; capacity: number };
 }
 
 export const ANONYMOUS: Actor = {
   userId: null,
   isAdmin: false,
+  permissions: new Map(),
   roles: new Map(),
   withheldRoles: null,
   scopes: null,
   publicationId: null,
-  admittedPostIds: [],
+  grantedScopes: [],
+  admittedIds: [],
   credential: null,
 };
-
-/** The command line and the jobs, which hold the database's own credentials anyway. */
-export const SYSTEM: Actor = { ...ANONYMOUS, isAdmin: true };
 
 /** The topic on which a user's id is announced when their roles or credentials change, so that no cache keeps them. */
 export const ACCESS_CHANGED = 'access';

@@ -1,5 +1,6 @@
 import type { Platform } from '../platform/platform.js';
-import { type Actor, SYSTEM } from './actor.js';
+import type { Actor } from './actor.js';
+import { ANONYMOUS } from './actor.js';
 import type { Change } from './write.js';
 
 /** What all callers draw on: the database's connections, and the threads that render text. */
@@ -19,8 +20,10 @@ export interface Context {
   inTurn?<Result>(resource: SharedResource, work: () => Promise<Result>): Promise<Result>;
 }
 
+/** For the command line and the jobs, which hold the database's own credentials anyway. */
 export function systemContext(platform: Platform): Context {
-  return { platform, actor: SYSTEM, requestId: null, address: null };
+  const actor = { ...ANONYMOUS, isAdmin: true, permissions: platform.registry.permissions };
+  return { platform, actor, requestId: null, address: null };
 }
 
 /** The work must not ask for another turn at the same resource: it could wait for itself. */

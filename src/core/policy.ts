@@ -1,7 +1,7 @@
 import { and, FALSE, or, type Sql, sql, TRUE } from '../platform/postgres/sql.js';
 import type { Actor } from './actor.js';
-import { CatchwordError, type ErrorCode } from './errors.js';
-import { type Extent, PERMISSIONS, type Permission, SCOPES, type Scope, SOLD_SCOPE } from './permissions.js';
+import { CatchwordError, type CommonCode } from './errors.js';
+import type { Extent, Scope } from './permissions.js';
 
 /** The attributes of an object that the policy looks at. */
 export interface Subject {
@@ -21,7 +21,11 @@ type Reach = Record<Extent, 'everywhere' | string[]>;
 function reachOf(actor: Actor, scope: Scope): Reach {
   const reach: { all: string[]; own: string[] } = { all: [], own: [] };
   if (actor.scopes && !actor.scopes.has(scope)) return reach;
-  const permission: Permission = PERMISSIONS[scope];
+  const permission = actor.permissions.get(scope);
+  if (!permission) {
+    if (actor.permissions.size > 0) throw new Error(`Expected a feature to declare the permission ${scope}`);
+    return reach;
+  }
   const confinement = actor.publicationId;
   if (permission.level === 'account') {
     return actor.userId ? { all: [], own: confinement ? [confinement] : 'everywhere' } : reach;
@@ -29,7 +33,7 @@ function reachOf(actor: Actor, scope: Scope): Reach {
   if (actor.isAdmin && !confinement) return { all: 'everywhere', own: [] };
   if (permission.level === 'instance') return reach;
   if (actor.isAdmin && confinement) return { all: [confinement], own: [] };
-  if (scope === SOLD_SCOPE && confinement && actor.credential?.plan) return { all: [confinement], own: [] };
+  if (confinement && actor.grantedScopes.includes(scope)) return { all: [confinement], own: [] };
   for (const [publicationId, role] of actor.roles) {
     const extent = permission.roles[role];
     if (extent && (!confinement || confinement === publicationId)) reach[extent].push(publicationId);
@@ -53,7 +57,7 @@ export function canSomewhere(actor: Actor, scope: Scope): boolean {
 
 /** Whether `can` says yes to an actor wherever it does to another of the same user. */
 export function holdsAllOf(actor: Actor, other: Actor): boolean {
-  return SCOPES.every((scope) => {
+  return [...other.permissions.keys()].every((scope) => {
     const [held, wanted] = [reachOf(actor, scope), reachOf(other, scope)];
     const isWithin = (places: Reach[Extent], ...outer: Reach[Extent][]): boolean =>
       outer.includes('everywhere') ||
@@ -90,7 +94,7 @@ export class Denial extends CatchwordError {
   }
 }
 
-function explainDenial(actor: Actor, scope: Scope, subject: Subject): { code: ErrorCode; message: string } {
+function explainDenial(actor: Actor, scope: Scope, subject: Subject): { code: CommonCode; message: string } {
   if (!actor.userId) {
     return { code: 'UNAUTHENTICATED', message: `Sign in or send an API key: this needs the permission ${scope}.` };
   }
@@ -105,7 +109,7 @@ function explainDenial(actor: Actor, scope: Scope, subject: Subject): { code: Er
 }
 
 function isOnlyWithheld(actor: Actor, scope: Scope, subject: Subject): boolean {
-  if (!actor.withheldRoles || PERMISSIONS[scope].level !== 'publication') return false;
+  if (!actor.withheldRoles || actor.permissions.get(scope)?.level !== 'publication') return false;
   const restored = { ...actor, roles: actor.withheldRoles };
   return subject.publicationId ? can(restored, scope, subject) : canSomewhere(restored, scope);
 }

@@ -1,5 +1,20 @@
+import { defineSettings, integer } from '../platform/config/setting.js';
 import type { Context } from './context.js';
 import { CatchwordError } from './errors.js';
+
+export const stepUpSettings = defineSettings({
+  name: 'accounts',
+  title: 'Accounts',
+  settings: {
+    stepUpMinutes: {
+      variable: 'CATCHWORD_STEP_UP_MINUTES',
+      description:
+        'For how long after a sign-in a person may change keys, roles and webhooks, or delete a publication.',
+      default: '15',
+      rule: integer(1, 1440),
+    },
+  },
+});
 
 declare module './context.js' {
   interface Context {
@@ -18,7 +33,7 @@ export function requireRecentSignIn(context: Context): void {
     const message = "This account has a second factor, which an app's token has not shown. Sign in, or use an API key.";
     throw new CatchwordError('FORBIDDEN', message);
   }
-  const maxAge = platform.config.accounts.stepUpMinutes * 60;
+  const maxAge = stepUpSettings.of(platform.config).stepUpMinutes * 60;
   const { signedInAt } = credential ?? {};
   if (signedInAt && platform.clock.now().getTime() - signedInAt.getTime() <= maxAge * 1000) return;
   const remedy =

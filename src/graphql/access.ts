@@ -10,6 +10,7 @@ import SchemaBuilder, {
 import type { Scope } from '../core/permissions.js';
 import type { Subject } from '../core/policy.js';
 import type { Entity } from '../core/reading/entity.js';
+import { StartupError } from '../platform/startup-error.js';
 
 /**
  * Who may resolve a field: anyone, whoever holds a permission somewhere (the use case then checks it on the object),
@@ -70,6 +71,9 @@ class PothosAccessPlugin<Types extends SchemaTypes> extends BasePlugin<Types> {
     if (!access || access === 'public') return config;
 
     const scope = typeof access === 'string' ? access : access.scope;
+    if (!this.builder.options.app.registry.permissions.has(scope)) {
+      throw new StartupError(`${config.parentType}.${config.name} needs ${scope}, which no feature declares.`);
+    }
     const authScopes = (parent: unknown, { input }: TargetArguments): { holds: Requirement } => ({
       holds:
         typeof access === 'string'
@@ -78,7 +82,7 @@ class PothosAccessPlugin<Types extends SchemaTypes> extends BasePlugin<Types> {
     });
     return {
       ...config,
-      description: `${config.description} Needs \`${scope}\`.`,
+      description: `${config.description ?? ''} Needs \`${scope}\`.`.trim(),
       extensions: { ...config.extensions, scope },
       pothosOptions: { ...config.pothosOptions, authScopes },
     } as PothosOutputFieldConfig<Types>;
@@ -86,7 +90,7 @@ class PothosAccessPlugin<Types extends SchemaTypes> extends BasePlugin<Types> {
 }
 
 function missingRule(coordinate: string): Error {
-  return new Error(`${coordinate} declares no access rule. Give it an \`access\` option.`);
+  return new StartupError(`${coordinate} declares no access rule. Give it an \`access\` option.`);
 }
 
 export const AccessPlugin = 'access';

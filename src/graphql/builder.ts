@@ -1,3 +1,4 @@
+import type { SchemaTypes } from '@pothos/core';
 import SchemaBuilder from '@pothos/core';
 import RelayPlugin from '@pothos/plugin-relay';
 import ScopeAuthPlugin, { type AuthFailure, AuthScopeFailureType } from '@pothos/plugin-scope-auth';
@@ -6,8 +7,13 @@ import { badInput } from '../core/errors.js';
 import { encodeGlobalId } from '../core/global-id.js';
 import { can, canSomewhere, Denial } from '../core/policy.js';
 import { issuesOf } from '../core/validation.js';
+import type { Platform, Registry } from '../platform/platform.js';
 import { AccessPlugin, type Requirement } from './access.js';
+import { addBaseTypes } from './base-types.js';
+import { CONNECTION_OPTIONS } from './connection-type.js';
 import type { RequestContext } from './context.js';
+import { addNodeQueries } from './node.js';
+import { WrapPlugin } from './wrap.js';
 
 export interface UserTypes {
   Context: RequestContext;
@@ -21,30 +27,55 @@ export interface UserTypes {
 
 export type Types = PothosSchemaTypes.ExtendDefaultTypes<UserTypes>;
 
-// Plugins wrap a resolver from the outside in, so a denial comes before validation.
-export const builder = new SchemaBuilder<UserTypes>({
-  plugins: [AccessPlugin, ScopeAuthPlugin, ZodPlugin, RelayPlugin],
-  defaultFieldNullability: false,
-  scopeAuth: {
-    authorizeOnSubscribe: true,
-    authScopes: (context) => ({
-      holds: ({ scope, subject }) =>
-        subject ? can(context.actor, scope, subject) : canSomewhere(context.actor, scope),
-    }),
-    unauthorizedError: (_parent, { actor }, _info, { failure }) => {
-      const { scope, subject, targetId } = unmetRequirement(failure);
-      return new Denial(actor, scope, subject, targetId);
+export type Builder = PothosSchemaTypes.SchemaBuilder<Types>;
+export type Fields<Parent> = PothosSchemaTypes.ObjectFieldBuilder<Types, Parent>;
+
+export interface BuilderOwner {
+  registry: Registry;
+  /** Absent when the schema is only printed. */
+  platform?: Platform;
+}
+
+declare global {
+  export namespace PothosSchemaTypes {
+    interface SchemaBuilderOptions<Types extends SchemaTypes> {
+      app: BuilderOwner;
+    }
+  }
+}
+
+/** A builder with the types that every schema has. */
+export function createBuilder(app: BuilderOwner): Builder {
+  const builder = new SchemaBuilder<UserTypes>({
+    app,
+    // Plugins wrap a resolver from the outside in, so a denial comes before validation.
+    plugins: [AccessPlugin, ScopeAuthPlugin, WrapPlugin, ZodPlugin, RelayPlugin],
+    defaultFieldNullability: false,
+    scopeAuth: {
+      authorizeOnSubscribe: true,
+      authScopes: (context) => ({
+        holds: ({ scope, subject }) =>
+          subject ? can(context.actor, scope, subject) : canSomewhere(context.actor, scope),
+      }),
+      unauthorizedError: (_parent, { actor }, _info, { failure }) => {
+        const { scope, subject, targetId } = unmetRequirement(failure);
+        return new Denial(actor, scope, subject, targetId);
+      },
     },
-  },
-  zod: { validationError: (error) => badInput(issuesOf(error)) },
-  relay: {
-    nodeQueryOptions: false,
-    nodesQueryOptions: false,
-    encodeGlobalID: (typename, id) => encodeGlobalId(typename, String(id)),
-    nodeTypeOptions: { description: 'An object that `node` can fetch again by its id.' },
-    idFieldOptions: { description: 'Opaque, and unique among all objects of all types.' },
-  },
-});
+    zod: { validationError: (error) => badInput(issuesOf(error)) },
+    relay: {
+      nodeQueryOptions: false,
+      nodesQueryOptions: false,
+      encodeGlobalID: (typename, id) => encodeGlobalId(typename, String(id)),
+      nodeTypeOptions: { description: 'An object that `node` can fetch again by its id.' },
+      idFieldOptions: { description: 'Opaque, and unique among all objects of all types.' },
+      ...CONNECTION_OPTIONS,
+    },
+  });
+  addBaseTypes(builder);
+  addNodeQueries(builder);
+  return builder;
+}
 
 function unmetRequirement(failure: AuthFailure | undefined): Requirement {
   if (failure && 'failures' in failure) return unmetRequirement(failure.failures[0]);

@@ -1,16 +1,8 @@
 import type { FieldRef, InputFieldMap } from '@pothos/core';
 import type { GraphQLResolveInfo } from 'graphql';
-import { z } from 'zod';
 import type { Actor } from '../core/actor.js';
 import { badInput, type Issue } from '../core/errors.js';
-import {
-  checkPageArguments,
-  DEFAULT_PAGE_SIZE,
-  MAX_OFFSET,
-  MAX_PAGE_SIZE,
-  type PageArguments,
-  toPageRequest,
-} from '../core/paging/arguments.js';
+import { MAX_OFFSET, type PageArguments, pageRules, toPageRequest } from '../core/paging/arguments.js';
 import { countRows } from '../core/paging/count.js';
 import { CursorCodec, type Position } from '../core/paging/cursor.js';
 import type { List } from '../core/paging/list.js';
@@ -23,17 +15,19 @@ import {
   readPages,
   type Wanted,
 } from '../core/paging/read-pages.js';
-import type { Identified } from '../core/reading/entity.js';
-import { issuesOf } from '../core/validation.js';
+import type { Entity, Identified } from '../core/reading/entity.js';
 import type { FieldAccess } from './access.js';
-import { builder, type Types } from './builder.js';
-import type { Connection, ConnectionType } from './connection-type.js';
+import type { Fields, Types } from './builder.js';
+import { Connection, connectionRef } from './connection-type.js';
 import type { RequestContext } from './context.js';
 import { batchByParent, perField, readAs, readSelected } from './loading.js';
 import { Selection } from './selection.js';
+import type { Rules } from './validation.js';
+import { issuesIn, schemaOf, validatedBy } from './validation.js';
+import type { Wrap } from './wrap.js';
 
 interface ConnectionOptions<Parent, Row extends Identified, Args> {
-  type: ConnectionType<Row>;
+  of: Entity<Row>;
   description: string;
   /** A connection that needs a permission is nullable, so that a denial leaves the rest of the answer standing. */
   access?: FieldAccess<Parent>;
@@ -41,7 +35,7 @@ interface ConnectionOptions<Parent, Row extends Identified, Args> {
   assumedSize?: number;
   /** Arguments besides those for paging, and the rules for them. */
   args?: InputFieldMap;
-  rules?: z.ZodType<Args>;
+  rules?: Rules<Args>;
   list(args: Args, actor: Actor): List<Row>;
   /** For a list that is followed as it grows: wraps the reading of each page. It may refuse a cursor, so is nullable. */
   feed?(
@@ -51,29 +45,47 @@ interface ConnectionOptions<Parent, Row extends Identified, Args> {
 
 /** The parent of a root field's list, which has none. */
 const NO_PARENT = '00000000-0000-0000-0000-000000000000';
-const NO_RULES = z.object({});
 
 /** A field that pages through a list. Every connection in the schema is made by this, nested ones too. */
 export function connectionField<Parent, Row extends Identified, Args>(
-  t: PothosSchemaTypes.ObjectFieldBuilder<Types, Parent>,
+  t: Fields<Parent>,
   options: ConnectionOptions<Parent, Row, Args>,
 ): FieldRef<Types, unknown> {
-  const { type, description, access, args, assumedSize } = options;
+  const { of, description, access, args, assumedSize } = options;
+  const rules = options.rules && schemaOf(t.builder, options.rules);
+  // All the parents at one place in an operation have the same arguments, so these are validated once.
+  const wrap: Wrap = (validated) => (parent, given, context, info) => {
+    const parentId = (parent as Identified | undefined)?.id ?? NO_PARENT;
+    const pager = perField(context, info, () => validated(parent, given, context, info) as Promise<Pager<Row>>);
+    return pager.then(
+      (pageOf) => pageOf(parentId),
+      (error) => {
+        const issues = issuesIn(error);
+        const parsed = rules ? rules.safeParse(given) : { success: true, data: given };
+        if (!issues || !parsed.success) throw error;
+        // A cursor can be checked only for one parent, and its problems belong in the same answer.
+        const { order } = options.list(parsed.data, context.actor);
+        throw badInput([...issues, ...readCursors(new CursorCodec(of.name, parentId, order), given).issues]);
+      },
+    );
+  };
   const field = {
-    type: type.connection,
     description,
     access,
-    extensions: { assumedSize, needsOnlyId: true },
+    extensions: { assumedSize, needsOnlyId: true, wrap },
     nullable: (access !== undefined && access !== 'public') || options.feed !== undefined,
-    args: { ...pageArguments(), ...args },
-    resolve: (
-      parent: Identified | undefined,
-      given: PageArguments,
-      context: RequestContext,
-      info: GraphQLResolveInfo,
-    ) => perField(context, info, () => createPager(options, given, context, info))(parent?.id ?? NO_PARENT),
+    args: {
+      offset: t.arg.int({ description: `Skip this many, at most ${MAX_OFFSET}. Only with \`first\`.` }),
+      page: t.arg.int({
+        description: `The page number, from 1, skipping at most ${MAX_OFFSET} items. Only with \`first\`.`,
+      }),
+      ...args,
+    },
+    validate: validatedBy(rules ? pageRules.and(rules) : pageRules),
+    resolve: (_parent: unknown, parsed: PageArguments & Args, context: RequestContext, info: GraphQLResolveInfo) =>
+      createPager(options, parsed, context, info),
   };
-  return t.field(field as never);
+  return t.connection(field as never, connectionRef(t.builder, of) as never);
 }
 
 /** The same for `Query`, whose field builder TypeScript cannot compare with an object's. */
@@ -84,31 +96,16 @@ export function rootConnectionField<Row extends Identified, Args>(
   return connectionField(t as never, options);
 }
 
-function pageArguments(): InputFieldMap {
-  return builder.args((t) => ({
-    first: t.int({
-      description: `Take this many from the start: 0 to ${MAX_PAGE_SIZE}, by default ${DEFAULT_PAGE_SIZE}.`,
-    }),
-    after: t.string({ description: 'Start after this cursor.' }),
-    last: t.int({ description: `Take this many from the end: 0 to ${MAX_PAGE_SIZE}. Not with \`first\`.` }),
-    before: t.string({ description: 'End before this cursor.' }),
-    offset: t.int({ description: `Skip this many, at most ${MAX_OFFSET}. Only with \`first\`.` }),
-    page: t.int({ description: `The page number, from 1, skipping at most ${MAX_OFFSET} items. Only with \`first\`.` }),
-  }));
-}
+type Pager<Row> = (parentId: string) => Promise<Connection<Row>>;
 
 /** Does once, for all the parents at one place in the operation, what does not depend on the parent. */
 function createPager<Parent, Row extends Identified, Args>(
   options: ConnectionOptions<Parent, Row, Args>,
-  args: PageArguments,
+  args: PageArguments & Args,
   context: RequestContext,
   info: GraphQLResolveInfo,
-): (parentId: string) => Promise<Connection<Row>> {
-  const parsed = (options.rules ?? NO_RULES).safeParse(args);
-  const issues = checkPageArguments(args);
-  if (!parsed.success) throw badInput([...issues, ...issuesOf(parsed.error)]);
-
-  const list = options.list(parsed.data as Args, context.actor);
+): Pager<Row> {
+  const list = options.list(args, context.actor);
   const request = toPageRequest(args);
   const selection = Selection.of(info);
   const wanted = { ...wantedBy(selection), ...(options.feed && FEED_NEEDS) };
@@ -122,35 +119,34 @@ function createPager<Parent, Row extends Identified, Args>(
   const counts = batchByParent((ids) => countRows(readAs(context), list, ids));
   const readFeed = options.feed?.(context);
 
-  function rangeOf(cursors: CursorCodec): PageRange {
-    const cursorIssues: Issue[] = [];
-    const decode = (name: 'after' | 'before'): Position | null => {
-      const cursor = request[name];
-      const position = cursor === null ? null : cursors.decode(cursor);
-      if (cursor !== null && !position) cursorIssues.push({ path: [name], message: NOT_A_CURSOR });
-      return position;
-    };
-    const [after, before] = [decode('after'), decode('before')];
-    if (issues.length > 0) throw badInput([...issues, ...cursorIssues]);
-    if (cursorIssues.length > 0) throw badInput(cursorIssues, 'INVALID_CURSOR');
-    return { size: request.size, fromEnd: request.fromEnd, offset: request.offset, after, before };
-  }
-
   return async (parentId) => {
     const cursors = new CursorCodec(list.entity.name, parentId, list.order);
-    range = rangeOf(cursors);
+    const { after, before, issues } = readCursors(cursors, args);
+    if (issues.length > 0) throw badInput(issues, 'INVALID_CURSOR');
+    range = { size: request.size, fromEnd: request.fromEnd, offset: request.offset, after, before };
     const feedPage = readFeed && (await readFeed(parentId, range, () => pages.load(parentId)));
-    const { rows, hasNextPage, hasPreviousPage } = feedPage ?? (needsRows ? await pages.load(parentId) : NO_PAGE);
-    return {
-      rows,
-      hasNextPage,
-      hasPreviousPage,
-      resumeCursor: feedPage && cursors.encode(feedPage.resume),
-      pageSize: request.size,
-      cursorOf: (row) => cursors.encode({ id: row.id, key: (row as Keyed<Row>).sortKey }),
-      count: () => counts.load(parentId),
-    };
+    return new Connection<Row>(
+      feedPage ?? (needsRows ? await pages.load(parentId) : NO_PAGE),
+      request.size,
+      (row) => cursors.encode({ id: row.id, key: (row as Keyed<Row>).sortKey }),
+      () => counts.load(parentId),
+      feedPage && cursors.encode(feedPage.resume),
+    );
   };
+}
+
+function readCursors(
+  cursors: CursorCodec,
+  args: PageArguments,
+): Pick<PageRange, 'after' | 'before'> & { issues: Issue[] } {
+  const issues: Issue[] = [];
+  const decode = (name: 'after' | 'before'): Position | null => {
+    const cursor = args[name];
+    const position = cursor == null ? null : cursors.decode(cursor);
+    if (cursor != null && !position) issues.push({ path: [name], message: NOT_A_CURSOR });
+    return position;
+  };
+  return { after: decode('after'), before: decode('before'), issues };
 }
 
 function wantedBy(selection: Selection): Wanted {

@@ -1,9 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Actor } from '../core/actor.js';
 import type { Context } from '../core/context.js';
-import type { ErrorCode } from '../core/errors.js';
+import type { CredentialError } from '../core/credential-error.js';
 import type { Reader } from '../platform/postgres/database.js';
-import type { CredentialError } from '../server/credential-error.js';
 
 /** The state of one HTTP request. Plugins, routes and resolvers all see this one object. */
 export interface RequestContext extends Context {
@@ -14,7 +13,7 @@ export interface RequestContext extends Context {
   /** Aborted when the server starts to shut down, so that long-lived answers can end. */
   readonly draining: AbortSignal;
   /** The codes of the errors answered so far. */
-  readonly errorCodes: ErrorCode[];
+  readonly errorCodes: string[];
   /**
    * Asks again whom the request's credential stands for, and rejects as a new request would be refused. Whatever
    * outlasts a moment must ask, since `actor` is as of the request's start. Absent for an anonymous caller.
@@ -28,10 +27,11 @@ export interface RequestContext extends Context {
   staleCredential?: CredentialError;
   /** Known once the document is parsed. */
   operation?: { type: string; name?: string };
+  /** The points that this request was charged. */
+  cost?: number;
   /** Set when traces are on. */
   traceId?: string;
-  /** What `Query.publication` has found so far, by which a cached answer is evicted. */
-  readonly foundPublicationIds: (string | null)[];
+
   /** What resolvers read through. It counts the answer's bytes, and keeps the caller to its share of the pool. */
   reader: Reader;
   /** See `perField`. */

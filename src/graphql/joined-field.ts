@@ -1,19 +1,20 @@
-import type { FieldRef, ObjectRef } from '@pothos/core';
+import type { FieldRef } from '@pothos/core';
 import type { Identified } from '../core/reading/entity.js';
 import type { ShortRelation } from '../core/reading/relation.js';
-import type { Types } from './builder.js';
+import type { Fields, Types } from './builder.js';
 import { loadOne } from './loading.js';
+import { nodeRef } from './node.js';
 
 /**
  * A public field for the one row that is related to its parent's id. A list or a look-up that is asked for the field
  * reads it along with the parent. A parent that came another way loads it in a batch.
  */
 export function joinedField<Parent extends Identified, Row extends Identified>(
-  t: PothosSchemaTypes.ObjectFieldBuilder<Types, Parent>,
-  { type, description, relation }: { type: ObjectRef<Types, Row>; description: string; relation: ShortRelation<Row> },
+  t: Fields<Parent>,
+  { description, relation }: { description: string; relation: ShortRelation<Row> },
 ): FieldRef<Types, unknown> {
   return t.field({
-    type,
+    type: nodeRef(t.builder, relation.entity),
     nullable: true,
     description,
     extensions: { joined: relation, needsOnlyId: true },

@@ -1,6 +1,5 @@
 import DataLoader from 'dataloader';
 import type { GraphQLResolveInfo } from 'graphql';
-import { notFound } from '../core/errors.js';
 import type { Entity, Identified } from '../core/reading/entity.js';
 import { type Read, readRelated, type ShortRelation } from '../core/reading/relation.js';
 import type { RequestContext } from './context.js';
@@ -67,16 +66,4 @@ export function loadOne<Row extends Identified>(
   parentId: string | null,
 ): Promise<Row | null> | null {
   return parentId === null ? null : loadMany(context, info, relation, parentId).then(([row = null]) => row);
-}
-
-/** As `loadOne`, for a row that the parent cannot be without, unless it was deleted during the request. */
-export async function loadRequired<Row extends Identified>(
-  context: RequestContext,
-  info: GraphQLResolveInfo,
-  relation: ShortRelation<Row>,
-  parentId: string,
-): Promise<Row> {
-  const [row] = await loadMany(context, info, relation, parentId);
-  if (!row) throw notFound(relation.entity.name);
-  return row;
 }

@@ -1,58 +1,64 @@
-import type { FieldRef, InputFieldMap, InputShapeFromFields, ObjectFieldsShape, ObjectRef } from '@pothos/core';
+import type { FieldRef, InputFieldMap, ObjectFieldsShape } from '@pothos/core';
+import type { GraphQLField, GraphQLSchema, OperationDefinitionNode } from 'graphql';
+import { Kind } from 'graphql';
+import { z } from 'zod';
 import type { Actor } from '../core/actor.js';
-import { badInput, CatchwordError, type Issue } from '../core/errors.js';
+import { badInput, type CatchwordError } from '../core/errors.js';
 import { encodeGlobalId } from '../core/global-id.js';
 import { CursorCodec } from '../core/paging/cursor.js';
 import type { List } from '../core/paging/list.js';
 import { readPages } from '../core/paging/read-pages.js';
 import type { Scope } from '../core/permissions.js';
 import type { Entity, Identified } from '../core/reading/entity.js';
-import { byId } from '../core/reading/relation.js';
 import { requireRecentSignIn } from '../core/step-up.js';
 import { and, sql } from '../platform/postgres/sql.js';
-import { builder, type Types } from './builder.js';
-import type { ConnectionType } from './connection-type.js';
+import type { Builder, Fields, Types } from './builder.js';
+import { Edge, edgeRef } from './connection-type.js';
 import type { RequestContext } from './context.js';
-import { loadOne, readAs } from './loading.js';
+import { readAs } from './loading.js';
+import { referenceField } from './node.js';
 import { Selection } from './selection.js';
-
-builder.mutationType({ description: 'Every change. One that fails is null, with an error, and has changed nothing.' });
+import type { Rules } from './validation.js';
+import { issuesIn, schemaOf, validatedBy } from './validation.js';
+import type { Wrap } from './wrap.js';
 
 export type InputFields = PothosSchemaTypes.InputFieldBuilder<Types, 'InputObject'>;
-type PayloadFields<Result> = PothosSchemaTypes.ObjectFieldBuilder<Types, Result>;
 
-/** A text in a mutation's input that it renders, and so is priced by its length. */
-export interface RenderedInput {
-  field: string;
-  maxLength: number;
-}
+/** What a mutation declares for a feature's plugin to act on, such as its rate limits. Each feature adds its own. */
+// biome-ignore lint/suspicious/noEmptyInterface: only an interface can be added to
+export interface MutationTraits {}
 
-interface MutationOptions<Fields extends InputFieldMap, Result> {
+interface MutationOptions<Input, Result> extends MutationTraits {
   description: string;
   /** Checked before anything else. The use case checks it again, on the object that the input names. */
   access: Scope | 'public';
   /** Whether a person must have signed in lately. */
   isSensitive?: boolean;
-  input?(t: InputFields): Fields;
+  input?(t: InputFields): InputFieldMap;
   /** Lets a caller leave out an input whose fields are all optional. */
   isInputOptional?: boolean;
-  renders?: RenderedInput;
-  /** The use case, which validates the input: commands and jobs call it too. */
-  run(context: RequestContext, input: InputShapeFromFields<Fields>): Promise<Result>;
+  /** The use case's own rules for its input, by which commands and jobs parse theirs too. */
+  rules?: Rules<Input>;
+  run(context: RequestContext, input: Input): Promise<Result>;
   payload: ObjectFieldsShape<Types, Result>;
 }
 
 /** A mutation with its own `NameInput` and `NamePayload`. */
-export function mutation<Fields extends InputFieldMap, Result extends object>(
+export function mutation<Result extends object, Input = Record<string, never>>(
+  builder: Builder,
   name: string,
-  { description, access, isSensitive, input, isInputOptional, renders, run, payload }: MutationOptions<Fields, Result>,
+  options: MutationOptions<Input, Result>,
 ): void {
+  const { description, access, isSensitive, input, isInputOptional, rules, run, payload, ...traits } = options;
   const typeName = name.charAt(0).toUpperCase() + name.slice(1);
   const Payload = builder.objectRef<Result>(`${typeName}Payload`);
   builder.objectType(Payload, { access: 'inherited', description: `What \`${name}\` did.`, fields: payload });
-  const Input =
+  const InputType =
     input && builder.inputType(`${typeName}Input`, { description: `What \`${name}\` takes.`, fields: input as never });
-
+  const wrap: Wrap = (validated) => (root, args, context, info) => {
+    if (isSensitive) requireRecentSignIn(context);
+    return validated(root, { input: args.input ?? {} }, context, info);
+  };
   builder.mutationField(name, (t) =>
     t.field({
       type: Payload,
@@ -61,14 +67,34 @@ export function mutation<Fields extends InputFieldMap, Result extends object>(
         ? `${description} Without a recent sign-in or a key, \`STEP_UP_REQUIRED\`.`
         : description,
       access,
-      extensions: { renders },
-      args: Input ? { input: t.arg({ type: Input, required: !isInputOptional, description: 'The details.' }) } : {},
-      resolve: (_root, args: { input?: unknown }, context) => {
-        if (isSensitive) requireRecentSignIn(context);
-        return run(context, (args.input ?? {}) as InputShapeFromFields<Fields>).catch(rethrowUnderInput) as never;
-      },
+      extensions: { traits, wrap },
+      args: InputType
+        ? { input: t.arg({ type: InputType, required: !isInputOptional, description: 'The details.' }) }
+        : {},
+      validate: rules && validatedBy(z.object({ input: schemaOf(builder, rules) })),
+      resolve: (_root, args: { input?: unknown }, context) =>
+        run(context, args.input as Input).catch(rethrowUnderInput) as never,
     }),
   );
+}
+
+export function traitsOf({ extensions }: Pick<GraphQLField<unknown, unknown>, 'extensions'>): MutationTraits {
+  return extensions.traits ?? {};
+}
+
+/** Whether an operation holds nothing but mutations with this trait. One with a fragment at its root does not. */
+export function hasOnlyMutationsWith(
+  trait: keyof MutationTraits,
+  schema: GraphQLSchema,
+  operation: OperationDefinitionNode,
+): boolean {
+  if (operation.operation !== 'mutation') return false;
+  const fields = schema.getMutationType()?.getFields() ?? {};
+  return operation.selectionSet.selections.every((node) => {
+    if (node.kind !== Kind.FIELD) return false;
+    const field = fields[node.name.value];
+    return field ? Boolean(traitsOf(field)[trait]) : node.name.value === '__typename';
+  });
 }
 
 /** The input fields that name the object to change. */
@@ -80,36 +106,33 @@ export function targetFields(t: InputFields, entity: Entity): InputFieldMap {
 }
 
 function rethrowUnderInput(error: unknown): never {
-  const issues = error instanceof CatchwordError && (error.details.extensions?.issues as Issue[] | undefined);
+  const issues = issuesIn(error);
   if (!issues) throw error;
   throw badInput(
     issues.map(({ path, message }) => ({ path: ['input', ...path], message })),
-    error.code,
+    (error as CatchwordError).kind,
   );
 }
 
 /** The object whose id a use case returned, read afresh under its visibility rule. */
 export function changedField<Result extends Identified, Row extends Identified>(
-  t: PayloadFields<Result>,
-  type: ObjectRef<Types, Row>,
+  t: Fields<Result>,
   entity: Entity<Row>,
 ): FieldRef<Types, unknown> {
-  return t.field({
-    type,
-    nullable: true,
+  return referenceField(t, entity, {
     description: 'The object as it is now. Null if the caller may not see it.',
-    resolve: ({ id }, _args, context, info) => loadOne(context, info, byId(entity), id) as never,
+    id: ({ id }) => id,
   });
 }
 
 /** A new object as an edge of its parent's list, in the default order, for a client to insert. */
 export function createdEdgeField<Result extends Identified, Row extends Identified>(
-  t: PayloadFields<Result>,
-  { edge }: ConnectionType<Row>,
+  t: Fields<Result>,
+  entity: Entity<Row>,
   placeOf: (result: Result, actor: Actor) => { list: List<Row>; parentId: string },
 ): FieldRef<Types, unknown> {
   return t.field({
-    type: edge,
+    type: edgeRef(t.builder, entity),
     nullable: true,
     description: 'The new object as an edge of its list, in the default order. Null if the caller may not see it.',
     async resolve(result, _args, context, info) {
@@ -120,15 +143,12 @@ export function createdEdgeField<Result extends Identified, Row extends Identifi
       const [page] = await readPages(read, onlyNew, [parentId], range, { sortKeys: true });
       const node = page?.rows[0];
       const cursors = new CursorCodec(list.entity.name, parentId, list.order);
-      return node && { node, cursor: () => cursors.encode({ id: node.id, key: node.sortKey }) };
+      return node && new Edge(node, ({ id, sortKey: key }) => cursors.encode({ id, key }));
     },
   });
 }
 
-export function deletedIdField<Result extends Identified>(
-  t: PayloadFields<Result>,
-  entity: Entity,
-): FieldRef<Types, unknown> {
+export function deletedIdField<Result extends Identified>(t: Fields<Result>, entity: Entity): FieldRef<Types, unknown> {
   return t.id({
     description: 'The id that the deleted object had.',
     resolve: ({ id }) => encodeGlobalId(entity.name, id),
@@ -136,6 +156,6 @@ export function deletedIdField<Result extends Identified>(
 }
 
 /** For a mutation that has nothing else to tell. */
-export function successField<Result>(t: PayloadFields<Result>): FieldRef<Types, unknown> {
+export function successField<Result>(t: Fields<Result>): FieldRef<Types, unknown> {
   return t.boolean({ description: 'Always true: a failure is an error.', resolve: () => true });
 }

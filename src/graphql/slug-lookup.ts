@@ -1,10 +1,11 @@
-import type { FieldRef, ObjectRef } from '@pothos/core';
+import type { FieldRef } from '@pothos/core';
 import { z } from 'zod';
-import type { Identified } from '../core/reading/entity.js';
+import type { Entity, Identified } from '../core/reading/entity.js';
 import type { ShortRelation } from '../core/reading/relation.js';
 import { parseInput, slugLookup } from '../core/validation.js';
-import type { Types } from './builder.js';
+import type { Fields, Types } from './builder.js';
 import { loadOne } from './loading.js';
+import { nodeRef } from './node.js';
 
 export const SLUG_ARGUMENT = {
   required: true,
@@ -20,11 +21,11 @@ export function slugOf(args: { slug: string }): string {
 
 /** A field that finds one of its parent's objects by slug. */
 export function slugLookupField<Parent extends Identified, Row extends Identified>(
-  t: PothosSchemaTypes.ObjectFieldBuilder<Types, Parent>,
-  options: { type: ObjectRef<Types, Row>; description: string; withSlug(slug: string): ShortRelation<Row> },
+  t: Fields<Parent>,
+  options: { of: Entity<Row>; description: string; withSlug(slug: string): ShortRelation<Row> },
 ): FieldRef<Types, unknown> {
   return t.field({
-    type: options.type,
+    type: nodeRef(t.builder, options.of),
     nullable: true,
     description: `${options.description} Null if there is none, or if the caller may not see it.`,
     extensions: { needsOnlyId: true },

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Config } from './config/index.js';
+import type { AnyJob } from './jobs/job.js';
 import { createLogger, type Logger } from './log.js';
 import { type Database, openDatabase, type Timeouts } from './postgres/database.js';
 import { openEmbeddedPostgres } from './postgres/embedded/index.js';
@@ -14,9 +15,15 @@ export interface Clock {
   now(): Date;
 }
 
+/** What an app's features declare. The layers above add the parts that they understand. */
+export interface Registry {
+  readonly jobs: readonly AnyJob[];
+}
+
 /** What every command and server stands on. */
 export interface Platform {
   readonly config: Config;
+  readonly registry: Registry;
   readonly log: Logger;
   readonly db: Database;
   readonly clock: Clock;
@@ -61,6 +68,7 @@ export async function openPostgres(
 /** Finds or starts PostgreSQL, migrates it and opens the pool. */
 export async function openPlatform(
   config: Config,
+  registry: Registry,
   overrides: PlatformOverrides = {},
   timeouts?: Timeouts,
 ): Promise<Platform> {
@@ -90,6 +98,7 @@ export async function openPlatform(
   let closing: Promise<void> | undefined;
   return {
     config,
+    registry,
     log,
     db,
     clock,
@@ -102,4 +111,12 @@ export async function openPlatform(
       return closing;
     },
   };
+}
+
+/** A database as it is, before any migration. */
+export interface Store extends LockOptions {
+  /** No transaction pooler. */
+  url: string;
+  /** Undefined if neither the settings nor the data folder hold one. */
+  secret: string | undefined;
 }

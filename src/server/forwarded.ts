@@ -4,6 +4,7 @@ import { TLSSocket } from 'node:tls';
 import ipaddr from 'ipaddr.js';
 import { LRUCache } from 'lru-cache';
 import { defineService } from '../platform/services.js';
+import { edgeSettings } from './settings/edge.js';
 
 type Address = ipaddr.IPv4 | ipaddr.IPv6;
 
@@ -25,7 +26,7 @@ export interface Proxies {
 /** An IPv6 address with a zone, brackets and a port fits in this. */
 const MAX_HOP_LENGTH = 80;
 
-export const proxies = defineService(({ config }) => trustProxies(config.edge.trustedProxies));
+export const proxies = defineService(({ config }) => trustProxies(edgeSettings.of(config).trustedProxies));
 
 export function trustProxies(cidrRanges: string[]): Proxies {
   const ranges = cidrRanges.map(parseRange);

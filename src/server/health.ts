@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { CatchwordError } from '../core/errors.js';
-import type { Route } from '../graphql/route.js';
 import { sql } from '../platform/postgres/sql.js';
+import type { Route } from './routes.js';
 
 const READY_TIMEOUT_MS = 2000;
 

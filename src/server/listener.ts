@@ -3,6 +3,7 @@ import { createServer, type RequestListener, type Server, type ServerResponse } 
 import { type AddressInfo, Server as NetServer, type Socket } from 'node:net';
 import type { Platform } from '../platform/platform.js';
 import { StartupError } from '../platform/startup-error.js';
+import { httpSettings } from './settings/http.js';
 import { createTlsServer } from './tls.js';
 
 /** How long requests in flight get to finish at shutdown. */
@@ -18,7 +19,7 @@ export interface Listener {
 }
 
 export async function listen(handler: RequestListener, platform: Platform): Promise<Listener> {
-  const { host, port } = platform.config.http;
+  const { host, port } = httpSettings.of(platform.config);
   const inFlight = new Set<ServerResponse>();
   let isDraining = false;
   const tlsServer = createTlsServer(platform);

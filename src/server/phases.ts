@@ -1,87 +1,62 @@
-import { useDenialAudit } from '../features/audit/log/denial-audit.js';
-import { useMetering } from '../features/billing/usage/plugin.js';
-import { useAuthentication } from '../features/identity/authentication/plugin.js';
-import { OAUTH_ROUTES } from '../features/identity/oauth/routes.js';
-import { FEATURES } from '../features/index.js';
-import { useAnswerLimits } from '../features/limits/answers/plugin.js';
-import { useCredentialLimit } from '../features/limits/attempts/credential-limit.js';
-import { useSensitiveFields } from '../features/limits/attempts/plugin.js';
-import { useBudget } from '../features/limits/budgets/plugin.js';
-import { useRouteBudget } from '../features/limits/budgets/route-budget.js';
-import { useCost } from '../features/limits/cost/plugin.js';
-import { useIdempotency } from '../features/limits/idempotency/plugin.js';
-import { useBodyLimit } from '../features/limits/load/body-limit.js';
-import { useOverload } from '../features/limits/load/overload.js';
-import { useTimeout } from '../features/limits/load/timeout.js';
-import { useDocuments } from '../features/limits/shape/documents.js';
-import { useVariableLimits } from '../features/limits/shape/variable-limits.js';
-import { useResponseCache } from '../features/publications/cache/plugin.js';
+import type { Plugin as YogaPlugin } from 'graphql-yoga';
+import type { RequestContext } from '../graphql/context.js';
 import type { Platform } from '../platform/platform.js';
-import { useHttpCaching } from './answers/http-caching.js';
-import { useCompiledQueries } from './compiling/plugin.js';
-import { useDeprecations } from './deprecations/plugin.js';
-import { useErrorModel } from './errors/error-model.js';
-import { useHintSwitch, useIntrospectionSwitch } from './errors/introspection.js';
-import { useVariableCheck } from './errors/variables.js';
-import { graphiqlRoutes } from './graphiql/assets.js';
-import { useGraphiql } from './graphiql/plugin.js';
-import { HEALTH_ROUTES } from './health.js';
-import { metricsRoutes } from './observability/metrics-route.js';
-import { useObservation } from './observability/plugin.js';
-import { useTracing } from './observability/tracing.js';
-import { usePersistedDocuments } from './persisted/plugin.js';
-import type { Plugin } from './plugins/plugin.js';
-import { useRequestContext } from './request-context.js';
-import { useRoutes } from './routes.js';
-import { useCors } from './security/cors.js';
-import { cspReportRoute } from './security/csp-report.js';
-import { useCsrfProtection } from './security/csrf.js';
-import { useSecurityHeaders } from './security/headers-plugin.js';
-import { useHttpsRedirect } from './security/https.js';
+import { StartupError } from '../platform/startup-error.js';
 
-/** Everything that stands between the socket and a resolver, in the order that a request meets it. */
-export function createPlugins(platform: Platform, draining: AbortSignal): Plugin[] {
-  const routes = [
-    ...HEALTH_ROUTES,
-    ...metricsRoutes(platform),
-    ...graphiqlRoutes(platform),
-    cspReportRoute(platform),
-    ...OAUTH_ROUTES,
-    ...FEATURES.flatMap(({ routes = [] }) => routes),
-  ];
-  return [
-    useRequestContext(platform, draining),
-    useObservation(platform, routes),
-    useTracing(platform, routes),
-    useSecurityHeaders(platform),
-    useHttpsRedirect(platform),
-    useCors(platform),
-    useCsrfProtection(platform),
-    useBodyLimit(),
-    useRouteBudget(),
-    useRoutes(routes),
-    useGraphiql(platform),
-    useAuthentication(platform),
-    usePersistedDocuments(platform),
-    useVariableLimits(),
-    useOverload(platform),
-    useTimeout(platform),
-    useResponseCache(platform),
-    useIntrospectionSwitch(platform),
-    useDocuments(),
-    useVariableCheck(),
-    useMetering(platform),
-    useCost(platform),
-    useDeprecations(),
-    useCompiledQueries(),
-    useAnswerLimits(),
-    useIdempotency(),
-    useDenialAudit(),
-    useSensitiveFields(platform),
-    useCredentialLimit(),
-    useBudget(platform),
-    useHttpCaching(platform),
-    useErrorModel(),
-    useHintSwitch(platform),
-  ];
+/** What stands between the socket and a resolver, in the order that a request meets it. */
+export const PHASES = [
+  /** The request gets its id and address, and is observed from here to its end. */
+  'receive',
+  /** Plain HTTP, foreign origins and oversized bodies are turned away. */
+  'screen',
+  /** Every path but the GraphQL endpoint is answered. */
+  'route',
+  /** The credential becomes an actor. */
+  'authenticate',
+  /** The operation's text is found, and it waits for room to run. */
+  'admit',
+  /** A known answer ends the operation here. */
+  'cache',
+  /** The document is parsed, measured and validated, and so are the variables. */
+  'validate',
+  /** A call is held against the caller's quota. */
+  'meter',
+  /** The operation is priced, and the caller's budget pays. */
+  'charge',
+  /** The executor is chosen and wrapped. Other people's plugins go here by default. */
+  'execute',
+  /** Whichever executor that is, its answer is bounded and its mutations are limited. */
+  'guard',
+  /** Refusals are counted and charged for. */
+  'settle',
+  /** Errors are masked, and the answer is written. */
+  'respond',
+] as const;
+
+export type Phase = (typeof PHASES)[number];
+
+/** Yoga's server context and its GraphQL context are both our one `RequestContext`. */
+export type Plugin = YogaPlugin<RequestContext, RequestContext>;
+
+/** A plugin that was written for some other context type. */
+export type ForeignPlugin = object;
+
+export class PhasedPlugin {
+  constructor(
+    readonly phase: Phase,
+    readonly create: (platform: Platform) => Plugin,
+  ) {}
+}
+
+/** `create` runs once for each app. Within a phase, plugins keep the order of their features. */
+export function inPhase(phase: Phase, create: (platform: Platform) => Plugin): PhasedPlugin {
+  if (!PHASES.includes(phase)) throw new StartupError(`No phase "${phase}". Expected one of ${PHASES.join(', ')}.`);
+  return new PhasedPlugin(phase, create);
+}
+
+export function createPlugins(platform: Platform): Plugin[] {
+  const plugins = platform.registry.features
+    .flatMap(({ plugins = [] }) => plugins)
+    .map((plugin) => (plugin instanceof PhasedPlugin ? plugin : inPhase('execute', () => plugin)));
+  return PHASES.flatMap((name) => plugins.filter(({ phase }) => phase === name).map(({ create }) => create(platform)));
 }

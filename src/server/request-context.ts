@@ -1,16 +1,19 @@
+import { randomUUID } from 'node:crypto';
+import type { IncomingMessage } from 'node:http';
 import { ANONYMOUS } from '../core/actor.js';
-import { callerOf } from '../features/limits/caller.js';
-import { callerQueues } from '../features/limits/load/resource-shares.js';
 import type { RequestContext } from '../graphql/context.js';
 import type { Platform } from '../platform/platform.js';
+import { defineService } from '../platform/services.js';
 import { proxies } from './forwarded.js';
-import { requestIdOf } from './observability/request-id.js';
-import type { Plugin } from './plugins/plugin.js';
+import type { Plugin } from './phases.js';
+
+/** Aborted when the app starts to shut down, so that long-lived answers can end. */
+export const shutdown = defineService(() => new AbortController());
 
 /** Fills in the object that Yoga makes for each request. One handed to Yoga would be copied a descriptor at a time. */
-export function useRequestContext(platform: Platform, draining: AbortSignal): Plugin {
+export function useRequestContext(platform: Platform): Plugin {
   const { addressOf } = proxies(platform);
-  const queues = callerQueues(platform);
+  const draining = shutdown(platform).signal;
   return {
     onRequest({ serverContext }) {
       const { req } = serverContext;
@@ -21,11 +24,18 @@ export function useRequestContext(platform: Platform, draining: AbortSignal): Pl
         address: addressOf(req),
         draining,
         errorCodes: [],
-        foundPublicationIds: [],
+
         fieldState: new Map(),
         reader: platform.db,
-        inTurn: (resource, work) => queues.run(resource, callerOf(serverContext), work),
       } satisfies Omit<RequestContext, 'req' | 'res'>);
     },
   };
+}
+
+const REQUEST_ID = /^[\w.:=-]{1,64}$/;
+
+/** The caller's `X-Request-Id` if it is harmless in a header and a log line, or else a new one. */
+function requestIdOf({ headers }: IncomingMessage): string {
+  const given = headers['x-request-id'];
+  return typeof given === 'string' && REQUEST_ID.test(given) ? given : randomUUID();
 }

@@ -1,15 +1,16 @@
 import type { RequestListener } from 'node:http';
+import type { GraphQLSchema } from 'graphql';
 import { createYoga } from 'graphql-yoga';
-import { buildSchema } from '../features/index.js';
+import { createBuilder } from '../graphql/builder.js';
 import type { RequestContext } from '../graphql/context.js';
-import type { Platform } from '../platform/platform.js';
+import type { Platform, Registry } from '../platform/platform.js';
 import { createPlugins } from './phases.js';
 import { GRAPHQL_PATH } from './routes.js';
 
-export function createRequestHandler(platform: Platform, draining: AbortSignal): RequestListener {
+export function createRequestHandler(platform: Platform): RequestListener {
   const yoga = createYoga<RequestContext>({
-    schema: buildSchema(),
-    plugins: createPlugins(platform, draining),
+    schema: buildSchema(platform.registry, platform),
+    plugins: createPlugins(platform),
     graphqlEndpoint: GRAPHQL_PATH,
     // Our own plugins do these jobs.
     maskedErrors: false,
@@ -24,4 +25,11 @@ export function createRequestHandler(platform: Platform, draining: AbortSignal):
     parserAndValidationCache: false,
   });
   return yoga.requestListener;
+}
+
+/** Without a platform, the schema is good only for printing. */
+export function buildSchema(registry: Registry, platform?: Platform): GraphQLSchema {
+  const builder = createBuilder({ registry, platform });
+  for (const feature of registry.features) feature.schema?.({ builder });
+  return builder.toSchema();
 }

@@ -2,9 +2,9 @@ import { constants, createPrivateKey, X509Certificate } from 'node:crypto';
 import { readFileSync, unwatchFile, watchFile } from 'node:fs';
 import { createServer, type Server } from 'node:https';
 import { createSecureContext, type SecureContextOptions } from 'node:tls';
-import { AREAS } from '../platform/config/index.js';
 import type { Platform } from '../platform/platform.js';
 import { StartupError } from '../platform/startup-error.js';
+import { tlsSettings } from './settings/tls.js';
 
 /** A connection that is still shaking hands cannot be closed at shutdown, so it must end by itself. */
 const HANDSHAKE_TIMEOUT_MS = 10_000;
@@ -17,11 +17,11 @@ type File = (typeof FILES)[number];
 /** An HTTPS server that takes up renewed files by itself, or null if TLS is not set up. */
 export function createTlsServer(platform: Platform): Server | null {
   const { config, log, services } = platform;
-  if (!config.tls.certificateFile) return null;
+  if (!tlsSettings.of(config).certificateFile) return null;
   const server = createServer({
     ...readFiles(platform),
-    requestCert: config.tls.clientCaFile !== undefined,
-    rejectUnauthorized: config.tls.clientCertificates !== 'optional',
+    requestCert: tlsSettings.of(config).clientCaFile !== undefined,
+    rejectUnauthorized: tlsSettings.of(config).clientCertificates !== 'optional',
     handshakeTimeout: HANDSHAKE_TIMEOUT_MS,
   });
   server.on('tlsClientError', ({ code }: NodeJS.ErrnoException, socket) =>
@@ -36,7 +36,7 @@ export function createTlsServer(platform: Platform): Server | null {
       log.warn({ reason: (error as Error).message }, 'The changed TLS files do not work, so the old ones stay in use');
     }
   };
-  for (const path of FILES.flatMap((file) => config.tls[file] ?? [])) {
+  for (const path of FILES.flatMap((file) => tlsSettings.of(config)[file] ?? [])) {
     watchFile(path, { interval: POLL_MS, persistent: false }, reload);
     services.onClose(() => unwatchFile(path, reload));
   }
@@ -45,9 +45,9 @@ export function createTlsServer(platform: Platform): Server | null {
 
 function readFiles({ config }: Platform): SecureContextOptions {
   const read = (file: File): string | undefined => {
-    const path = config.tls[file];
+    const path = tlsSettings.of(config)[file];
     if (!path) return undefined;
-    return explained(`${AREAS.tls.settings[file].variable} must name a PEM file that can be read`, () => {
+    return explained(`${tlsSettings.settings[file].variable} must name a PEM file that can be read`, () => {
       const pem = readFileSync(path, 'utf8');
       // Node would take a file without any authority, and then refuse every client.
       if (file !== 'keyFile') new X509Certificate(pem);

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { encodeGlobalId } from '../../src/core/global-id.js';
-import { auditFeature } from '../../src/features/audit/index.js';
+import { purgeEntries } from '../../src/features/audit/log/store.js';
 import { seedMember, seedUser } from '../support/auth.js';
 import { useServer } from '../support/server.js';
 import { attempt, DAY, mutate, type Site, seedSite } from '../writing/support.js';
@@ -116,7 +116,7 @@ describe("a publication's audit log", () => {
       );
     await insert(5001, 11);
     await insert(1, 9);
-    await auditFeature.jobs![0]!.run(server.platform, undefined as never, new AbortController().signal);
+    await purgeEntries.run(server.platform, undefined as never, new AbortController().signal);
     expect(await entriesOf(site, 'test.ran')).toEqual([{ reason: '9 days' }]);
   });
 });

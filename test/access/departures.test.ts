@@ -1,6 +1,6 @@
 import { afterAll, describe, expect, it } from 'vitest';
 import { systemContext } from '../../src/core/context.js';
-import { grantStanding } from '../../src/features/identity/accounts/administer.js';
+import { grantRoles } from '../../src/features/identity/accounts/administer.js';
 import { PASSWORD } from '../accounts/support.js';
 import { type SeededUser, seedMember, seedUser } from '../support/auth.js';
 import { startMailbox } from '../support/mail.js';
@@ -12,7 +12,7 @@ const mailbox = await startMailbox();
 afterAll(() => mailbox.close());
 const server = useServer({ SMTP_URL: mailbox.url, CATCHWORD_WEBHOOK_ALLOW_HOSTS: '127.0.0.1' });
 
-const endAdmin = ({ email }: SeededUser) => grantStanding(systemContext(server.platform), { email, isAdmin: false });
+const endAdmin = ({ email }: SeededUser) => grantRoles(systemContext(server.platform), { email, isAdmin: false });
 const admins = () => server.prisma.user.count({ where: { isAdmin: true } });
 
 describe('the last instance admin', () => {

@@ -1,12 +1,13 @@
 import fc from 'fast-check';
 import { afterAll, expect, it } from 'vitest';
 import { type Actor, ANONYMOUS } from '../../src/core/actor.js';
-import { PERMISSIONS, type Permission, SCOPES, type Scope } from '../../src/core/permissions.js';
+import type { Permission, Scope } from '../../src/core/permissions.js';
 import { allowedWhere, can, canSomewhere, holdsAllOf, type Subject } from '../../src/core/policy.js';
 import { Role } from '../../src/generated/prisma/enums.js';
 import { connect } from '../../src/platform/postgres/connect.js';
 import { compile, raw, sql } from '../../src/platform/postgres/sql.js';
 import { createDatabase } from '../support/database.js';
+import { PERMISSIONS, SCOPES } from '../support/permissions.js';
 
 const database = await createDatabase();
 const client = await connect(database.url);
@@ -37,7 +38,7 @@ const signedIn = fc
       .array(fc.tuple(publication, fc.constantFrom(...Object.values(Role))), { maxLength: 4 })
       .map((roles) => new Map(roles)),
   })
-  .map((user): Actor => ({ ...ANONYMOUS, ...user }));
+  .map((user): Actor => ({ ...ANONYMOUS, permissions: PERMISSIONS, ...user }));
 const actor = fc.oneof(
   { weight: 1, arbitrary: fc.constant(ANONYMOUS) },
   { weight: 19, arbitrary: fc.tuple(signedIn, narrowing).map(([user, key]): Actor => ({ ...user, ...key })) },
@@ -48,7 +49,7 @@ const allowedSubjects = (who: Actor, what: Scope) => SUBJECTS.filter((subject) =
 
 /** The rule as docs/permissions.md words it. */
 function byTheBook(who: Actor, what: Scope, { publicationId, ownerId }: Subject): boolean {
-  const permission: Permission = PERMISSIONS[what];
+  const permission: Permission = PERMISSIONS.get(what)!;
   const isOwn = who.userId !== null && ownerId === who.userId;
   const role = who.roles.get(publicationId ?? '');
   const extent = permission.level === 'publication' && role && permission.roles[role];

@@ -1,7 +1,8 @@
 import { isObjectType } from 'graphql';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { buildSchema } from '../../src/features/index.js';
+import { registryOf } from '../../src/app/project.js';
 import { limitStore } from '../../src/features/limits/stores/index.js';
+import { buildSchema } from '../../src/server/request-handler.js';
 import { stoppedClock } from '../limits/support.js';
 import { BEHIND_PROXY } from '../support/certificates.js';
 import { seedPublication } from '../support/seed.js';
@@ -12,7 +13,7 @@ import { IDENTITY_SETTINGS } from './table/identity.js';
 import type { Row, Rows } from './table/row.js';
 import { newStage, type Stage } from './table/scene.js';
 
-const schema = buildSchema();
+const schema = buildSchema(registryOf());
 const files = import.meta.glob<Rows>('./rows/*.ts', { eager: true, import: 'rows' });
 const cases = Object.values(files).flatMap((rows) => Object.entries(rows));
 const coordinateOf = (name: string) => name.split(' ')[0]!;

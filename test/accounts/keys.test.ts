@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { encodeGlobalId } from '../../src/core/global-id.js';
-import { purgeExpiredKeys } from '../../src/features/identity/keys/index.js';
 import { network, within } from '../../src/features/identity/keys/networks.js';
+import { purgeExpiredKeys } from '../../src/features/identity/keys/purge.js';
 import { bearer, type Caller, seedMember, seedUser } from '../support/auth.js';
 import { seedPublication, unique } from '../support/seed.js';
 import { type Client, codesOf, issuePathsOf, useServer } from '../support/server.js';

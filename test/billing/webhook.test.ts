@@ -25,7 +25,7 @@ afterEach(() => {
 const sync = () => runJobs(server, syncSubscribers);
 
 /** The status that a customer is shown, and whether their key gets the body, which `hasAccess` must agree with. */
-async function standingOf({ look, key }: Customer) {
+async function rolesOf({ look, key }: Customer) {
   const { status, hasAccess } = await look('status hasAccess');
   expect(await shop.bodyFor(key)).toBe(hasAccess ? BODY : null);
   return [status, hasAccess];
@@ -60,14 +60,14 @@ describe('signatures', () => {
       expect(await response.text()).not.toContain('stand_in');
     }
     await sync();
-    expect(await standingOf(customer)).toEqual(['ACTIVE', true]);
+    expect(await rolesOf(customer)).toEqual(['ACTIVE', true]);
 
     // While a secret is being rolled, Stripe signs with both.
     const timestamp = stripe.now - 240;
     const both = `${stripe.sign(body, { secret: 'whsec_other', timestamp })},${stripe.sign(body, { timestamp }).split(',')[1]}`;
     expect((await stripe.deliver(server, body, both)).status).toBe(200);
     await sync();
-    expect(await standingOf(customer)).toEqual(['ENDED', false]);
+    expect(await rolesOf(customer)).toEqual(['ENDED', false]);
     expect(JSON.stringify(server.logs)).not.toContain(stripe.env.STRIPE_WEBHOOK_SECRET);
   });
 
@@ -101,25 +101,25 @@ describe('a first payment', () => {
 
   it('is not due at the checkout of a metered plan', async () => {
     const customer = await shop.subscribe();
-    expect(await standingOf(customer)).toEqual(['ACTIVE', true]);
+    expect(await rolesOf(customer)).toEqual(['ACTIVE', true]);
     expect(stripe.invoices.filter((invoice) => invoice.customer === customer.subscription.customer)).toEqual([]);
   });
 
   it('gives access only once it has cleared', async () => {
     const customer = await subscribeWithFee();
-    expect(await standingOf(customer)).toEqual(['PENDING', false]);
+    expect(await rolesOf(customer)).toEqual(['PENDING', false]);
     stripe.pay(customer.invoice);
     await shop.tell(stripe.event('invoice.paid', customer.invoice));
-    expect(await standingOf(customer)).toEqual(['ACTIVE', true]);
+    expect(await rolesOf(customer)).toEqual(['ACTIVE', true]);
   });
 
   it('ends the subscription if it fails, so that the customer can start again', async () => {
     const customer = await subscribeWithFee();
     customer.invoice.status = 'void';
     await shop.tell(stripe.event('invoice.voided', customer.invoice));
-    expect([customer.subscription.status, ...(await standingOf(customer))]).toEqual(['canceled', 'ENDED', false]);
+    expect([customer.subscription.status, ...(await rolesOf(customer))]).toEqual(['canceled', 'ENDED', false]);
     await shop.subscribe({ user: customer.user });
-    expect(await standingOf(customer)).toEqual(['ACTIVE', true]);
+    expect(await rolesOf(customer)).toEqual(['ACTIVE', true]);
   });
 });
 
@@ -138,7 +138,7 @@ describe('a debt', () => {
     const customer = await debtor();
     stripe.markUncollectible(customer.invoice);
     await shop.tell(stripe.event('invoice.marked_uncollectible', customer.invoice));
-    expect([customer.subscription.status, ...(await standingOf(customer))]).toEqual(['active', 'PAST_DUE', false]);
+    expect([customer.subscription.status, ...(await rolesOf(customer))]).toEqual(['active', 'PAST_DUE', false]);
     expect(await customer.look('amountOwed { minorUnits }')).toEqual({ amountOwed: { minorUnits: '700' } });
 
     await change(customer, { status: 'canceled' });
@@ -147,7 +147,7 @@ describe('a debt', () => {
     ]);
     stripe.pay(customer.invoice);
     await shop.subscribe({ user: customer.user });
-    expect(await standingOf(customer)).toEqual(['ACTIVE', true]);
+    expect(await rolesOf(customer)).toEqual(['ACTIVE', true]);
   });
 
   it('outlasts the payment of a later invoice, and ends when it is voided', async () => {
@@ -155,17 +155,17 @@ describe('a debt', () => {
     const later = stripe.addInvoice(customer.subscription, 0);
     stripe.pay(later);
     await shop.tell(stripe.event('invoice.paid', later));
-    expect([customer.subscription.status, ...(await standingOf(customer))]).toEqual(['active', 'PAST_DUE', false]);
+    expect([customer.subscription.status, ...(await rolesOf(customer))]).toEqual(['active', 'PAST_DUE', false]);
     customer.invoice.status = 'void';
     await shop.tell(stripe.event('invoice.voided', customer.invoice));
-    expect(await standingOf(customer)).toEqual(['ACTIVE', true]);
+    expect(await rolesOf(customer)).toEqual(['ACTIVE', true]);
   });
 
   it('gets no new grace period from a pause', async () => {
     const customer = await debtor();
     await change(customer, { pause_collection: { behavior: 'void', resumes_at: null } });
     await change(customer, { pause_collection: null });
-    expect(await standingOf(customer)).toEqual(['PAST_DUE', false]);
+    expect(await rolesOf(customer)).toEqual(['PAST_DUE', false]);
   });
 
   it('may come from the last invoice of an earlier subscription', async () => {
@@ -175,7 +175,7 @@ describe('a debt', () => {
     const invoice = stripe.addInvoice(former.subscription, 700);
     stripe.fail(invoice);
     await shop.tell(stripe.event('invoice.payment_failed', invoice));
-    expect(await standingOf(customer)).toEqual(['PAST_DUE', true]);
+    expect(await rolesOf(customer)).toEqual(['PAST_DUE', true]);
   });
 
   it('is neither a debit on its way, nor an invoice before its due date', async () => {
@@ -183,10 +183,10 @@ describe('a debt', () => {
     stripe.addInvoice(customer.subscription, 300).due_date = stripe.now + 3600;
     stripe.addInvoice(customer.subscription, 700).attempted = true;
     await change(customer, {});
-    expect(await standingOf(customer)).toEqual(['ACTIVE', true]);
+    expect(await rolesOf(customer)).toEqual(['ACTIVE', true]);
     clock.advance(DAY);
     await sync();
-    expect(await standingOf(customer)).toEqual(['PAST_DUE', true]);
+    expect(await rolesOf(customer)).toEqual(['PAST_DUE', true]);
   });
 });
 
@@ -234,18 +234,18 @@ describe('the end of access', () => {
 
     clock.advance(7 * DAY - MINUTE);
     await shop.tell(stripe.event('invoice.payment_failed', invoice));
-    expect(await standingOf(customer)).toEqual(['PAST_DUE', true]);
+    expect(await rolesOf(customer)).toEqual(['PAST_DUE', true]);
     clock.advance(MINUTE);
-    expect(await standingOf(customer)).toEqual(['PAST_DUE', false]);
+    expect(await rolesOf(customer)).toEqual(['PAST_DUE', false]);
     await change(customer, { status: 'unpaid' });
-    expect(await standingOf(customer)).toEqual(['PAST_DUE', false]);
+    expect(await rolesOf(customer)).toEqual(['PAST_DUE', false]);
 
     stripe.pay(invoice);
     customer.subscription.status = 'active';
     await shop.tell(stripe.event('invoice.paid', invoice));
-    expect(await standingOf(customer)).toEqual(['ACTIVE', true]);
+    expect(await rolesOf(customer)).toEqual(['ACTIVE', true]);
     await change(customer, { status: 'past_due' });
-    expect(await standingOf(customer)).toEqual(['PAST_DUE', true]);
+    expect(await rolesOf(customer)).toEqual(['PAST_DUE', true]);
   });
 
   it.each(['keep_as_draft', 'mark_uncollectible', 'void'] as const)(
@@ -253,9 +253,9 @@ describe('the end of access', () => {
     async (behavior) => {
       const customer = await shop.subscribe();
       await change(customer, { pause_collection: { behavior, resumes_at: null } });
-      expect([customer.subscription.status, ...(await standingOf(customer))]).toEqual(['active', 'PAUSED', false]);
+      expect([customer.subscription.status, ...(await rolesOf(customer))]).toEqual(['active', 'PAUSED', false]);
       await change(customer, { pause_collection: null });
-      expect(await standingOf(customer)).toEqual(['ACTIVE', true]);
+      expect(await rolesOf(customer)).toEqual(['ACTIVE', true]);
     },
   );
 
@@ -264,10 +264,10 @@ describe('the end of access', () => {
     for (const customer of [leaving, staying]) await change(customer, { cancel_at_period_end: true });
     await change(staying, { cancel_at_period_end: false });
     clock.advance(30 * DAY - MINUTE);
-    expect(await standingOf(leaving)).toEqual(['ACTIVE', true]);
+    expect(await rolesOf(leaving)).toEqual(['ACTIVE', true]);
     clock.advance(MINUTE);
-    expect(await standingOf(leaving)).toEqual(['ACTIVE', false]);
-    expect(await standingOf(staying)).toEqual(['ACTIVE', true]);
+    expect(await rolesOf(leaving)).toEqual(['ACTIVE', false]);
+    expect(await rolesOf(staying)).toEqual(['ACTIVE', true]);
   });
 
   it('comes with a move to a price that is no plan, while a move to a plan brings its limits', async () => {
@@ -277,7 +277,7 @@ describe('the end of access', () => {
     expect((await customer.key.send(shop.query)).extensions.cost.limit).toBe(7777);
     stripe.setPrice(customer.subscription, stripe.addPrice());
     await change(customer, {});
-    expect(await standingOf(customer)).toEqual(['ACTIVE', false]);
+    expect(await rolesOf(customer)).toEqual(['ACTIVE', false]);
   });
 });
 
@@ -323,7 +323,7 @@ describe('events that come badly', () => {
       }
       await sync();
       const { ends } = moves.at(-1)!.step;
-      expect(await standingOf(customer)).toEqual(ends[0] === 'ACTIVE' && cents.owed > 0 ? steps.fail.ends : ends);
+      expect(await rolesOf(customer)).toEqual(ends[0] === 'ACTIVE' && cents.owed > 0 ? steps.fail.ends : ends);
       expect(await customer.look('amountPaid { minorUnits } amountOwed { minorUnits }')).toEqual({
         amountPaid: { minorUnits: String(cents.paid) },
         amountOwed: { minorUnits: String(cents.owed) },
@@ -340,18 +340,18 @@ describe('events that come badly', () => {
       await stripe.deliver(server, stripe.event('customer.subscription.deleted', customer.subscription));
     };
     await change(customer, {});
-    expect(await standingOf(customer)).toEqual(['ENDED', false]);
+    expect(await rolesOf(customer)).toEqual(['ENDED', false]);
   });
 
   it('takes an event while Stripe is down, and acts on it afterwards', async () => {
     const customer = await shop.subscribe();
     stripe.faultFor = () => 'fail';
     await change(customer, { status: 'canceled' });
-    expect(await standingOf(customer)).toEqual(['ACTIVE', true]);
+    expect(await rolesOf(customer)).toEqual(['ACTIVE', true]);
     stripe.faultFor = () => undefined;
     clock.advance(MINUTE);
     await sync();
-    expect(await standingOf(customer)).toEqual(['ENDED', false]);
+    expect(await rolesOf(customer)).toEqual(['ENDED', false]);
   });
 
   it('needs no event to learn of a checkout within the hour, or of a cancellation within a day', async () => {

@@ -4,8 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buildSchema } from 'graphql';
 import { afterAll, describe, expect, it } from 'vitest';
-import { builder } from '../../src/graphql/builder.js';
 import { catalogueOf } from '../../src/server/deprecations/catalogue.js';
+import { defineFeature } from '../../src/server/feature.js';
 import { readManifests } from '../../src/server/persisted/manifests.js';
 import { codesOf, useServer } from '../support/server.js';
 import { lineOf, post } from './support.js';
@@ -31,23 +31,30 @@ const MANIFESTS = [
   manifest('apollo.json', { format: 'apollo-persisted-query-manifest', operations: [{ id: 'a1', body: APOLLO }] }),
 ].join();
 
-// Members to retire, added to the real schema for this file alone.
 const OLD = 'Use current. Deprecated on 2024-01-01. Sunset on 2040-06-30.';
 const UNDATED = 'Use current. Deprecated on 2025-03-01.';
-const Age = builder.enumType('Age', { values: { NEW: {}, OLD: { deprecationReason: UNDATED } } });
-const Choice = builder.inputType('Choice', {
-  fields: (t) => ({ ages: t.field({ type: [Age] }), old: t.int({ deprecationReason: UNDATED }) }),
+const retiring = defineFeature({
+  name: 'retiring',
+  schema({ builder }) {
+    const Age = builder.enumType('Age', { values: { NEW: {}, OLD: { deprecationReason: UNDATED } } });
+    const Choice = builder.inputType('Choice', {
+      fields: (t) => ({ ages: t.field({ type: [Age] }), old: t.int({ deprecationReason: UNDATED }) }),
+    });
+    builder.queryFields((t) => ({
+      retired: t.int({ access: 'public', deprecationReason: OLD, resolve: () => 1 }),
+      current: t.int({
+        access: 'public',
+        args: { old: t.arg.int({ deprecationReason: UNDATED }), choice: t.arg({ type: Choice }) },
+        resolve: () => 2,
+      }),
+    }));
+  },
 });
-builder.queryFields((t) => ({
-  retired: t.int({ access: 'public', deprecationReason: OLD, resolve: () => 1 }),
-  current: t.int({
-    access: 'public',
-    args: { old: t.arg.int({ deprecationReason: UNDATED }), choice: t.arg({ type: Choice }) },
-    resolve: () => 2,
-  }),
-}));
 
-const open = useServer({ CATCHWORD_TRUSTED_DOCUMENTS: MANIFESTS, CATCHWORD_APQ_MEGABYTES: '1' });
+const open = useServer(
+  { CATCHWORD_TRUSTED_DOCUMENTS: MANIFESTS, CATCHWORD_APQ_MEGABYTES: '1' },
+  { project: { features: [retiring] } },
+);
 
 describe('trusted documents', () => {
   const closed = useServer({ CATCHWORD_TRUSTED_DOCUMENTS: MANIFESTS, CATCHWORD_TRUSTED_DOCUMENTS_ONLY: 'on' });

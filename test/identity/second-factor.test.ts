@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { Secret, TOTP, URI } from 'otpauth';
 import { afterAll, describe, expect, it } from 'vitest';
+import { registryOf } from '../../src/app/project.js';
 import { encodeGlobalId } from '../../src/core/global-id.js';
 import { stepOf } from '../../src/features/identity/second-factor/totp.js';
-import { buildSchema } from '../../src/features/index.js';
+import { buildSchema } from '../../src/server/request-handler.js';
 import { expectRefused, mutate, PASSWORD, refresh, statusOf, VIEWER } from '../accounts/support.js';
 import { seedSite, subscribe, typesOf } from '../events/support.js';
 import { BEHIND_PROXY, inParallel, newAddress, serverForTest, stoppedClock, tally } from '../limits/support.js';
@@ -294,7 +295,7 @@ describe('a sensitive action', () => {
   });
 
   it('is each of those that the manual lists', () => {
-    const sensitive = Object.values(buildSchema().getMutationType()!.getFields())
+    const sensitive = Object.values(buildSchema(registryOf()).getMutationType()!.getFields())
       .filter(({ description }) => description!.includes('Without a recent sign-in'))
       .map(({ name }) => name);
     const page = readFileSync('docs/second-factor.md', 'utf8');

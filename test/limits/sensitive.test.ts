@@ -1,7 +1,5 @@
 import { afterAll, describe, expect, it } from 'vitest';
 import { encodeGlobalId } from '../../src/core/global-id.js';
-import { buildSchema } from '../../src/features/index.js';
-import { sensitiveFields } from '../../src/features/limits/attempts/rules.js';
 import { seedSite, startReceiver } from '../events/support.js';
 import { bearer, seedMember, seedUser } from '../support/auth.js';
 import { runCli } from '../support/cli.js';
@@ -152,11 +150,6 @@ it('limits the wrong codes that a signed-in user sends', async () => {
     BAD_USER_INPUT: 20,
     RATE_LIMITED: 1,
   });
-});
-
-it('names only mutations that exist, so that no renaming lifts a limit', () => {
-  const mutations = Object.keys(buildSchema().getMutationType()?.getFields() ?? {});
-  expect(mutations).toEqual(expect.arrayContaining(Object.keys(sensitiveFields(server.platform.config))));
 });
 
 it('limits the tokens that a mutation refuses', async () => {

@@ -3,13 +3,17 @@ import { join, resolve } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { renderConfigurationPage, renderEnvExample } from '../../scripts/configuration-docs.js';
-import { AREAS, loadConfig, readEnvironment } from '../../src/platform/config/index.js';
-import { parseAreas } from '../../src/platform/config/parse.js';
-import { commaList, origin } from '../../src/platform/config/setting.js';
+import { loadConfig, settingsOf } from '../../src/app/config.js';
+import { BUILT_IN } from '../../src/app/project.js';
+import { readEnvironment } from '../../src/platform/config/environment.js';
+import { parseSettings } from '../../src/platform/config/parse.js';
+import { commaList, defineSettings, origin } from '../../src/platform/config/setting.js';
 import { runCli } from '../support/cli.js';
 import { temporaryFolder } from './support.js';
 
-const VARIABLES = Object.values(AREAS).flatMap((area) => Object.values(area.settings).map(({ variable }) => variable));
+const VARIABLES = settingsOf(BUILT_IN).flatMap((group) =>
+  Object.values(group.settings).map(({ variable }) => variable),
+);
 
 describe('settings', () => {
   test('have defaults, and an empty value is unset', () => {
@@ -20,7 +24,10 @@ describe('settings', () => {
       http: { host: '127.0.0.1', port: 4000 },
       database: { url: undefined, poolSize: 10 },
     });
-    expect(loadConfig(Object.fromEntries(VARIABLES.map((name) => [name, ' '])))).toEqual(loadConfig({}));
+    expect(loadConfig(Object.fromEntries(VARIABLES.map((name) => [name, ' '])))).toEqual({
+      ...loadConfig({}),
+      environment: expect.any(Function),
+    });
   });
 
   test('turn GraphiQL off in production, unless it is asked for', () => {
@@ -57,15 +64,15 @@ describe('settings', () => {
   });
 
   test('may be lists, whose problems name the item', () => {
-    const areas = {
-      a: { title: '', settings: { list: { variable: 'L', description: '', rule: commaList(origin()) } } },
-    };
-    expect(parseAreas(areas, {}).a.list).toEqual([]);
-    expect(parseAreas(areas, { L: 'HTTPS://A.test:443/ , http://b.test,' }).a.list).toEqual([
-      'https://a.test',
-      'http://b.test',
-    ]);
-    expect(() => parseAreas(areas, { L: 'http://a.test,http://b.test/x' })).toThrow('L item 2 must be an origin');
+    const group = defineSettings({
+      name: 'a',
+      title: '',
+      settings: { list: { variable: 'L', description: '', rule: commaList(origin()) } },
+    });
+    const parse = (env: Record<string, string>): any => parseSettings([group], env);
+    expect(parse({}).a.list).toEqual([]);
+    expect(parse({ L: 'HTTPS://A.test:443/ , http://b.test,' }).a.list).toEqual(['https://a.test', 'http://b.test']);
+    expect(() => parse({ L: 'http://a.test,http://b.test/x' })).toThrow('L item 2 must be an origin');
   });
 
   test('are all in .env.example and the manual (npm run generate)', () => {

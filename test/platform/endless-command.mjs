@@ -1,7 +1,7 @@
 // A one-shot command that is caught in the middle of its work, as a long import would be.
-import { withPlatform } from '../../dist/commands/run.js';
+import { createCli } from '../../dist/commands/run.js';
 
-await withPlatform(({ db }) =>
+await createCli({}).withPlatform(({ db }) =>
   db.prisma.$transaction(
     async (transaction) => {
       await transaction.$executeRaw`CREATE TABLE half_done ()`;

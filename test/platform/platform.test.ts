@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { loadConfig } from '../../src/platform/config/index.js';
-import { openPlatform } from '../../src/platform/platform.js';
+import { loadConfig } from '../../src/app/config.js';
+import { openProject } from '../../src/app/project.js';
 import { runCli } from '../support/cli.js';
 import { createDatabase } from '../support/database.js';
 import { commandOn, emptyDatabase, serverWith } from './support.js';
@@ -8,7 +8,7 @@ import { commandOn, emptyDatabase, serverWith } from './support.js';
 test('opens on DATABASE_URL, and closes twice without harm', async () => {
   const database = await createDatabase();
   onTestFinished(database.drop);
-  const platform = await openPlatform(loadConfig({ DATABASE_URL: database.url, CATCHWORD_SECRET: 's'.repeat(32) }));
+  const platform = await openProject(loadConfig({ DATABASE_URL: database.url, CATCHWORD_SECRET: 's'.repeat(32) }));
   expect(await platform.db.prisma.post.count()).toBe(0);
   await platform.close();
   await platform.close();

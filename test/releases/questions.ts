@@ -1,6 +1,7 @@
 import { type GraphQLField, getNamedType, isLeafType, isObjectType, isRequiredArgument } from 'graphql';
+import { registryOf } from '../../src/app/project.js';
 import { decodeGlobalId } from '../../src/core/global-id.js';
-import { buildSchema } from '../../src/features/index.js';
+import { buildSchema } from '../../src/server/request-handler.js';
 import type { Client } from '../support/server.js';
 
 export interface Question {
@@ -27,7 +28,7 @@ const FIRST = `{
 
 /** Queries for every field that the client may read, of every object that it can reach. */
 export async function findQuestions(client: Client): Promise<Question[]> {
-  const schema = buildSchema();
+  const schema = buildSchema(registryOf());
   const ids = new Set<string>();
   async function ask({ query, variables }: Question) {
     const { data, errors = [] } = await client.send(query, variables);

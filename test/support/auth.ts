@@ -1,7 +1,7 @@
 import { ACCESS_CHANGED } from '../../src/core/actor.js';
 import { systemContext } from '../../src/core/context.js';
 import { encodeGlobalId } from '../../src/core/global-id.js';
-import { SCOPES, type Scope } from '../../src/core/permissions.js';
+import type { Scope } from '../../src/core/permissions.js';
 import { digestOf, newSecret } from '../../src/core/secret-token.js';
 import { type Change, write } from '../../src/core/write.js';
 import { hashPassword } from '../../src/features/identity/accounts/passwords.js';
@@ -10,6 +10,7 @@ import { startSession } from '../../src/features/identity/sessions/start.js';
 import { signAccessToken } from '../../src/features/identity/tokens/access-tokens.js';
 import { currentSigningKey } from '../../src/features/identity/tokens/signing-keys.js';
 import type { Role } from '../../src/generated/prisma/enums.js';
+import { SCOPES } from './permissions.js';
 import { unique } from './seed.js';
 import type { Client, TestServer } from './server.js';
 

@@ -5,7 +5,7 @@ import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { type JWTPayload, SignJWT } from 'jose';
 import Provider, { type Configuration } from 'oidc-provider';
-import { SCOPES } from '../../src/core/permissions.js';
+import { SCOPES } from './permissions.js';
 import type { TestServer } from './server.js';
 
 export const AUDIENCE = 'https://api.example.com';

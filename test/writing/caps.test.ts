@@ -1,9 +1,11 @@
 import { expect, it } from 'vitest';
+import { CAPS } from '../../scripts/cap-rows.js';
 import { systemContext } from '../../src/core/context.js';
 import { encodeGlobalId } from '../../src/core/global-id.js';
+import { FORMER_SLUGS_CAP } from '../../src/features/content/caps.js';
 import { setPassword } from '../../src/features/identity/accounts/administer.js';
+import { REFRESH_TOKENS_CAP, ROTATED_KEYS_CAP } from '../../src/features/identity/caps.js';
 import { MAX_SESSIONS } from '../../src/features/identity/sessions/end.js';
-import { CAPS, type CapName } from '../../src/features/limits/caps.js';
 import { compile, sql } from '../../src/platform/postgres/sql.js';
 import { PASSWORD, refresh, signIn, statusOf } from '../accounts/support.js';
 import { seedUser } from '../support/auth.js';
@@ -41,7 +43,7 @@ it('lets an admin make publications up to the cap', async () => {
   expect(limitsOf(answers)).toEqual(['made', 'made', 'made', 'publications']);
 });
 
-it.each<[CapName, string, (site: Site) => object]>([
+it.each<[string, string, (site: Site) => object]>([
   ['keys', 'apiKeyCreate', () => KEY],
   ['posts', 'postCreate', ({ publicationId }) => ({ publicationId, title: unique('post'), markdown: '' })],
   ['tags', 'tagCreate', ({ publicationId }) => ({ publicationId, name: 'A', slug: unique('tag') })],
@@ -100,7 +102,7 @@ it('bounds the former slugs of a post, which can still be edited', async () => {
     'INSERT INTO former_slugs (publication_id, post_id, slug) SELECT $1, $2, generate_series(1, $3)',
     site.id,
     post.id,
-    CAPS.formerSlugs.max,
+    FORMER_SLUGS_CAP.max as number,
   );
   const update = (input: object) =>
     attempt(site.owner, 'postUpdate', { id: encodeGlobalId('Post', post.id), ...input });
@@ -114,7 +116,7 @@ it('bounds the keys that rotation leaves behind', async () => {
     `INSERT INTO api_keys (id, user_id, name, hash, hint, is_replaced)
      SELECT gen_random_uuid(), $1, 'Old', gen_random_uuid(), 'cwk_', TRUE FROM generate_series(1, $2)`,
     user.id,
-    CAPS.rotatedKeys.max,
+    ROTATED_KEYS_CAP.max as number,
   );
   const id = encodeGlobalId('ApiKey', (await user.key()).credentialId);
   expect(limitsOf([await attempt(user, 'apiKeyRotate', { id })])).toEqual(['rotatedKeys']);
@@ -164,7 +166,7 @@ it('asks for a new sign-in once one has been refreshed too often', async () => {
     `INSERT INTO refresh_tokens (hash, session_id, used_at)
      SELECT gen_random_uuid(), $1, now() FROM generate_series(3, $2)`,
     user.credentialId,
-    CAPS.refreshTokens.max,
+    REFRESH_TOKENS_CAP.max as number,
   );
   const last = await refresh(server, user.refreshToken);
   const refused = await refresh(server, last.payload.refreshToken);
@@ -190,7 +192,7 @@ it("lets the user in with a new password after an intruder has used up the day's
   expect((await signIn(server, email, 'another long password')).codes).toEqual([]);
 });
 
-it.each(Object.entries(CAPS).filter(([name]) => name !== 'publications'))(
+it.each(CAPS.map((cap) => [cap.name, cap] as const).filter(([name]) => name !== 'publications'))(
   "finds a holder's %s by an index",
   async (_name, { rows }) => {
     const { text, values } = compile(sql`EXPLAIN SELECT 1 FROM ${rows(crypto.randomUUID())}`);

@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
 import { encodeGlobalId } from '../../src/core/global-id.js';
-import { SCOPES } from '../../src/core/permissions.js';
 import { signKeyToken } from '../../src/features/identity/oauth/tokens.js';
 import { MAX_STORED_BYTES } from '../../src/features/limits/idempotency/answers.js';
-import { idempotencyFeature } from '../../src/features/limits/idempotency/index.js';
+import { purgeClaims } from '../../src/features/limits/idempotency/claims.js';
 import { seal } from '../../src/platform/sealing.js';
 import { bearer, type Caller, seedMember, seedUser } from '../support/auth.js';
+import { SCOPES } from '../support/permissions.js';
 import { type Answer, type Client, codesOf, useServer } from '../support/server.js';
 import { adjustableClock, DAY, documentOf, MINUTE, mutate, type Site, seedSite } from './support.js';
 
@@ -149,7 +149,7 @@ describe('a mutation with an Idempotency-Key', () => {
     await create();
     await clock.ahead(DAY + 60 * MINUTE, async () => {
       await create();
-      await idempotencyFeature.jobs![0]!.run(server.platform, undefined as never, new AbortController().signal);
+      await purgeClaims.run(server.platform, undefined as never, new AbortController().signal);
     });
     expect([await posts(), await server.prisma.idempotentRequest.count()]).toEqual([2, 1]);
   });

@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import type { Issue } from '../errors.js';
-import { issuesOf } from '../validation.js';
 
 export const DEFAULT_PAGE_SIZE = 20;
 export const MAX_PAGE_SIZE = 100;
@@ -33,6 +32,8 @@ const USE_CURSORS = '; page by cursor to go deeper';
 
 const ranges = z.object({
   first: wholeNumber(0, MAX_PAGE_SIZE),
+  after: z.string().nullish(),
+  before: z.string().nullish(),
   last: wholeNumber(0, MAX_PAGE_SIZE),
   offset: wholeNumber(0, MAX_OFFSET, USE_CURSORS),
   page: z.int().min(1, 'Must be at least 1').nullish(),
@@ -44,10 +45,13 @@ const CONFLICTS: [keyof PageArguments, (keyof PageArguments)[]][] = [
   ['page', ['offset', 'last', 'after', 'before']],
 ];
 
-/** Every problem with the arguments. Nothing is clamped: a caller who asked for 500 must not take 100 for all. */
-export function checkPageArguments(args: PageArguments): Issue[] {
-  const { error } = ranges.safeParse(args);
-  const issues = error ? issuesOf(error) : [];
+/** Nothing is clamped: a caller who asked for 500 must not take 100 for all. */
+export const pageRules: z.ZodType<PageArguments> = ranges.superRefine((args, context) => {
+  for (const issue of conflictsIn(args)) context.addIssue({ code: 'custom', ...issue });
+});
+
+function conflictsIn(args: PageArguments): Issue[] {
+  const issues: Issue[] = [];
   for (const [name, rivals] of CONFLICTS) {
     const given = args[name] == null ? [] : rivals.filter((rival) => args[rival] != null);
     if (given.length > 0) issues.push({ path: [name], message: `Cannot be combined with ${given.join(' or ')}` });

@@ -1,6 +1,5 @@
-import { raw, Sql, sql } from '../../platform/postgres/sql.js';
+import { flatten, raw, Sql, sql } from '../../platform/postgres/sql.js';
 import type { Actor } from '../actor.js';
-import { perActor } from './per-actor.js';
 
 export interface Identified {
   id: string;
@@ -94,5 +93,18 @@ function selectList(columns: Labelled[]): SelectList {
     names: columns.map(({ field }) => field),
     plain: raw(entries.filter((entry) => typeof entry === 'string').join(', ')),
     computed: entries.filter((entry) => typeof entry !== 'string'),
+  };
+}
+
+/** Builds a condition once for each actor. An actor never changes: one whose rights do is replaced. */
+export function perActor(build: (actor: Actor) => Sql): (actor: Actor) => Sql {
+  const known = new WeakMap<Actor, Sql>();
+  return (actor) => {
+    let condition = known.get(actor);
+    if (!condition) {
+      condition = flatten(build(actor));
+      known.set(actor, condition);
+    }
+    return condition;
   };
 }

@@ -1,13 +1,41 @@
-import { definePurge } from '../../platform/jobs/purge.js';
-import type { Feature } from '../feature.js';
-import './log/schema.js';
+import { actionRecorded } from '../../core/actions.js';
+import { inPublication, OWNERS } from '../../core/permissions.js';
+import { defineFeature } from '../../server/feature.js';
+import { inPhase } from '../../server/phases.js';
+import { grantLoaded, refreshTokenReused } from '../identity/hooks.js';
+import { watchNetworks } from './anomalies/networks.js';
+import { useRefusalCount } from './anomalies/refusals.js';
+import { ANOMALY_PURGES, reportAnomaly } from './anomalies/report.js';
+import { checkVolumes } from './anomalies/volume.js';
+import { auditCapSettings } from './caps.js';
+import { useDenialAudit } from './log/denial-audit.js';
+import { addAuditTypes } from './log/schema.js';
+import { auditAction, purgeEntries } from './log/store.js';
+import { auditSettings } from './settings.js';
 
-const purgeEntries = definePurge({
-  name: 'audit.purge',
-  cron: '17 * * * *',
-  table: 'audit_entries',
-  column: 'occurred_at',
-  keepMs: ({ config }) => config.audit.retentionDays * 86_400_000,
+/** The record of who did what, and the watch for what looks wrong. */
+export const auditFeature = defineFeature({
+  name: 'audit',
+  permissions: {
+    'audit:read': inPublication(OWNERS, 'Read the audit log'),
+  },
+  events: {
+    'security.refusal_burst': 'AuditEntry',
+    'security.refresh_token_reused': 'AuditEntry',
+    'security.key_new_network': 'AuditEntry',
+    'security.key_volume_surge': 'AuditEntry',
+  },
+  settings: [auditSettings, auditCapSettings],
+  schema({ builder }): void {
+    addAuditTypes(builder);
+  },
+  plugins: [inPhase('receive', useRefusalCount), inPhase('settle', useDenialAudit)],
+  hooks: [
+    actionRecorded.on(auditAction),
+    grantLoaded.on(watchNetworks),
+    refreshTokenReused.on((change, fact) =>
+      reportAnomaly(change, { type: 'security.refresh_token_reused', source: fact.userId, ...fact }),
+    ),
+  ],
+  jobs: [purgeEntries, checkVolumes, ...ANOMALY_PURGES],
 });
-
-export const auditFeature: Feature = { jobs: [purgeEntries] };

@@ -1,6 +1,7 @@
-import { defineArea, integer } from '../../platform/config/setting.js';
+import { defineSettings, integer } from '../../platform/config/setting.js';
 
-export const audit = defineArea({
+export const auditSettings = defineSettings({
+  name: 'audit',
   title: 'Audit log',
   settings: {
     retentionDays: {

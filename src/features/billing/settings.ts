@@ -1,5 +1,12 @@
 import { z } from 'zod';
-import { commaList, defineArea, integer, origin, type Problem, type Source } from '../../platform/config/setting.js';
+import {
+  commaList,
+  defineSettings,
+  integer,
+  origin,
+  type Problem,
+  type Source,
+} from '../../platform/config/setting.js';
 
 const secretKey = {
   variable: 'STRIPE_SECRET_KEY',
@@ -34,7 +41,8 @@ function checkBoth(source: Source): Problem[] {
 
 const HTTPS_OR_LOOPBACK = /^https:|^http:\/\/(?:127\.0\.0\.1|localhost)(?::\d+)?$/;
 
-export const billing = defineArea({
+export const billingSettings = defineSettings({
+  name: 'billing',
   title: 'Usage and billing',
   settings: {
     secretKey,

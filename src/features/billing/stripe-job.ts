@@ -3,6 +3,7 @@ import { defineJob, type Job } from '../../platform/jobs/job.js';
 import type { Platform } from '../../platform/platform.js';
 import type { Sql } from '../../platform/postgres/sql.js';
 import { defineService } from '../../platform/services.js';
+import { billingSettings } from './settings.js';
 import { isConfigured, stripeClient } from './stripe.js';
 
 interface StripeJob {
@@ -40,10 +41,10 @@ export function fromNow({ clock }: Platform, milliseconds: number): Date {
 }
 
 export function retryMs({ config }: Platform): number {
-  return config.billing.reportSeconds * 1000;
+  return billingSettings.of(config).reportSeconds * 1000;
 }
 
 /** How long claimed work is left to its process, which may have been killed. Overlap wastes calls and does no harm. */
 export function leaseMs({ config }: Platform): number {
-  return config.billing.timeoutMs * 3;
+  return billingSettings.of(config).timeoutMs * 3;
 }

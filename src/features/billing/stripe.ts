@@ -1,19 +1,27 @@
 import type Stripe from 'stripe';
+import type { ErrorKind } from '../../core/errors.js';
 import { CatchwordError } from '../../core/errors.js';
 import type { Platform } from '../../platform/platform.js';
 import { defineService } from '../../platform/services.js';
+import { billingSettings } from './settings.js';
+
+export const BILLING_NOT_CONFIGURED: ErrorKind = {
+  code: 'BILLING_NOT_CONFIGURED',
+  status: 501,
+  description: 'The server has no Stripe key, or Stripe refuses the key or the request.',
+};
 
 export const NOT_CONFIGURED = 'Billing is not configured on this server.';
 
 const KEY_REFUSALS = ['StripeAuthenticationError', 'StripePermissionError'];
 
 export function isConfigured({ config }: Platform): boolean {
-  return config.billing.secretKey !== undefined;
+  return billingSettings.of(config).secretKey !== undefined;
 }
 
 /** The SDK is large, so a server that sells nothing never loads it. */
 export const stripeClient = defineService(async ({ config }): Promise<Stripe> => {
-  const { secretKey, apiUrl, timeoutMs } = config.billing;
+  const { secretKey, apiUrl, timeoutMs } = billingSettings.of(config);
   if (!secretKey) throw new Error('Expected STRIPE_SECRET_KEY to be set');
   const { default: Sdk } = await import('stripe');
   // Jobs repeat their work themselves, and a person would rather be told than kept waiting.
@@ -28,7 +36,7 @@ function addressOf(apiUrl: string | undefined): Stripe.StripeConfig {
 }
 
 export function requireBilling(platform: Platform): void {
-  if (!isConfigured(platform)) throw new CatchwordError('BILLING_NOT_CONFIGURED', NOT_CONFIGURED);
+  if (!isConfigured(platform)) throw new CatchwordError(BILLING_NOT_CONFIGURED, NOT_CONFIGURED);
 }
 
 /** Talks to Stripe while a caller waits. Never inside a transaction, which would hold a connection meanwhile. */
@@ -51,13 +59,13 @@ function explain({ log }: Platform, err: Stripe.errors.StripeError): CatchwordEr
     log.error({ err }, 'Stripe refused the key');
     // Stripe's own words quote a part of the key.
     return new CatchwordError(
-      'BILLING_NOT_CONFIGURED',
+      BILLING_NOT_CONFIGURED,
       "Stripe does not accept this server's STRIPE_SECRET_KEY for this.",
     );
   }
   // The input was checked here, so what is left is the account's set-up, such as an archived price.
   log.error({ err, param: err.param, stripeRequestId: err.requestId }, 'Stripe refused a request');
-  return new CatchwordError('BILLING_NOT_CONFIGURED', `Stripe refused the request: ${err.message}`);
+  return new CatchwordError(BILLING_NOT_CONFIGURED, `Stripe refused the request: ${err.message}`);
 }
 
 /** By its `type`, because the SDK's classes are at hand only once it is loaded. */

@@ -1,9 +1,10 @@
 import type Stripe from 'stripe';
 import { z } from 'zod';
 import { CatchwordError } from '../../core/errors.js';
-import type { Route } from '../../graphql/route.js';
 import type { Platform } from '../../platform/platform.js';
+import type { Route } from '../../server/routes.js';
 import { logMeterError, meterErrorNotice } from './reports/meter-errors.js';
+import { billingSettings } from './settings.js';
 import { NOT_CONFIGURED, stripeClient } from './stripe.js';
 import { requestSync } from './subscribers/sync.js';
 
@@ -43,7 +44,7 @@ export const stripeWebhook: Route = {
 };
 
 async function readVerified(platform: Platform, request: Request): Promise<unknown> {
-  const { webhookSecret, thinWebhookSecret } = platform.config.billing;
+  const { webhookSecret, thinWebhookSecret } = billingSettings.of(platform.config);
   if (!webhookSecret) throw new CatchwordError('NOT_FOUND', NOT_CONFIGURED);
   const { signature: checker, DEFAULT_TOLERANCE } = (await stripeClient(platform)).webhooks;
   if (!checker) throw new Error('Expected the SDK to have a signature checker');

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { commaList, defineArea, integer, onOff } from '../../platform/config/setting.js';
+import { commaList, defineSettings, integer } from '../../platform/config/setting.js';
 
 /** A host as a parsed URL spells it, so that `::1`, `[::1]` and `LOCALHOST` all match what they mean. */
 function canonicalHost(text: string): string | undefined {
@@ -14,16 +14,10 @@ const host = z
   .transform(canonicalHost)
   .pipe(z.string({ error: 'must be a host name or an IP address, without a scheme, a port or a wildcard' }));
 
-export const events = defineArea({
+export const deliverySettings = defineSettings({
+  name: 'events',
   title: 'Events and webhooks',
   settings: {
-    worker: {
-      variable: 'CATCHWORD_WORKER',
-      description:
-        'Whether the server also runs background jobs, such as webhooks and scheduled posts. When off, run `catchword worker`.',
-      default: 'on',
-      rule: onOff(),
-    },
     retentionDays: {
       variable: 'CATCHWORD_EVENT_RETENTION_DAYS',
       description: 'For how many days events and webhook attempts are kept. At least 3, which the retries need.',

@@ -1,6 +1,7 @@
 import { z } from 'zod';
-import { general } from '../../platform/config/general.js';
-import { defineArea, integer, oneOf, type Problem, type Source } from '../../platform/config/setting.js';
+import { generalSettings } from '../../platform/config/general.js';
+import { defineSettings, integer, oneOf, type Problem, type Source } from '../../platform/config/setting.js';
+import { mailSettings } from '../../platform/mail/settings.js';
 
 const signUp = {
   variable: 'CATCHWORD_SIGN_UP',
@@ -9,37 +10,18 @@ const signUp = {
   rule: oneOf(['closed', 'open']),
 };
 
-const smtpUrl = {
-  variable: 'SMTP_URL',
-  description:
-    'The mail server, such as `smtps://user:password@mail.example.com`. When unset, mail is printed to the console, and in production none is sent.',
-  rule: z.url({ protocol: /^smtps?$/, hostname: /./, error: 'must be an smtp:// or smtps:// URL' }).optional(),
-};
-
-const mailFrom = {
-  variable: 'CATCHWORD_MAIL_FROM',
-  description: 'The sender of mail, such as `Blog <blog@example.com>`. Required in production with `SMTP_URL`.',
-  rule: z
-    .string()
-    .regex(/^(?:[^<>\p{Cc}]*<[^\s<>@]+@[^\s<>@]+>|[^\s<>@]+@[^\s<>@]+)$/u, 'must be an e-mail address')
-    .optional(),
-};
-
-function checkMail(source: Source): Problem[] {
-  if (!source.value(general.settings.production)) return [];
-  if (source.isSet(smtpUrl)) {
-    return source.isSet(mailFrom) ? [] : [{ variable: mailFrom.variable, message: 'must be set with SMTP_URL' }];
-  }
+function checkSignUp(source: Source): Problem[] {
+  const canVerify = !source.value(generalSettings.settings.production) || source.isSet(mailSettings.settings.smtpUrl);
   const message = 'can be open in production only with SMTP_URL, which verifies addresses';
-  return source.value(signUp) === 'open' ? [{ variable: signUp.variable, message }] : [];
+  return source.value(signUp) === 'open' && !canVerify ? [{ variable: signUp.variable, message }] : [];
 }
 
-export const accounts = defineArea({
+export const accountSettings = defineSettings({
+  name: 'accounts',
   title: 'Accounts',
   settings: {
     signUp,
-    smtpUrl,
-    mailFrom,
+
     appUrl: {
       variable: 'CATCHWORD_APP_URL',
       description: 'The frontend that links in mail lead to. When unset, a mail holds its token alone.',
@@ -67,13 +49,7 @@ export const accounts = defineArea({
       default: '10',
       rule: integer(0, 300),
     },
-    stepUpMinutes: {
-      variable: 'CATCHWORD_STEP_UP_MINUTES',
-      description:
-        'For how long after a sign-in a person may change keys, roles and webhooks, or delete a publication.',
-      default: '15',
-      rule: integer(1, 1440),
-    },
+
     cookieSameSite: {
       variable: 'CATCHWORD_COOKIE_SAME_SITE',
       description: 'The `SameSite` of the token cookies: `strict`, `lax`, or `none` for a frontend on another site.',
@@ -88,5 +64,5 @@ export const accounts = defineArea({
       rule: integer(1, 3600),
     },
   },
-  check: checkMail,
+  check: checkSignUp,
 });

@@ -1,5 +1,6 @@
 import ipaddr from 'ipaddr.js';
 import type { RequestContext } from '../../graphql/context.js';
+import { limitSettings } from './settings.js';
 import type { Bucket } from './stores/store.js';
 
 /** All the keys of one user together get this many times the budget of one. */
@@ -25,14 +26,13 @@ export function callerOf({ actor, address }: RequestContext): string {
 /** The buckets that a request draws on, the caller's own first. */
 export function bucketsOf(context: RequestContext): [Bucket, ...Bucket[]] {
   const { credential, userId } = context.actor;
-  const { anonymousBudget, userBudget, keyBudget } = context.platform.config.limits;
+  const { anonymousBudget, userBudget, keyBudget } = limitSettings.of(context.platform.config);
   if (credential?.kind !== 'key') {
     return [{ key: callerOf(context), capacity: userId === null ? anonymousBudget : userBudget }];
   }
   const capacity = credential.rateLimit ?? keyBudget;
   const own = { key: `key:${credential.id}`, capacity };
-  const { plan } = credential;
-  if (plan) return [own, { key: `plan:${plan.subscriberId}`, capacity: plan.rateLimit }];
+  if (credential.sharedBudget) return [own, credential.sharedBudget];
   // Keys that were granted more share a bucket of their own size, which the ordinary keys cannot drain or shrink.
   const tier = Math.max(capacity, keyBudget);
   return [own, { key: `keys:${userId}:${tier}`, capacity: tier * KEYS_AT_FULL_RATE }];

@@ -1,12 +1,19 @@
 import { LRUCache } from 'lru-cache';
+import type { ErrorKind } from '../../core/errors.js';
 import { CatchwordError } from '../../core/errors.js';
 import { defineService } from '../../platform/services.js';
+
+export const RATE_LIMITED: ErrorKind = {
+  code: 'RATE_LIMITED',
+  status: 429,
+  description: 'The caller is over a rate limit. Wait, then try again.',
+};
 
 const MAX_PAUSES = 10_000;
 
 export function rateLimited(reason: string, waitMs: number): CatchwordError {
   const retryAfter = Math.max(1, Math.ceil(waitMs / 1000));
-  return new CatchwordError('RATE_LIMITED', `${reason} Try again in ${retryAfter} s.`, {
+  return new CatchwordError(RATE_LIMITED, `${reason} Try again in ${retryAfter} s.`, {
     extensions: { retryAfter },
     headers: { 'Retry-After': String(retryAfter) },
   });

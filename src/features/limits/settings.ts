@@ -1,11 +1,12 @@
 import { z } from 'zod';
-import { defineArea, integer } from '../../platform/config/setting.js';
+import { defineSettings, integer } from '../../platform/config/setting.js';
 
 const MAX_BUDGET = 1_000_000_000_000;
 const MAX_COUNT = 1_000_000;
 const MAX_MILLISECONDS = 3_600_000;
 
-export const limits = defineArea({
+export const limitSettings = defineSettings({
+  name: 'limits',
   title: 'Limits',
   settings: {
     redisUrl: {

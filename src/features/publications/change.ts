@@ -1,14 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import { ACCESS_CHANGED } from '../../core/actor.js';
+import { recordAction } from '../../core/actions.js';
 import type { Context } from '../../core/context.js';
 import { badInput } from '../../core/errors.js';
 import { CONTENT_CHANGED, recordEvent } from '../../core/events.js';
+import { defineHook } from '../../core/hooks.js';
 import { lockForChange, NEXT_VERSION, targetRules } from '../../core/lock.js';
+import type { Identified } from '../../core/reading/entity.js';
 import { truncate } from '../../core/slug.js';
 import { keptIfOmitted, parseInput, slugLookup } from '../../core/validation.js';
 import { write } from '../../core/write.js';
-import { recordAudit } from '../audit/log/store.js';
 import { publications } from './entity.js';
 import { publicationSettings, publicationTitle } from './rules.js';
 
@@ -28,7 +29,7 @@ export async function updatePublication(context: Context, input: unknown): Promi
       data: { ...settings, version: NEXT_VERSION },
       select: { id: true, version: true },
     });
-    await recordAudit(change, {
+    await recordAction(change, {
       action: 'publication.updated',
       publicationId: id,
       reason: describeChanges(before, settings),
@@ -48,6 +49,9 @@ function describeChanges(before: Record<string, unknown>, settings: Record<strin
   return changes.length > 0 ? `Changed ${changes.join(', ')}` : 'Changed nothing';
 }
 
+/** Runs while all that belongs to the publication still exists. */
+export const publicationDeleting = defineHook<Identified>();
+
 const deleteRules = z.strictObject({ ...targetRules(publications), confirmSlug: slugLookup });
 
 /** A large publication takes minutes. */
@@ -60,12 +64,11 @@ export async function deletePublication(context: Context, input: unknown): Promi
     async (change) => {
       const { id, slug } = await lockForChange(change, publications, target, 'publications:write');
       if (confirmSlug !== slug) throw badInput([{ path: ['confirmSlug'], message: "Must be the publication's slug" }]);
-      const members = await change.prisma.member.findMany({ where: { publicationId: id }, select: { userId: true } });
-      const keys = await change.prisma.apiKey.findMany({ where: { publicationId: id }, select: { userId: true } });
+      await publicationDeleting.run(change, { id });
       await change.prisma.$executeRaw`SET LOCAL statement_timeout = 0`;
       await change.prisma.publication.deleteMany({ where: { id } });
-      await recordAudit(change, { action: 'publication.deleted', publicationId: id, reason: slug });
-      for (const { userId } of [...members, ...keys]) change.announce(ACCESS_CHANGED, userId);
+      await recordAction(change, { action: 'publication.deleted', publicationId: id, reason: slug });
+
       change.announce(CONTENT_CHANGED, id);
       return { id };
     },

@@ -1,6 +1,7 @@
-import { defineArea, integer, onOff } from '../../platform/config/setting.js';
+import { defineSettings, integer, onOff } from '../../platform/config/setting.js';
 
-export const cache = defineArea({
+export const cacheSettings = defineSettings({
+  name: 'cache',
   title: 'Caching',
   settings: {
     isOn: {
@@ -15,13 +16,6 @@ export const cache = defineArea({
       description: 'How much memory those answers may take in each process.',
       default: '16',
       rule: integer(1, 16_384),
-    },
-    maxAgeSeconds: {
-      variable: 'CATCHWORD_HTTP_MAX_AGE_SECONDS',
-      description:
-        'How long a browser or a CDN may reuse an anonymous GET answer without asking. No change evicts it there.',
-      default: '0',
-      rule: integer(0, 86_400),
     },
   },
 });

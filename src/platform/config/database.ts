@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { general } from './general.js';
-import { defineArea, integer, type Problem, type Setting, type Source } from './setting.js';
+import { generalSettings } from './general.js';
+import { defineSettings, integer, type Problem, type Setting, type Source } from './setting.js';
 
 function isPostgresUrl(text: string): boolean {
   // A URL for a Unix socket has a user and no host, which pg accepts and the URL parser does not.
@@ -60,13 +60,14 @@ function checkDirectUrl(source: Source): Problem[] {
 }
 
 function checkSecret(source: Source): Problem[] {
-  const { production, secret } = general.settings;
+  const { production, secret } = generalSettings.settings;
   if (!source.value(production) || !source.isSet(url) || source.isSet(secret)) return [];
   const message = 'is required in production with DATABASE_URL, so that every instance has the same one';
   return [{ variable: secret.variable, message: `${message} (try: openssl rand -hex 32)` }];
 }
 
-export const database = defineArea({
+export const databaseSettings = defineSettings({
+  name: 'database',
   title: 'Database',
   settings: {
     url,

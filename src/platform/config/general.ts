@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
 import { z } from 'zod';
-import { defineArea, oneOf } from './setting.js';
+import { defineSettings, oneOf } from './setting.js';
 
 const MIN_SECRET_LENGTH = 32;
 
-export const general = defineArea({
+export const generalSettings = defineSettings({
   title: 'General',
   settings: {
     production: {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { defineArea, oneOf, onOff } from './setting.js';
+import { defineSettings, oneOf, onOff } from './setting.js';
 
 const MIN_TOKEN_LENGTH = 16;
 
@@ -7,7 +7,8 @@ function httpUrl(): z.ZodType<string | undefined> {
   return z.url({ protocol: /^https?$/, error: 'must be an http or https URL' }).optional();
 }
 
-export const observability = defineArea({
+export const observabilitySettings = defineSettings({
+  name: 'observability',
   title: 'Metrics and traces',
   settings: {
     metricsToken: {

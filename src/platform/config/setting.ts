@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Config } from './index.js';
 
 /** One environment variable. The parser, `.env.example` and the manual all come from this declaration. */
 export interface Setting<Value = unknown> {
@@ -24,15 +25,49 @@ export interface Source {
   isSet(setting: Setting): boolean;
 }
 
-export interface Area<Declared extends Settings = Settings> {
+interface GroupDefinition<Name extends string, Declared extends Settings> {
+  /** The property of the config that gets the values. Groups may share one, and without one they lie flat. */
+  name?: Name;
+  /** The heading in the manual. */
   title: string;
   settings: Declared;
-  /** Rules across settings, of this area or others. */
+  /** Rules across settings, of this group or others. */
   check?(source: Source): Problem[];
 }
 
-export function defineArea<Declared extends Settings>(area: Area<Declared>): Area<Declared> {
-  return area;
+export interface SettingGroup<Name extends string = string, Declared extends Settings = Settings>
+  extends GroupDefinition<Name, Declared> {
+  of(config: Config): Values<Declared>;
+  /** For a declaration that needs one of the values, and is made before there is any config. */
+  ref<Key extends keyof Declared>(key: Key): SettingRef<Values<Declared>[Key]>;
+}
+
+export interface SettingRef<Value> {
+  variable: string;
+  of(config: Config): Value;
+}
+
+/** The variables are read once the group is listed in a feature's `settings`. */
+export function defineSettings<const Name extends string = never, Declared extends Settings = Settings>(
+  group: GroupDefinition<Name, Declared>,
+): SettingGroup<Name, Declared> {
+  function of(config: Config): Values<Declared> {
+    const values = group.name ? (config as unknown as Record<string, unknown>)[group.name] : config;
+    if (!values) throw new Error(`Expected a feature to list the settings "${group.title}"`);
+    return values as Values<Declared>;
+  }
+  return {
+    ...group,
+    of,
+    ref: (key) => ({ variable: (group.settings[key] as Setting).variable, of: (config) => of(config)[key] }),
+  };
+}
+
+/** A fixed number, or the setting that gives it. */
+export type Adjustable = number | SettingRef<number>;
+
+export function resolveNumber(value: Adjustable, config: Config): number {
+  return typeof value === 'number' ? value : value.of(config);
 }
 
 export function integer(min: number, max: number): z.ZodType<number> {

@@ -1,15 +1,30 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { defineSettings, onOff } from '../config/setting.js';
 import type { Platform } from '../platform.js';
 import { openDatabase } from '../postgres/database.js';
 import { raw, sql } from '../postgres/sql.js';
-import { type AnyJob, defineJob } from './job.js';
+import { defineJob } from './job.js';
 import { jobsViewOf } from './schema.js';
-import { runShift } from './worker.js';
+import { runWorker } from './worker.js';
 
 /** One listens for new jobs, and two take and finish them. */
 const CONNECTIONS = 3;
 const RESTART_DELAY_MS = 1000;
 const STOP_WAIT_MS = 3000;
+
+export const jobSettings = defineSettings({
+  name: 'events',
+  title: 'Background jobs',
+  settings: {
+    worker: {
+      variable: 'CATCHWORD_WORKER',
+      description:
+        'Whether the server also runs background jobs, such as webhooks and scheduled posts. When off, run `catchword worker`.',
+      default: 'on',
+      rule: onOff(),
+    },
+  },
+});
 
 export interface JobRunner {
   /** Gives running jobs a moment to finish. Call it before the platform closes. */
@@ -28,7 +43,7 @@ const purgeFailedJobs = defineJob({
 });
 
 /** Returns at once, and keeps running the jobs through any outage of the database. */
-export function startJobs(platform: Platform, jobs: AnyJob[]): JobRunner {
+export function startJobs(platform: Platform, jobs = platform.registry.jobs): JobRunner {
   const { log } = platform;
   // The queue has its own connections, so that polling and listening take none from requests. They are direct,
   // because graphile-worker listens and prepares statements on them.
@@ -38,7 +53,7 @@ export function startJobs(platform: Platform, jobs: AnyJob[]): JobRunner {
   async function work(): Promise<void> {
     for (let isAfterFault = false; !stopping.signal.aborted; isAfterFault = true) {
       try {
-        await runShift(platform, db, [...jobs, purgeFailedJobs], { stopping: stopping.signal, isAfterFault });
+        await runWorker(platform, db, [...jobs, purgeFailedJobs], { stopping: stopping.signal, isAfterFault });
       } catch (error) {
         log.warn({ err: error }, 'Jobs are interrupted, and go on when the database answers');
         await sleep(RESTART_DELAY_MS, undefined, { signal: stopping.signal }).catch(() => {});

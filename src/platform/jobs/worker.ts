@@ -14,7 +14,7 @@ const TICK_MS = 500;
 const GRACE_MS = 1000;
 
 /** Runs jobs until `stopping` aborts. Rejects at the first fault, after which graphile-worker must start afresh. */
-export async function runShift(
+export async function runWorker(
   platform: Platform,
   db: Database,
   jobs: AnyJob[],

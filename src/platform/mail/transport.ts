@@ -1,5 +1,6 @@
 import type { Platform } from '../platform.js';
 import { defineService } from '../services.js';
+import { mailSettings } from './settings.js';
 
 /** Plain text only, so that nothing a user wrote can become markup. */
 export interface Mail {
@@ -14,11 +15,11 @@ const DEVELOPMENT_SENDER = 'Catchword <catchword@localhost>';
 const TIMEOUTS = { connectionTimeout: 10_000, greetingTimeout: 10_000, socketTimeout: 30_000 };
 
 export function canSendMail({ config }: Platform): boolean {
-  return config.accounts.smtpUrl !== undefined || !config.production;
+  return mailSettings.of(config).smtpUrl !== undefined || !config.production;
 }
 
 export const mailTransport = defineService((platform): Transport => {
-  const { smtpUrl, mailFrom = DEVELOPMENT_SENDER } = platform.config.accounts;
+  const { smtpUrl, mailFrom = DEVELOPMENT_SENDER } = mailSettings.of(platform.config);
   if (!canSendMail(platform)) return async () => platform.log.warn('A mail was not sent, because SMTP_URL is unset');
   // Not through the log, which must never hold the token that a mail carries.
   if (!smtpUrl) return async ({ to, subject, text }) => console.error(`\nTo: ${to}\nSubject: ${subject}\n\n${text}\n`);

@@ -2,18 +2,33 @@ import type { ExecutionResult } from 'graphql';
 import { isAsyncIterable } from 'graphql-yoga';
 import { ANONYMOUS } from '../../core/actor.js';
 import type { RequestContext } from '../../graphql/context.js';
+import { defineSettings, integer } from '../../platform/config/setting.js';
 import { andThen, type MaybePromise } from '../../platform/maybe-promise.js';
 import type { Platform } from '../../platform/platform.js';
-import type { Plugin } from '../plugins/plugin.js';
+import type { Plugin } from '../phases.js';
 import { jsonTypeFor, sendBody, sendChunks } from './send-body.js';
 import { SerializedData } from './serialized-data.js';
+
+export const httpCacheSettings = defineSettings({
+  name: 'cache',
+  title: 'Caching',
+  settings: {
+    maxAgeSeconds: {
+      variable: 'CATCHWORD_HTTP_MAX_AGE_SECONDS',
+      description:
+        'How long a browser or a CDN may reuse an anonymous GET answer without asking. No change evicts it there.',
+      default: '0',
+      rule: integer(0, 86_400),
+    },
+  },
+});
 
 const VARY = 'Accept, Accept-Encoding, Authorization, Cookie, X-API-Key';
 const DATA_START = Buffer.from('{"data":');
 
 /** Tells browsers and proxies what they may keep, and writes each answer that has data. */
 export function useHttpCaching({ config }: Platform): Plugin {
-  const shared = `public, max-age=${config.cache.maxAgeSeconds}, must-revalidate`;
+  const shared = `public, max-age=${httpCacheSettings.of(config).maxAgeSeconds}, must-revalidate`;
   const ignored = new Response();
 
   function write(context: RequestContext, { data, errors, extensions }: ExecutionResult): MaybePromise<void> {

@@ -1,15 +1,18 @@
 import {
+  type DocumentNode,
   type ExecutionArgs,
   type ExecutionResult,
   execute,
+  type FieldNode,
+  GraphQLError,
   getOperationAST,
   type OperationDefinitionNode,
+  visit,
 } from 'graphql';
 import { type CompiledQuery, compileQuery, isCompiledQuery } from 'graphql-jit';
 import { andThen, type MaybePromise } from '../../platform/maybe-promise.js';
-import type { Plugin } from '../plugins/plugin.js';
+import type { Plugin } from '../phases.js';
 import { isCompilable } from './compilable.js';
-import { withLocatedErrors } from './locate-errors.js';
 
 /** Compiling costs about as much as it saves in this many runs, so a query that is seen once never pays for it. */
 export const RUNS_BEFORE_COMPILING = 10;
@@ -48,4 +51,20 @@ function compile({ schema, document, operationName }: ExecutionArgs): Execute | 
 function executorOf({ query }: CompiledQuery): Execute {
   return ({ document, contextValue, variableValues }) =>
     andThen(query(undefined, contextValue, variableValues ?? {}), (result) => withLocatedErrors(result, document));
+}
+
+/** graphql-jit's errors have a line and a column, where the other plugins and Yoga look for syntax nodes. */
+function withLocatedErrors(result: ExecutionResult, document: DocumentNode): ExecutionResult {
+  if (!result.errors) return result;
+  const fields = new Map<string, FieldNode>();
+  visit(document, {
+    Field(node) {
+      fields.set(`${node.loc?.startToken.line}:${node.loc?.startToken.column}`, node);
+    },
+  });
+  const errors = result.errors.map(({ message, locations = [], path, originalError }) => {
+    const nodes = locations.flatMap(({ line, column }) => fields.get(`${line}:${column}`) ?? []);
+    return new GraphQLError(message, { nodes, path, originalError });
+  });
+  return { ...result, errors };
 }

@@ -8,7 +8,7 @@ import {
   typeFromAST,
 } from 'graphql';
 import type { RequestContext } from '../../graphql/context.js';
-import type { Plugin } from '../plugins/plugin.js';
+import type { Plugin } from '../phases.js';
 import { announceDeprecations } from './announce.js';
 import { type Catalogue, catalogueOf, type Deprecation } from './catalogue.js';
 import { type Meet, walkOperation, walkValue } from './usage.js';

@@ -1,8 +1,8 @@
 import { type ExecutionResult, GraphQLError } from 'graphql';
 import { isAsyncIterable } from 'graphql-yoga';
-import { CatchwordError, ERROR_CODES, type ErrorCode } from '../../core/errors.js';
+import { CatchwordError, type CommonCode, isCommonCode } from '../../core/errors.js';
 import type { RequestContext } from '../../graphql/context.js';
-import type { Plugin } from '../plugins/plugin.js';
+import type { Plugin } from '../phases.js';
 import { rootCause, toPublicError } from './public-error.js';
 
 /** How Yoga and the executor mark an error that refuses a request. */
@@ -13,14 +13,14 @@ interface HttpExtension {
   spec?: boolean;
 }
 
-const CODE_BY_STATUS: Record<number, ErrorCode> = {
+const CODE_BY_STATUS: Record<number, CommonCode> = {
   405: 'METHOD_NOT_ALLOWED',
   413: 'PAYLOAD_TOO_LARGE',
   415: 'UNSUPPORTED_MEDIA_TYPE',
 };
 
 /** A well-formed request that the document or its variables make fail, as the specification has it. */
-const DOCUMENT_FAULTS: ReadonlySet<ErrorCode> = new Set([
+const DOCUMENT_FAULTS: ReadonlySet<string> = new Set([
   'GRAPHQL_PARSE_FAILED',
   'GRAPHQL_VALIDATION_FAILED',
   'BAD_USER_INPUT',
@@ -93,7 +93,7 @@ function refusalOf(error: GraphQLError, cause: Error): CatchwordError | null {
   const http = error.extensions?.http as HttpExtension | undefined;
   if (cause instanceof CatchwordError || !http?.status || http.status >= 500) return null;
   const given = String(error.extensions.code);
-  const code = CODE_BY_STATUS[http.status] ?? (given in ERROR_CODES ? (given as ErrorCode) : 'BAD_REQUEST');
+  const code = CODE_BY_STATUS[http.status] ?? (isCommonCode(given) ? given : 'BAD_REQUEST');
   return new CatchwordError(code, error.message, { headers: http.headers });
 }
 

@@ -1,12 +1,13 @@
 import { type ASTVisitor, GraphQLError, type ValidationContext } from 'graphql';
 import type { Issue } from '../../core/errors.js';
 import type { Platform } from '../../platform/platform.js';
-import type { Plugin } from '../plugins/plugin.js';
+import type { Plugin } from '../phases.js';
+import { edgeSettings } from '../settings/edge.js';
 
 /** Every form that graphql-js gives a suggestion. It has no switch for them. */
 const HINT = / Did you mean [a-z ]{0,40}"[\w {}.]+"(?:,? (?:or )?"\w+"){0,4}\?/g;
 
-const isAllowed = ({ config }: Platform): boolean => config.edge.introspection ?? !config.production;
+const isAllowed = ({ config }: Platform): boolean => edgeSettings.of(config).introspection ?? !config.production;
 
 /** Refuses `__schema` and `__type`. Clients need `__typename`, which stays. */
 export function useIntrospectionSwitch(platform: Platform): Plugin {

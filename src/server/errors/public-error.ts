@@ -23,3 +23,9 @@ export function toPublicError(error: unknown, { platform: { log }, requestId }: 
   else log.error({ err: error, requestId }, 'Unexpected error');
   return shown;
 }
+
+/** For the plugins that see a result before the error model has given each error its `extensions.code`. */
+export function hasCode(error: Error | undefined, code: string): boolean {
+  if (error instanceof GraphQLError) return hasCode(error.originalError, code);
+  return error instanceof CatchwordError && error.code === code;
+}

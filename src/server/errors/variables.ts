@@ -7,7 +7,7 @@ import {
   typeFromAST,
 } from 'graphql';
 import { badInput, type Issue } from '../../core/errors.js';
-import type { Plugin } from '../plugins/plugin.js';
+import type { Plugin } from '../phases.js';
 
 const MAX_ISSUES = 50;
 

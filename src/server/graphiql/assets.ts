@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
-import type { Route } from '../../graphql/route.js';
 import type { Platform } from '../../platform/platform.js';
 import { defineService } from '../../platform/services.js';
+import type { Route } from '../routes.js';
+import { showsGraphiql } from '../settings/graphql.js';
 
 type Bundle = typeof import('@graphql-yoga/render-graphiql/graphiql');
 
@@ -50,7 +51,7 @@ export async function assetUrl(platform: Platform, name: AssetName): Promise<str
 }
 
 export function graphiqlRoutes(platform: Platform): Route[] {
-  if (!platform.config.graphiql) return [];
+  if (!showsGraphiql(platform.config)) return [];
   return (Object.keys(SOURCES) as AssetName[]).map((name) => ({
     method: 'GET',
     path: pathOfAsset(name),

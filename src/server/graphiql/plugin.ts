@@ -1,13 +1,14 @@
 import type { Platform } from '../../platform/platform.js';
 import { problemResponse } from '../errors/problem.js';
-import type { Plugin } from '../plugins/plugin.js';
+import type { Plugin } from '../phases.js';
 import { GRAPHQL_PATH, pathOf } from '../routes.js';
 import { securityHeaders } from '../security/headers.js';
+import { showsGraphiql } from '../settings/graphql.js';
 import { PAGE_SOURCES, renderPage } from './page.js';
 
 /** Answers a browser that opens the endpoint. Yoga's own page is one inline script, which a strict CSP forbids. */
 export function useGraphiql(platform: Platform): Plugin {
-  if (!platform.config.graphiql) return {};
+  if (!showsGraphiql(platform.config)) return {};
   const headers = {
     ...Object.fromEntries(securityHeaders(platform.config, PAGE_SOURCES)),
     'Content-Type': 'text/html; charset=utf-8',

@@ -1,9 +1,9 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { CatchwordError } from '../../core/errors.js';
-import type { Route } from '../../graphql/route.js';
 import { metrics } from '../../platform/metrics.js';
 import type { Platform } from '../../platform/platform.js';
-import { METRICS_PATH } from '../paths.js';
+import type { Route } from '../routes.js';
+import { METRICS_PATH } from '../routes.js';
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
 

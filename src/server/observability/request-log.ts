@@ -1,6 +1,5 @@
 import type { Logger } from '../../platform/log.js';
-import { isProbe } from '../paths.js';
-import { pathOf } from '../routes.js';
+import { isProbe, pathOf } from '../routes.js';
 import type { Observer } from './outcome.js';
 
 const MAX_PATH_LENGTH = 100;

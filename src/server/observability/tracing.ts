@@ -1,18 +1,16 @@
 import type { Span } from '@opentelemetry/api';
 import type { RequestContext } from '../../graphql/context.js';
-import type { Route } from '../../graphql/route.js';
 import type { Platform } from '../../platform/platform.js';
-import { isProbe } from '../paths.js';
-import type { Plugin } from '../plugins/plugin.js';
-import { GRAPHQL_PATH, pathOf } from '../routes.js';
+import type { Plugin } from '../phases.js';
+import { isProbe, knownPaths, pathOf } from '../routes.js';
 import { statusOf } from './outcome.js';
 import { type Tracer, tracer } from './tracer.js';
 
 /** A span for each request, with one inside it for each step of GraphQL. Like the log, they hold no content. */
-export function useTracing(platform: Platform, routes: Route[]): Plugin {
+export function useTracing(platform: Platform): Plugin {
   const traces = tracer(platform);
   if (!traces) return {};
-  const paths = new Set([GRAPHQL_PATH, ...routes.map(({ path }) => path)]);
+  const paths = knownPaths(platform);
   const requestSpans = new WeakMap<object, Span>();
 
   const step =

@@ -1,9 +1,29 @@
 import { LRUCache } from 'lru-cache';
+import type { ErrorKind } from '../../core/errors.js';
 import { CatchwordError } from '../../core/errors.js';
 import type { Platform } from '../../platform/platform.js';
-import type { Plugin } from '../plugins/plugin.js';
+import type { Plugin } from '../phases.js';
+import { edgeSettings } from '../settings/edge.js';
 import { documentIdOf, type Params, persistedHashOf } from './document-id.js';
 import { bareId, readManifests, sha256 } from './manifests.js';
+
+export const PERSISTED_QUERY_NOT_FOUND: ErrorKind = {
+  code: 'PERSISTED_QUERY_NOT_FOUND',
+  status: 404,
+  description: 'No document has this id. Send its text with the hash.',
+};
+
+export const PERSISTED_QUERY_NOT_SUPPORTED: ErrorKind = {
+  code: 'PERSISTED_QUERY_NOT_SUPPORTED',
+  status: 400,
+  description: 'Persisted queries are off. Send the text alone.',
+};
+
+export const UNTRUSTED_DOCUMENT: ErrorKind = {
+  code: 'UNTRUSTED_DOCUMENT',
+  status: 403,
+  description: 'The server runs only the documents in its manifests.',
+};
 
 const MAX_STORED_LENGTH = 100_000;
 /** A string takes up to two bytes a character. The rest is for its hash and the cache's own records. */
@@ -13,7 +33,8 @@ const bytesOf = (text: string): number => 2 * text.length + 256;
 const UNCACHED = { headers: { 'Cache-Control': 'no-store' } };
 
 /** Turns an id into its document: a trusted one from a manifest, or one that a client has registered (APQ). */
-export function usePersistedDocuments({ config: { edge } }: Platform): Plugin {
+export function usePersistedDocuments({ config }: Platform): Plugin {
+  const edge = edgeSettings.of(config);
   const trusted = readManifests(edge.manifests);
   const admitted = edge.trustedDocumentsOnly ? new Set(trusted.values()) : null;
   const registered =
@@ -26,9 +47,9 @@ export function usePersistedDocuments({ config: { edge } }: Platform): Plugin {
     if (text !== undefined) return text;
     // Clients match on these two messages.
     if (isHash && !registered && trusted.size === 0) {
-      throw new CatchwordError('PERSISTED_QUERY_NOT_SUPPORTED', 'PersistedQueryNotSupported', UNCACHED);
+      throw new CatchwordError(PERSISTED_QUERY_NOT_SUPPORTED, 'PersistedQueryNotSupported', UNCACHED);
     }
-    throw new CatchwordError('PERSISTED_QUERY_NOT_FOUND', 'PersistedQueryNotFound', UNCACHED);
+    throw new CatchwordError(PERSISTED_QUERY_NOT_FOUND, 'PersistedQueryNotFound', UNCACHED);
   }
 
   function register(hash: string, text: string): void {
@@ -47,7 +68,7 @@ export function usePersistedDocuments({ config: { edge } }: Platform): Plugin {
       let { query } = params;
       if (query && typeof query === 'string') {
         if (admitted && !admitted.has(query)) {
-          throw new CatchwordError('UNTRUSTED_DOCUMENT', 'This server runs only the documents in its manifests.');
+          throw new CatchwordError(UNTRUSTED_DOCUMENT, 'This server runs only the documents in its manifests.');
         }
         if (hash !== undefined) register(bareId(hash), query);
       } else if (id !== undefined) {

@@ -1,6 +1,6 @@
 import type { Platform } from '../../platform/platform.js';
-import type { Plugin } from '../plugins/plugin.js';
-import { ANY_ORIGIN } from '../settings/edge.js';
+import type { Plugin } from '../phases.js';
+import { ANY_ORIGIN, edgeSettings } from '../settings/edge.js';
 
 const EXPOSED_HEADERS = [
   'RateLimit',
@@ -19,7 +19,7 @@ const PREFLIGHT_SECONDS = '7200';
 
 /** Lets pages of the listed origins call the API, with cookies. The wildcard lets any page call it, without. */
 export function useCors({ config }: Platform): Plugin {
-  const listed = new Set(config.edge.corsOrigins);
+  const listed = new Set(edgeSettings.of(config).corsOrigins);
   const fallback = listed.delete(ANY_ORIGIN) ? ANY_ORIGIN : undefined;
   return {
     onRequest({ serverContext: { req, res }, endResponse }) {

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { CatchwordError } from '../../core/errors.js';
-import type { Route } from '../../graphql/route.js';
 import type { Platform } from '../../platform/platform.js';
-import { CSP_REPORT_PATH } from '../paths.js';
+import type { Route } from '../routes.js';
+import { CSP_REPORT_PATH } from '../routes.js';
 
 const MAX_REPORT_BYTES = 16 * 1024;
 const MAX_LOGGED_A_MINUTE = 60;

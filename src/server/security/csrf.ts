@@ -2,10 +2,10 @@ import type { IncomingHttpHeaders } from 'node:http';
 import { CatchwordError } from '../../core/errors.js';
 import type { Platform } from '../../platform/platform.js';
 import { problemResponse } from '../errors/problem.js';
-import { CSP_REPORT_PATH } from '../paths.js';
-import type { Plugin } from '../plugins/plugin.js';
-import { GRAPHQL_PATH, pathOf } from '../routes.js';
-import { ANY_ORIGIN } from '../settings/edge.js';
+import type { Plugin } from '../phases.js';
+import { CSP_REPORT_PATH, GRAPHQL_PATH, pathOf } from '../routes.js';
+import { ANY_ORIGIN, edgeSettings } from '../settings/edge.js';
+import { httpSettings } from '../settings/http.js';
 
 /** What a form or a script may post to another origin with no preflight. No type at all is among them. */
 const SIMPLE_TYPE = /^\s*(?:$|text\/plain|application\/x-www-form-urlencoded|multipart\/form-data)/i;
@@ -18,7 +18,7 @@ const FOREIGN_PAGE = 'This request comes from a page whose origin is not in CATC
  * by GET.
  */
 export function useCsrfProtection({ config }: Platform): Plugin {
-  const trusted = new Set([...config.edge.corsOrigins, config.http.publicUrl]);
+  const trusted = new Set([...edgeSettings.of(config).corsOrigins, httpSettings.of(config).publicUrl]);
   trusted.delete(ANY_ORIGIN);
 
   function isFromForeignPage({ origin, host, 'sec-fetch-site': site }: IncomingHttpHeaders): boolean {

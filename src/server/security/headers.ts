@@ -1,7 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import helmet from 'helmet';
 import type { Config } from '../../platform/config/index.js';
-import { CSP_REPORT_PATH } from '../paths.js';
+import type { Platform } from '../../platform/platform.js';
+import type { Plugin } from '../phases.js';
+import { CSP_REPORT_PATH } from '../routes.js';
+import { edgeSettings } from '../settings/edge.js';
+import { httpSettings } from '../settings/http.js';
 
 const DENIED_FEATURES = ['camera', 'display-capture', 'geolocation', 'microphone', 'payment', 'usb'];
 
@@ -14,8 +18,8 @@ const NOTHING_ALLOWED = {
   reportUri: [CSP_REPORT_PATH],
 };
 
-export function isHttps({ http }: Config): boolean {
-  return http.publicUrl?.startsWith('https:') ?? false;
+export function isHttps(config: Config): boolean {
+  return httpSettings.of(config).publicUrl?.startsWith('https:') ?? false;
 }
 
 /** Helmet's headers depend on no request, so it runs once and what it sets is kept. A page names what it may load. */
@@ -26,7 +30,7 @@ export function securityHeaders(config: Config, allowed: Record<string, string[]
     contentSecurityPolicy: {
       useDefaults: false,
       directives: { ...NOTHING_ALLOWED, ...allowed },
-      reportOnly: config.edge.csp === 'report-only',
+      reportOnly: edgeSettings.of(config).csp === 'report-only',
     },
     // The hosts under ours are not ours to bind.
     strictTransportSecurity: isHttps(config) && { includeSubDomains: false },
@@ -36,4 +40,14 @@ export function securityHeaders(config: Config, allowed: Record<string, string[]
     if (error) throw error;
   });
   return [...headers];
+}
+
+/** Set before anything can answer, so that refusals and faults carry them too. */
+export function useSecurityHeaders({ config }: Platform): Plugin {
+  const headers = securityHeaders(config);
+  return {
+    onRequest({ serverContext: { res } }) {
+      for (const [name, value] of headers) res.setHeader(name, value);
+    },
+  };
 }

@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import { resolve } from 'node:path';
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
-import { commaList, defineArea, integer, oneOf, onOff, origin } from '../../platform/config/setting.js';
+import { commaList, defineSettings, integer, oneOf, onOff, origin } from '../../platform/config/setting.js';
 
 export const ANY_ORIGIN = '*';
 
@@ -36,7 +36,8 @@ const trustedDocumentsOnly = {
   rule: onOff(),
 };
 
-export const edge = defineArea({
+export const edgeSettings = defineSettings({
+  name: 'edge',
   title: 'Browsers, proxies and documents',
   settings: {
     corsOrigins: {

@@ -1,6 +1,7 @@
-import { defineArea, onOff } from '../../platform/config/setting.js';
+import type { Config } from '../../platform/config/index.js';
+import { defineSettings, onOff } from '../../platform/config/setting.js';
 
-export const graphql = defineArea({
+export const graphqlSettings = defineSettings({
   title: 'GraphQL',
   settings: {
     graphiql: {
@@ -10,3 +11,7 @@ export const graphql = defineArea({
     },
   },
 });
+
+export function showsGraphiql(config: Config): boolean {
+  return graphqlSettings.of(config).graphiql ?? !config.production;
+}

@@ -1,8 +1,9 @@
 import { isIP } from 'node:net';
 import { z } from 'zod';
-import { defineArea, integer, origin } from '../../platform/config/setting.js';
+import { defineSettings, integer, origin } from '../../platform/config/setting.js';
 
-export const http = defineArea({
+export const httpSettings = defineSettings({
+  name: 'http',
   title: 'HTTP',
   settings: {
     host: {

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { z } from 'zod';
-import { defineArea, oneOf, type Setting } from '../../platform/config/setting.js';
-import { edge } from './edge.js';
+import { defineSettings, oneOf, type Setting } from '../../platform/config/setting.js';
+import { edgeSettings } from './edge.js';
 
 const path = z
   .string()
@@ -48,10 +48,11 @@ const NEEDS: [Setting, Setting][] = [
   [keyFile, certificateFile],
   [clientCaFile, certificateFile],
   [clientCertificates, clientCaFile],
-  [certificateHeader, edge.settings.trustedProxies],
+  [certificateHeader, edgeSettings.settings.trustedProxies],
 ];
 
-export const tls = defineArea({
+export const tlsSettings = defineSettings({
+  name: 'tls',
   title: 'TLS',
   settings: { certificateFile, keyFile, clientCaFile, clientCertificates, certificateHeader },
   check: (source) =>

@@ -1,6 +1,6 @@
-import { SCOPES } from '../../../src/core/permissions.js';
 import { bearer, type KeySeed, type SeededUser } from '../../support/auth.js';
 import { sharedCertificate } from '../../support/certificates.js';
+import { SCOPES } from '../../support/permissions.js';
 import { newSigner } from '../../support/signing.js';
 import type { Question } from './ask.js';
 import { appToken, machineToken, viaProvider } from './identity.js';

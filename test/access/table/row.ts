@@ -1,6 +1,6 @@
 import type { Scope } from '../../../src/core/permissions.js';
 import type { CallerName } from './callers.js';
-import type { Scene, Standing } from './scene.js';
+import type { Scene, UserRoles } from './scene.js';
 
 type Build<Value> = (scene: Scene) => Value | Promise<Value>;
 
@@ -10,7 +10,7 @@ type Build<Value> = (scene: Scene) => Value | Promise<Value>;
  */
 export interface Row {
   /** Who may, when signed in. Every other kind of caller works its own expectation out from this and `scopes`. */
-  allow: readonly Standing[];
+  allow: readonly UserRoles[];
   /** A key with only these does as well as its user, and one with all but these is refused. */
   scopes?: Scope[];
   /** The callers for whom that rule does not hold, and whether they may. */

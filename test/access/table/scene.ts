@@ -20,7 +20,7 @@ const CAST = {
 } satisfies Record<string, (site: string, elsewhere: string) => UserSeed>;
 
 export type Person = keyof typeof CAST;
-export type Standing = Person | 'anonymous';
+export type UserRoles = Person | 'anonymous';
 export const PEOPLE = Object.keys(CAST) as Person[];
 
 /** A publication and the people around it, each made when first needed. */

@@ -1,10 +1,12 @@
 import ipaddr from 'ipaddr.js';
+import type { Context } from '../../../core/context.js';
 import { systemContext } from '../../../core/context.js';
 import { type Change, write } from '../../../core/write.js';
 import type { RequestContext } from '../../../graphql/context.js';
 import type { Platform } from '../../../platform/platform.js';
 import { sql } from '../../../platform/postgres/sql.js';
 import { defineService } from '../../../platform/services.js';
+import type { Grant } from '../../../server/authenticator.js';
 import type { KnownKey } from '../../identity/keys/look-up.js';
 import { Notes } from './notes.js';
 import { reportAnomaly } from './report.js';
@@ -21,8 +23,19 @@ function rangeOf(address: string): string {
   return `${ipaddr.IPv6.networkAddressFromCIDR(`${address}/48`)}/48`;
 }
 
-/** To be called with each request that a key is accepted for. A repeated address costs one comparison. */
-export function networkWatch({ id, seenNetworks }: KnownKey): (context: RequestContext) => void {
+/** Has the networks noted from which a key's requests are accepted. */
+export function watchNetworks(_context: Context, grant: Grant): void {
+  const { key, admit } = grant;
+  if (!key) return;
+  const watch = networkWatch(key);
+  grant.admit = (context, now) => {
+    admit?.(context, now);
+    watch(context);
+  };
+}
+
+/** A repeated address costs one comparison. */
+function networkWatch({ id, seenNetworks }: KnownKey): (context: RequestContext) => void {
   const seen = new Set(seenNetworks);
   let lastAddress = '';
   return ({ platform, address, requestId }) => {

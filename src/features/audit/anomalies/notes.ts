@@ -1,4 +1,5 @@
 import type { Platform } from '../../../platform/platform.js';
+import { accountSettings } from '../../identity/settings.js';
 
 /** Callers choose their own addresses, so there must be a bound. */
 const MAX_SOURCES = 10_000;
@@ -13,7 +14,7 @@ export class Notes<Note> {
     private readonly platform: Platform,
     private readonly examine: (notes: Map<string, Note>) => Promise<void>,
   ) {
-    const timer = setInterval(() => this.flush(), platform.config.accounts.keyUsageSeconds * 1000).unref();
+    const timer = setInterval(() => this.flush(), accountSettings.of(platform.config).keyUsageSeconds * 1000).unref();
     platform.services.onClose(() => {
       clearInterval(timer);
       return this.flush();

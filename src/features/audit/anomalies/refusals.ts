@@ -1,18 +1,18 @@
 import { systemContext } from '../../../core/context.js';
-import { ERROR_CODES, type ErrorCode } from '../../../core/errors.js';
+import type { ErrorKind } from '../../../core/errors.js';
 import { write } from '../../../core/write.js';
 import type { RequestContext } from '../../../graphql/context.js';
 import type { Platform } from '../../../platform/platform.js';
 import { sql } from '../../../platform/postgres/sql.js';
 import { defineService } from '../../../platform/services.js';
+import type { Plugin } from '../../../server/phases.js';
 import { networkOf } from '../../limits/caller.js';
+import { auditSettings } from '../settings.js';
 import { Notes } from './notes.js';
 import { reportAnomaly } from './report.js';
 
 declare module '../../../graphql/context.js' {
   interface RequestContext {
-    /** The owner of a genuine key that was refused for where or how it was sent. */
-    refusedUserId?: string | null;
     /** The publication in which the policy denied something. */
     deniedIn?: string | null;
   }
@@ -20,8 +20,6 @@ declare module '../../../graphql/context.js' {
 
 const WINDOW_MINUTES = 5;
 const MAX_AIMED_AT = 10;
-/** Every honest client meets these. */
-const ROUTINE: ReadonlySet<string> = new Set(['TOKEN_EXPIRED', 'SECOND_FACTOR_REQUIRED', 'STEP_UP_REQUIRED']);
 
 interface Tally {
   count: number;
@@ -33,11 +31,18 @@ interface Tally {
   aimedAt: Set<string>;
 }
 
-const isRefusal = (code: ErrorCode): boolean => [401, 403].includes(ERROR_CODES[code].status) && !ROUTINE.has(code);
+/** Counts each request that ends with a 401 or a 403 among its errors. */
+export function useRefusalCount({ registry }: Platform): Plugin {
+  return {
+    onRequest({ serverContext: context }) {
+      context.res.on('close', () => {
+        if (context.errorCodes.some((code) => isRefusal(registry.errors.get(code)))) noteRefusal(context);
+      });
+    },
+  };
+}
 
-/** Counts a request that has ended, if any of its errors was a 401 or a 403. */
-export function noteRefusal(context: RequestContext): void {
-  if (!context.errorCodes.some(isRefusal)) return;
+function noteRefusal(context: RequestContext): void {
   const { platform, actor, address, requestId, deniedIn } = context;
   const userId = actor.userId ?? context.refusedUserId ?? null;
   const tally = refusals(platform).on(userId ?? networkOf(address), () => ({
@@ -57,7 +62,7 @@ async function examine(platform: Platform, tallies: Map<string, Tally>): Promise
   const totals = await addToTotals(platform, tallies);
   for (const [source, { userId, request, requestedIn, aimedAt }] of tallies) {
     const total = totals.get(source) ?? 0;
-    if (total >= platform.config.audit.refusalBurst) {
+    if (total >= auditSettings.of(platform.config).refusalBurst) {
       const whose = userId ? 'of this account' : 'from this network';
       const reason = `${total} requests ${whose} were refused with 401 or 403 within ${WINDOW_MINUTES} minutes`;
       await write({ ...systemContext(platform), ...request }, (change) =>
@@ -88,4 +93,8 @@ async function addToTotals({ db, clock }: Platform, tallies: Map<string, Tally>)
     RETURNING id, count`);
   for (const tally of tallies.values()) tally.count = 0;
   return new Map(rows.map(({ id, count }) => [id, count]));
+}
+
+function isRefusal(kind: ErrorKind | undefined): boolean {
+  return kind !== undefined && [401, 403].includes(kind.status) && !kind.isRoutine;
 }

@@ -1,7 +1,9 @@
-import { type EventType, recordEvent } from '../../../core/events.js';
+import type { Action } from '../../../core/actions.js';
+import { recordEvent } from '../../../core/events.js';
 import type { Change } from '../../../core/write.js';
+import { definePurge } from '../../../platform/jobs/purge.js';
 import { sql } from '../../../platform/postgres/sql.js';
-import { type AuditFact, storeAudit } from '../log/store.js';
+import { storeAudit } from '../log/store.js';
 
 /** A burst is over when nothing of it has been seen for this long. */
 const QUIET_MS = 15 * 60_000;
@@ -16,8 +18,8 @@ export interface Burst {
   quietMs?: number;
 }
 
-export interface Anomaly extends Burst, Pick<AuditFact, 'subject' | 'reason' | 'requestedIn'> {
-  type: EventType & `security.${string}`;
+export interface Anomaly extends Burst, Pick<Action, 'subject' | 'reason' | 'requestedIn'> {
+  type: `security.${string}`;
   /** The account concerned. Null is a stranger. */
   userId: string | null;
   /** For a key that is confined: no other publication has reason to hear. */
@@ -66,3 +68,11 @@ async function publicationsConcerned({ db }: Change, anomaly: Anomaly): Promise<
     WHERE id = coalesce(${confinedTo}::uuid, id) ORDER BY id LIMIT ${MAX_PUBLICATIONS}`);
   return rows.map(({ id }) => id);
 }
+
+/** Longer than any burst can pause. */
+const keepMs = (): number => 4 * 86_400_000;
+
+export const ANOMALY_PURGES = [
+  definePurge({ name: 'anomalies.purge', cron: '47 3 * * *', table: 'anomaly_bursts', column: 'seen_at', keepMs }),
+  definePurge({ name: 'anomalies.forget', cron: '49 3 * * *', table: 'refusal_counts', column: 'since', keepMs }),
+];

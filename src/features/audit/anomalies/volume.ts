@@ -4,6 +4,7 @@ import { defineJob } from '../../../platform/jobs/job.js';
 import type { Platform } from '../../../platform/platform.js';
 import { sql } from '../../../platform/postgres/sql.js';
 import { DAY_MS, dayOf } from '../../billing/usage/calendar.js';
+import { auditSettings } from '../settings.js';
 import { reportAnomaly } from './report.js';
 
 /** Below this, a multiple of very little is still no cause for alarm. */
@@ -51,6 +52,6 @@ function findSurges({ db, clock, config }: Platform): Promise<Surge[]> {
       WHERE key_id = recent.key_id AND day < recent.day AND day >= recent.day - make_interval(days => ${HISTORY_DAYS})
     ) history
     WHERE day >= ${new Date(dayOf(clock.now()) - DAY_MS)} AND calls >= ${MIN_CALLS}
-      AND days >= ${MIN_DAYS_IN_USE} AND calls >= usual * ${config.audit.volumeFactor}
+      AND days >= ${MIN_DAYS_IN_USE} AND calls >= usual * ${auditSettings.of(config).volumeFactor}
     ORDER BY day`);
 }

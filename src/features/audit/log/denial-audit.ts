@@ -1,7 +1,7 @@
 import type { GraphQLError, GraphQLSchema } from 'graphql';
 import { Denial } from '../../../core/policy.js';
 import type { RequestContext } from '../../../graphql/context.js';
-import type { Plugin } from '../../../server/plugins/plugin.js';
+import type { Plugin } from '../../../server/phases.js';
 import { recordDenial } from './denials.js';
 
 /** Writes each refusal by the policy to the audit log. */

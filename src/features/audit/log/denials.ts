@@ -1,7 +1,8 @@
 import type { GraphQLSchema } from 'graphql';
 import { LRUCache } from 'lru-cache';
-import { SYSTEM } from '../../../core/actor.js';
+import { recordAction } from '../../../core/actions.js';
 import type { Context } from '../../../core/context.js';
+import { systemContext } from '../../../core/context.js';
 import { decodeGlobalId, type GlobalId } from '../../../core/global-id.js';
 import type { Denial, Subject } from '../../../core/policy.js';
 import type { Entity, Identified } from '../../../core/reading/entity.js';
@@ -9,7 +10,8 @@ import { readOne } from '../../../core/reading/relation.js';
 import { sql } from '../../../platform/postgres/sql.js';
 import { defineService } from '../../../platform/services.js';
 import { isFull } from '../../limits/caps.js';
-import { recentActions, recordAudit } from './store.js';
+import { AUDITED_ACTIONS_CAP } from '../caps.js';
+import { recentActions } from './store.js';
 
 /** The same denial is recorded once in this time, so that a caller cannot fill the log by repeating it. */
 const REPEAT_WINDOW_MS = 60_000;
@@ -33,8 +35,8 @@ export async function recordDenial(
   const { userId } = actor;
   // An account can vary its denials without end. The request log still has each one.
   const today = userId && recentActions(platform, userId, action);
-  if (today && (await isFull({ db: platform.db, context }, 'auditedActions', userId, today))) return publicationId;
-  await recordAudit(context, {
+  if (today && (await isFull({ db: platform.db, context }, AUDITED_ACTIONS_CAP, userId, today))) return publicationId;
+  await recordAction(context, {
     action,
     publicationId,
     subject: target,
@@ -49,6 +51,6 @@ async function publicationOf(
   { typename, id }: GlobalId,
 ): Promise<string | null | undefined> {
   const entity = schema.getType(typename)?.extensions.entity as Entity<Identified & Subject> | undefined;
-  const read = { db: platform.db, actor: SYSTEM, fields: new Set(['publicationId']) };
+  const read = { db: platform.db, actor: systemContext(platform).actor, fields: new Set(['publicationId']) };
   return entity && (await readOne(read, entity, sql`${entity.id} = ${id}::uuid`))?.publicationId;
 }

@@ -1,24 +1,15 @@
 import { v7 as uuidV7 } from 'uuid';
+import type { Action } from '../../../core/actions.js';
 import type { Context } from '../../../core/context.js';
-import { encodeGlobalId, type GlobalId } from '../../../core/global-id.js';
+import { encodeGlobalId } from '../../../core/global-id.js';
+import { contextOf } from '../../../core/hooks.js';
 import type { Change } from '../../../core/write.js';
+import { definePurge } from '../../../platform/jobs/purge.js';
 import type { Platform } from '../../../platform/platform.js';
 import { or, type Sql, sql } from '../../../platform/postgres/sql.js';
 import { requireRoom } from '../../limits/caps.js';
-
-export interface AuditFact {
-  /** What happened, as `subject.verb`, such as `member.role_changed`. */
-  action: string;
-  /** The publication whose owners may read the entry. */
-  publicationId?: string | null;
-  /** The account concerned, if it is not the actor's: the one that a sign-in named, for example. */
-  userId?: string | null;
-  subject?: GlobalId;
-  /** Why, or what changed, in a few words. Never a secret. */
-  reason?: string;
-  /** The publication that the request was for, if that is known. By default the one that its key is confined to. */
-  requestedIn?: string | null;
-}
+import { AUDITED_ACTIONS_CAP } from '../caps.js';
+import { auditSettings } from '../settings.js';
 
 /** No cap may stand in the way of these. Each undoes something that a cap has counted. */
 const TAKES_ACCESS_AWAY = /(?:revoked|ended|removed|deleted|left)$/;
@@ -31,14 +22,11 @@ export interface StoredEntry {
   publicationId: string | null;
 }
 
-/**
- * Records a fact with the change that it describes or, given a context, by itself: a refusal changes nothing. A fact
- * about an account alone is also copied to each publication that the account belongs to at that moment.
- */
-export async function recordAudit(within: Change | Context, fact: AuditFact): Promise<void> {
-  const { actor, platform } = 'context' in within ? within.context : within;
+/** A fact about an account alone is also copied to each publication that the account belongs to at that moment. */
+export async function auditAction(within: Change | Context, fact: Action): Promise<void> {
+  const { actor, platform } = contextOf(within);
   if ('context' in within && actor.userId && !TAKES_ACCESS_AWAY.test(fact.action)) {
-    await requireRoom(within, 'auditedActions', actor.userId, recentActions(platform, actor.userId, fact.action));
+    await requireRoom(within, AUDITED_ACTIONS_CAP, actor.userId, recentActions(platform, actor.userId, fact.action));
   }
   await storeAudit(within, fact);
 }
@@ -51,8 +39,8 @@ export function recentActions({ clock }: Platform, userId: string, action: strin
 }
 
 /** The same, with the copies in the given publications if there is a list. Gives the entries in their order. */
-export function storeAudit(within: Change | Context, fact: AuditFact, copyTo?: string[]): Promise<StoredEntry[]> {
-  const { actor, address, requestId, platform } = 'context' in within ? within.context : within;
+export function storeAudit(within: Change | Context, fact: Action, copyTo?: string[]): Promise<StoredEntry[]> {
+  const { actor, address, requestId, platform } = contextOf(within);
   const db = 'context' in within ? within.db : platform.db;
   const { action, publicationId = null, subject, reason = null, requestedIn = actor.publicationId } = fact;
   const userId = fact.userId ?? actor.userId;
@@ -80,3 +68,11 @@ export function storeAudit(within: Change | Context, fact: AuditFact, copyTo?: s
       SELECT gen_random_uuid(), publication_id, TRUE FROM ${copies}
     ) place (id, publication_id, is_copy) RETURNING id, publication_id AS "publicationId"`);
 }
+
+export const purgeEntries = definePurge({
+  name: 'audit.purge',
+  cron: '17 * * * *',
+  table: 'audit_entries',
+  column: 'occurred_at',
+  keepMs: ({ config }) => auditSettings.of(config).retentionDays * 86_400_000,
+});

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { recordAction } from '../../../core/actions.js';
 import { ACCESS_CHANGED } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
 import { CONTENT_CHANGED } from '../../../core/events.js';
@@ -7,9 +8,9 @@ import { authorize } from '../../../core/policy.js';
 import { idOf, keptIfOmitted, line, parseInput } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import type { Plan } from '../../../generated/prisma/client.js';
-import { recordAudit } from '../../audit/log/store.js';
 import { requireRoom } from '../../limits/caps.js';
 import { authorizeNew } from '../../publications/authorize-new.js';
+import { PLANS_CAP } from '../caps.js';
 import { askStripe, requireBilling } from '../stripe.js';
 import { plans } from './entity.js';
 import { readPricing } from './price.js';
@@ -38,7 +39,7 @@ export async function createPlan(context: Context, input: unknown): Promise<Plan
   const pricing = await askStripe(platform, (stripe) => readPricing(stripe, fields.stripePriceId));
   const create = async (change: Change): Promise<Plan> => {
     await authorizeNew(change, 'instance:admin', fields.publicationId);
-    await requireRoom(change, 'plans', fields.publicationId);
+    await requireRoom(change, PLANS_CAP, fields.publicationId);
     return announcePlan(change, 'plan.created', await change.prisma.plan.create({ data: { ...fields, ...pricing } }));
   };
   return write(context, create, PRICE_TAKEN);
@@ -68,7 +69,7 @@ async function announcePlan(change: Change, action: string, plan: Plan): Promise
   const { id, publicationId } = plan;
   const quota = plan.monthlyQuota === null ? 'no quota' : `${plan.monthlyQuota} calls a month`;
   const reason = `${plan.name}: ${plan.rateLimit} points a minute, ${quota}${plan.isArchived ? ', archived' : ''}`;
-  await recordAudit(change, { action, publicationId, subject: { typename: plans.name, id }, reason });
+  await recordAction(change, { action, publicationId, subject: { typename: plans.name, id }, reason });
   change.announce(CONTENT_CHANGED, publicationId);
   return plan;
 }

@@ -1,8 +1,8 @@
 import type { InputFieldMap } from '@pothos/core';
+import type { Builder } from '../../../graphql/builder.js';
 import { changedField, createdEdgeField, type InputFields, mutation, targetFields } from '../../../graphql/mutation.js';
 import { createPlan, updatePlan } from './edit.js';
 import { plans, plansOfPublication } from './entity.js';
-import { Plan, PlanConnection } from './schema.js';
 
 const planFields = (t: InputFields, isNew: boolean): InputFieldMap => ({
   name: t.string({ required: isNew, description: 'One line of at most 100 characters.' }),
@@ -10,32 +10,34 @@ const planFields = (t: InputFields, isNew: boolean): InputFieldMap => ({
   monthlyQuota: t.int({ description: 'The most calls in a calendar month, from 1. Null is no limit.' }),
 });
 
-mutation('planCreate', {
-  description: 'Puts API access to a publication on sale.',
-  access: 'instance:admin',
-  input: (t) => ({
-    publicationId: t.id({ required: true, description: 'Whose content it opens.' }),
-    stripePriceId: t.string({
-      required: true,
-      description: 'An active Stripe price on a billing meter that sums its values. It cannot be changed later.',
+export function addPlanMutations(builder: Builder): void {
+  mutation(builder, 'planCreate', {
+    description: 'Puts API access to a publication on sale.',
+    access: 'instance:admin',
+    input: (t) => ({
+      publicationId: t.id({ required: true, description: 'Whose content it opens.' }),
+      stripePriceId: t.string({
+        required: true,
+        description: 'An active Stripe price on a billing meter that sums its values. It cannot be changed later.',
+      }),
+      ...planFields(t, true),
     }),
-    ...planFields(t, true),
-  }),
-  run: createPlan,
-  payload: (t) => ({
-    plan: changedField(t, Plan, plans),
-    edge: createdEdgeField(t, PlanConnection, (plan) => ({ list: plansOfPublication(), parentId: plan.publicationId })),
-  }),
-});
+    run: createPlan,
+    payload: (t) => ({
+      plan: changedField(t, plans),
+      edge: createdEdgeField(t, plans, (plan) => ({ list: plansOfPublication(), parentId: plan.publicationId })),
+    }),
+  });
 
-mutation('planUpdate', {
-  description: 'Changes a plan, at once also for its subscribers. A field left out keeps its value.',
-  access: 'instance:admin',
-  input: (t) => ({
-    ...targetFields(t, plans),
-    ...planFields(t, false),
-    isArchived: t.boolean({ description: 'Closes it to new checkouts. Its subscribers keep it.' }),
-  }),
-  run: updatePlan,
-  payload: (t) => ({ plan: changedField(t, Plan, plans) }),
-});
+  mutation(builder, 'planUpdate', {
+    description: 'Changes a plan, at once also for its subscribers. A field left out keeps its value.',
+    access: 'instance:admin',
+    input: (t) => ({
+      ...targetFields(t, plans),
+      ...planFields(t, false),
+      isArchived: t.boolean({ description: 'Closes it to new checkouts. Its subscribers keep it.' }),
+    }),
+    run: updatePlan,
+    payload: (t) => ({ plan: changedField(t, plans) }),
+  });
+}

@@ -8,14 +8,16 @@ import { idOf, parseInput, webUrl } from '../../../core/validation.js';
 import { write } from '../../../core/write.js';
 import type { Publication, Subscriber } from '../../../generated/prisma/client.js';
 import type { Platform } from '../../../platform/platform.js';
+import { accountSettings } from '../../identity/settings.js';
+import { billingSettings } from '../settings.js';
 import { askStripe, nullIfMissing, requireBilling, toSeconds } from '../stripe.js';
 import { fromNow, HOUR_MS } from '../stripe-job.js';
 import { expireCheckouts, invoicesOf, isLive, owedOn, subscriptionsOf } from './customer.js';
 import { requestSync } from './sync.js';
 
 function returnUrl({ config }: Platform): z.ZodType<string, string> {
-  const { appUrl } = config.accounts;
-  const origins = [...config.billing.returnOrigins, appUrl && new URL(appUrl).origin];
+  const { appUrl } = accountSettings.of(config);
+  const origins = [...billingSettings.of(config).returnOrigins, appUrl && new URL(appUrl).origin];
   // Stripe gets the URL as it was parsed here, so that no other parser can read another host in it.
   return webUrl.transform((text, context) => {
     const { origin, href } = new URL(text);

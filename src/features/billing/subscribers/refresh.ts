@@ -1,10 +1,11 @@
 import type Stripe from 'stripe';
+import { recordAction } from '../../../core/actions.js';
 import { ACCESS_CHANGED } from '../../../core/actor.js';
 import { systemContext } from '../../../core/context.js';
 import { write } from '../../../core/write.js';
 import type { Subscriber, SubscriberStatus } from '../../../generated/prisma/client.js';
 import type { Platform } from '../../../platform/platform.js';
-import { recordAudit } from '../../audit/log/store.js';
+import { billingSettings } from '../settings.js';
 import { fromNow, retryMs } from '../stripe-job.js';
 import { DAY_MS } from '../usage/calendar.js';
 import { invoicesOf, isLive, openCheckoutsOf, subscriptionsOf } from './customer.js';
@@ -35,7 +36,7 @@ export async function refreshSubscriber(
     change.announce(ACCESS_CHANGED, userId);
     const isOtherPlan = 'planId' in state && state.planId !== subscriber.planId;
     if (state.status === subscriber.status && !isOtherPlan) return;
-    await recordAudit(change, {
+    await recordAction(change, {
       action: 'subscription.changed',
       publicationId,
       userId,
@@ -47,7 +48,8 @@ export async function refreshSubscriber(
 
 /** Neither a further failure nor a pause starts the grace period again. */
 function graceEnd(platform: Platform, { graceEndsAt }: Subscriber, status?: SubscriberStatus): Date | null {
-  if (status === 'PAST_DUE') return graceEndsAt ?? fromNow(platform, platform.config.billing.graceDays * DAY_MS);
+  if (status === 'PAST_DUE')
+    return graceEndsAt ?? fromNow(platform, billingSettings.of(platform.config).graceDays * DAY_MS);
   return status === 'PAUSED' ? graceEndsAt : null;
 }
 

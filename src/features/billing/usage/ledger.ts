@@ -1,7 +1,10 @@
+import { definePurge } from '../../../platform/jobs/purge.js';
 import type { Platform } from '../../../platform/platform.js';
 import type { Reader } from '../../../platform/postgres/database.js';
 import { sql } from '../../../platform/postgres/sql.js';
+import { billingSettings } from '../settings.js';
 import type { Month } from './calendar.js';
+import { DAY_MS } from './calendar.js';
 
 /** The calls of one key on one day under one plan, or under none. */
 export interface Tally {
@@ -39,7 +42,7 @@ export async function saveBatch({ db, clock, config }: Platform, { writerId, num
     ), billed AS (
       INSERT INTO unreported_calls (id, subscriber_id, plan_id, calls, first_call_at, report_at)
       SELECT gen_random_uuid(), subscriber.id, plan.id, calls, "firstCallAt",
-        "firstCallAt" + make_interval(secs => ${config.billing.reportSeconds})
+        "firstCallAt" + make_interval(secs => ${billingSettings.of(config).reportSeconds})
       FROM tally JOIN subscribers subscriber ON subscriber.id = "subscriberId" JOIN plans plan ON plan.id = "planId"
     )
     INSERT INTO usage_days AS kept (id, user_id, key_id, publication_id, day, calls, points, billed_calls)
@@ -60,3 +63,11 @@ export async function readBilledCalls(db: Reader, subscriberIds: string[], month
     GROUP BY subscriber.id`);
   return new Map(rows.map(({ id, calls }) => [id, calls]));
 }
+
+/** A year, and a month to compare with. */
+const keepMs = (): number => 400 * DAY_MS;
+
+export const USAGE_PURGES = [
+  definePurge({ name: 'usage.purge', cron: '41 3 * * *', table: 'usage_days', column: 'day', keepMs }),
+  definePurge({ name: 'usage.forget', cron: '43 3 * * *', table: 'usage_writers', column: 'saved_at', keepMs }),
+];

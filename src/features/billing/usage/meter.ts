@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Actor, Credential } from '../../../core/actor.js';
 import type { Platform } from '../../../platform/platform.js';
 import { defineService } from '../../../platform/services.js';
+import { billingSettings } from '../settings.js';
 import { dayOf, type Month } from './calendar.js';
 import { type Batch, readBilledCalls, saveBatch, type Tally } from './ledger.js';
 
@@ -17,7 +18,10 @@ class Meter {
   private isSaving = false;
 
   constructor(private readonly platform: Platform) {
-    const timer = setInterval(() => this.isSaving || this.save(), platform.config.billing.saveSeconds * 1000).unref();
+    const timer = setInterval(
+      () => this.isSaving || this.save(),
+      billingSettings.of(platform.config).saveSeconds * 1000,
+    ).unref();
     platform.services.onClose(() => {
       clearInterval(timer);
       return this.save();

@@ -4,7 +4,7 @@ import type { RequestContext } from '../../../graphql/context.js';
 import { andThen, type MaybePromise } from '../../../platform/maybe-promise.js';
 import type { Platform } from '../../../platform/platform.js';
 import { masked, rootCause } from '../../../server/errors/public-error.js';
-import type { Plugin } from '../../../server/plugins/plugin.js';
+import type { Plugin } from '../../../server/phases.js';
 import { meter } from './meter.js';
 import { quotas, type Settle } from './quotas.js';
 

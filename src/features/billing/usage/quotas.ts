@@ -1,10 +1,18 @@
+import type { ErrorKind } from '../../../core/errors.js';
 import { CatchwordError } from '../../../core/errors.js';
 import type { MaybePromise } from '../../../platform/maybe-promise.js';
 import type { Platform } from '../../../platform/platform.js';
 import { defineService } from '../../../platform/services.js';
 import { rateLimited } from '../../limits/refusals.js';
+import { billingSettings } from '../settings.js';
 import { monthOf } from './calendar.js';
 import { meter } from './meter.js';
+
+export const QUOTA_EXCEEDED: ErrorKind = {
+  code: 'QUOTA_EXCEEDED',
+  status: 429,
+  description: "The plan's calls for the month are spent, until `resetsAt`.",
+};
 
 /** A subscriber who is quiet for this long is forgotten, and their next call waits for one read. */
 const IDLE_MS = 300_000;
@@ -28,7 +36,7 @@ class Quotas {
   private isRefreshing = false;
 
   constructor(private readonly platform: Platform) {
-    const timer = setInterval(() => this.refresh(), platform.config.billing.saveSeconds * 1000).unref();
+    const timer = setInterval(() => this.refresh(), billingSettings.of(platform.config).saveSeconds * 1000).unref();
     platform.services.onClose(() => clearInterval(timer));
   }
 
@@ -87,7 +95,7 @@ function quotaExceeded(quota: number, resetTime: number, now: number): Catchword
   const resetsAt = new Date(resetTime).toISOString();
   const retryAfter = Math.ceil((resetTime - now) / 1000);
   const message = `The plan's quota of ${quota} calls a month is spent. It resets at ${resetsAt}.`;
-  return new CatchwordError('QUOTA_EXCEEDED', message, {
+  return new CatchwordError(QUOTA_EXCEEDED, message, {
     extensions: { quota, resetsAt, retryAfter },
     headers: { 'Retry-After': String(retryAfter) },
   });

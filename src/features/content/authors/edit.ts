@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { recordAction } from '../../../core/actions.js';
 import type { Context } from '../../../core/context.js';
 import { badInput, CatchwordError } from '../../../core/errors.js';
 import { type EventType, recordEvent } from '../../../core/events.js';
@@ -8,9 +9,9 @@ import { authorize } from '../../../core/policy.js';
 import { sortKey } from '../../../core/slug.js';
 import { idOf, imageUrl, keptIfOmitted, line, newSlug, parseInput, text, webUrl } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
-import { recordAudit } from '../../audit/log/store.js';
 import { requireRoom } from '../../limits/caps.js';
 import { authorizeNew } from '../../publications/authorize-new.js';
+import { AUTHORS_CAP } from '../caps.js';
 import { freeSlug } from '../free-slug.js';
 import { parseUpdate } from '../parse-update.js';
 import { type AuthorRow, authors } from './entity.js';
@@ -38,7 +39,7 @@ export async function createAuthor(context: Context, input: unknown): Promise<Ch
   const { publicationId } = fields;
   const create = async (change: Change): Promise<ChangedAuthor> => {
     await authorizeNew(change, 'authors:write', publicationId);
-    await requireRoom(change, 'authors', publicationId);
+    await requireRoom(change, AUTHORS_CAP, publicationId);
     const author = await change.prisma.author.create({
       data: {
         ...fields,
@@ -87,7 +88,7 @@ async function linkAccount(change: Change, { id, publicationId }: ChangedAuthor,
     data: { ownerId: userId },
   });
   const subject = { typename: authors.name, id };
-  await recordAudit(change, {
+  await recordAction(change, {
     action: 'author.linked',
     publicationId,
     userId,

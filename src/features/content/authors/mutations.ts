@@ -1,4 +1,5 @@
 import type { InputFieldMap } from '@pothos/core';
+import type { Builder } from '../../../graphql/builder.js';
 import {
   changedField,
   createdEdgeField,
@@ -9,7 +10,6 @@ import {
 } from '../../../graphql/mutation.js';
 import { createAuthor, deleteAuthor, updateAuthor } from './edit.js';
 import { AUTHORS_OF_PUBLICATION, authors } from './entity.js';
-import { Author, AuthorConnection } from './schema.js';
 
 const authorFields = (t: InputFields, isNew: boolean): InputFieldMap => ({
   name: t.string({ required: isNew, description: 'One line of at most 200 characters.' }),
@@ -23,35 +23,37 @@ const authorFields = (t: InputFields, isNew: boolean): InputFieldMap => ({
   }),
 });
 
-mutation('authorCreate', {
-  description: 'Creates a byline, by default with a free slug made from its name.',
-  access: 'authors:write',
-  input: (t) => ({
-    publicationId: t.id({ required: true, description: 'Where to create it.' }),
-    ...authorFields(t, true),
-  }),
-  run: createAuthor,
-  payload: (t) => ({
-    author: changedField(t, Author, authors),
-    edge: createdEdgeField(t, AuthorConnection, (author) => ({
-      list: AUTHORS_OF_PUBLICATION,
-      parentId: author.publicationId,
-    })),
-  }),
-});
+export function addAuthorMutations(builder: Builder): void {
+  mutation(builder, 'authorCreate', {
+    description: 'Creates a byline, by default with a free slug made from its name.',
+    access: 'authors:write',
+    input: (t) => ({
+      publicationId: t.id({ required: true, description: 'Where to create it.' }),
+      ...authorFields(t, true),
+    }),
+    run: createAuthor,
+    payload: (t) => ({
+      author: changedField(t, authors),
+      edge: createdEdgeField(t, authors, (author) => ({
+        list: AUTHORS_OF_PUBLICATION,
+        parentId: author.publicationId,
+      })),
+    }),
+  });
 
-mutation('authorUpdate', {
-  description: 'Changes a byline. A field left out keeps its value, and null clears it.',
-  access: 'authors:write',
-  input: (t) => ({ ...targetFields(t, authors), ...authorFields(t, false) }),
-  run: updateAuthor,
-  payload: (t) => ({ author: changedField(t, Author, authors) }),
-});
+  mutation(builder, 'authorUpdate', {
+    description: 'Changes a byline. A field left out keeps its value, and null clears it.',
+    access: 'authors:write',
+    input: (t) => ({ ...targetFields(t, authors), ...authorFields(t, false) }),
+    run: updateAuthor,
+    payload: (t) => ({ author: changedField(t, authors) }),
+  });
 
-mutation('authorDelete', {
-  description: 'Deletes a byline and takes it off its posts, which stay.',
-  access: 'authors:write',
-  input: (t) => targetFields(t, authors),
-  run: deleteAuthor,
-  payload: (t) => ({ deletedId: deletedIdField(t, authors) }),
-});
+  mutation(builder, 'authorDelete', {
+    description: 'Deletes a byline and takes it off its posts, which stay.',
+    access: 'authors:write',
+    input: (t) => targetFields(t, authors),
+    run: deleteAuthor,
+    payload: (t) => ({ deletedId: deletedIdField(t, authors) }),
+  });
+}

@@ -1,15 +1,17 @@
 import { z } from 'zod';
+import type { Actor } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
 import { badInput, CatchwordError, notFound } from '../../../core/errors.js';
 import { MAX_LENGTH } from '../../../core/field-limits.js';
-import { authorize, can, Denial } from '../../../core/policy.js';
-import { readOne } from '../../../core/reading/relation.js';
+import { allowedWhere, authorize, can, Denial } from '../../../core/policy.js';
+import { PARENT_ID, readOne, type ShortRelation } from '../../../core/reading/relation.js';
 import { idOf, line, parseInput, text, webUrl } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
-import { sql } from '../../../platform/postgres/sql.js';
+import { and, raw, sql } from '../../../platform/postgres/sql.js';
 import { requireRoom } from '../../limits/caps.js';
+import { COMMENTS_CAP, GUEST_COMMENTS_CAP } from '../caps.js';
 import { render } from '../html/index.js';
-import { posts } from '../posts/entity.js';
+import { canReadBody, type PostRow, posts } from '../posts/entity.js';
 import { comments } from './entity.js';
 import { type ChangedComment, recordCommentEvent } from './events.js';
 
@@ -38,7 +40,7 @@ export async function createComment(context: Context, input: unknown): Promise<C
       }
     }
     const status = can(actor, 'comments:moderate', { publicationId }) ? 'APPROVED' : 'PENDING';
-    await requireRoom(change, actor.userId ? 'comments' : 'guestComments', actor.userId ?? publicationId);
+    await requireRoom(change, actor.userId ? COMMENTS_CAP : GUEST_COMMENTS_CAP, actor.userId ?? publicationId);
     const comment = await change.prisma.comment.create({
       data: {
         ...fields,
@@ -78,4 +80,18 @@ async function accountName({ prisma, context: { actor } }: Change): Promise<stri
     : null;
   if (!user?.name) throw badInput([{ path: ['authorName'], message: 'Must be given, unless your account has a name' }]);
   return user.name;
+}
+
+/** The parent post, if `createComment` would take the actor's comment on it. */
+export function commentablePost(actor: Actor): ShortRelation<PostRow> {
+  const newComment = { publicationId: raw('post.publication_id'), ownerId: sql`${actor.userId}::uuid` };
+  const isInvited = actor.userId
+    ? and(raw("publication.commenting <> 'OFF'"), allowedWhere(actor, 'comments:write', newComment))
+    : raw("publication.commenting = 'ANYONE'");
+  return {
+    entity: posts,
+    join: raw('JOIN publications publication ON publication.id = post.publication_id'),
+    where: and(sql`post.id = ${PARENT_ID} AND post.status = 'PUBLISHED'`, canReadBody(actor), isInvited),
+    limit: 1,
+  };
 }

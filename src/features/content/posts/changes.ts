@@ -25,6 +25,6 @@ export function recordPostEvent(change: Change, type: EventType, post: ChangedPo
  * drafts. Never call it for a mutation that changed nothing, which would be a way to read without the scope.
  */
 export function admit(context: Context, post: ChangedPost): ChangedPost {
-  context.actor = { ...context.actor, admittedPostIds: [...context.actor.admittedPostIds, post.id] };
+  context.actor = { ...context.actor, admittedIds: [...context.actor.admittedIds, post.id] };
   return post;
 }

@@ -6,6 +6,7 @@ import { parseInput } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import { requireRoom } from '../../limits/caps.js';
 import { authorizeNew } from '../../publications/authorize-new.js';
+import { FORMER_SLUGS_CAP, POSTS_CAP } from '../caps.js';
 import { freeSlug } from '../free-slug.js';
 import { parseUpdate } from '../parse-update.js';
 import { admit, CHANGED_POST, type ChangedPost, recordPostEvent } from './changes.js';
@@ -29,7 +30,7 @@ export async function createPost(context: Context, input: unknown): Promise<Chan
   const { publicationId, title } = fields;
   const create = async (change: Change): Promise<ChangedPost> => {
     await authorizeNew(change, 'posts:write', publicationId);
-    if (context.actor.userId) await requireRoom(change, 'posts', context.actor.userId);
+    if (context.actor.userId) await requireRoom(change, POSTS_CAP, context.actor.userId);
     const now = context.platform.clock.now();
     const post = await change.prisma.post.create({
       data: {
@@ -82,7 +83,7 @@ export async function updatePost(context: Context, input: unknown): Promise<Chan
       select: CHANGED_POST,
     });
     if (fields.slug !== undefined && fields.slug !== slug) {
-      await requireRoom(change, 'formerSlugs', id);
+      await requireRoom(change, FORMER_SLUGS_CAP, id);
       await change.prisma.formerSlug.upsert({
         where: { publicationId_slug: { publicationId, slug } },
         create: { publicationId, slug, postId: id },

@@ -35,8 +35,8 @@ const IS_PUBLISHED = raw("post.status = 'PUBLISHED'");
 const IS_PUBLIC = raw("post.visibility = 'PUBLIC'");
 
 /** Whether a post id is one that the actor was let into by name. */
-export function isAdmitted({ admittedPostIds }: Actor, postId: Sql): Sql {
-  return admittedPostIds.length > 0 ? sql`${postId} = ANY(${admittedPostIds}::uuid[])` : FALSE;
+export function isAdmitted({ admittedIds }: Actor, postId: Sql): Sql {
+  return admittedIds.length > 0 ? sql`${postId} = ANY(${admittedIds}::uuid[])` : FALSE;
 }
 
 function seesUnpublished(actor: Actor): Sql {

@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import type { Context } from '../../../core/context.js';
+import { systemContext } from '../../../core/context.js';
 import { lockForChange, NEXT_VERSION, targetRules } from '../../../core/lock.js';
 import { dateTime, parseInput } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import type { PostStatus } from '../../../generated/prisma/enums.js';
+import { defineJob } from '../../../platform/jobs/job.js';
 import { sql } from '../../../platform/postgres/sql.js';
 import { admit, CHANGED_POST, type ChangedPost, recordPostEvent } from './changes.js';
 import { posts } from './entity.js';
@@ -71,3 +73,12 @@ function setStatus(
     select: CHANGED_POST,
   });
 }
+
+// The posts themselves are the schedule. So one that was imported, restored or due during downtime needs no job of its own.
+export const publishScheduledPosts = defineJob({
+  name: 'posts.publish_due',
+  dueWhen: (now) => sql`EXISTS (SELECT FROM posts WHERE status = 'SCHEDULED' AND published_at <= ${now})`,
+  async run(platform): Promise<void> {
+    await publishDuePosts(systemContext(platform));
+  },
+});

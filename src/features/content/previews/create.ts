@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { recordAction } from '../../../core/actions.js';
 import type { Context } from '../../../core/context.js';
 import { notFound } from '../../../core/errors.js';
 import { authorize, can, Denial } from '../../../core/policy.js';
@@ -6,7 +7,6 @@ import { readOne } from '../../../core/reading/relation.js';
 import { idOf, parseInput } from '../../../core/validation.js';
 import { write } from '../../../core/write.js';
 import { sql } from '../../../platform/postgres/sql.js';
-import { recordAudit } from '../../audit/log/store.js';
 import { posts } from '../posts/entity.js';
 import { signPreview } from './tokens.js';
 
@@ -36,7 +36,7 @@ export async function createPreviewToken(
 
     const seconds = Math.floor(platform.clock.now().getTime() / 1000) + (minutes ?? DEFAULT_MINUTES) * 60;
     const expiresAt = new Date(seconds * 1000);
-    await recordAudit(change, {
+    await recordAction(change, {
       action: 'preview.created',
       publicationId: post.publicationId,
       subject: { typename: posts.name, id: postId },

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { errors, jwtVerify, SignJWT } from 'jose';
+import { CredentialError } from '../../../core/credential-error.js';
 import type { Platform } from '../../../platform/platform.js';
 import { deriveKey } from '../../../platform/sealing.js';
-import { CredentialError } from '../../../server/credential-error.js';
 
 export const PREVIEW_PREFIX = 'cwp_';
 

@@ -9,6 +9,7 @@ import { type Change, write } from '../../../core/write.js';
 import { TagKind } from '../../../generated/prisma/enums.js';
 import { requireRoom } from '../../limits/caps.js';
 import { authorizeNew } from '../../publications/authorize-new.js';
+import { TAGS_CAP } from '../caps.js';
 import { freeSlug } from '../free-slug.js';
 import { parseUpdate } from '../parse-update.js';
 import { type TagRow, tags } from './entity.js';
@@ -36,7 +37,7 @@ export async function createTag(context: Context, input: unknown): Promise<Chang
   const { slug, kind, ...fields } = parseInput(createRules, input);
   const create = async (change: Change): Promise<ChangedTag> => {
     await authorizeNew(change, 'tags:write', fields.publicationId);
-    await requireRoom(change, 'tags', fields.publicationId);
+    await requireRoom(change, TAGS_CAP, fields.publicationId);
     const tag = await change.prisma.tag.create({
       data: {
         ...fields,

@@ -1,4 +1,5 @@
 import { MAX as LAST_UUID } from 'uuid';
+import type { ErrorKind } from '../../../core/errors.js';
 import { CatchwordError, notFound } from '../../../core/errors.js';
 import type { Position } from '../../../core/paging/cursor.js';
 import type { FeedPage, Page, PageRange } from '../../../core/paging/read-pages.js';
@@ -6,6 +7,12 @@ import { parentTable } from '../../../core/reading/relation.js';
 import type { Reader } from '../../../platform/postgres/database.js';
 import { sql } from '../../../platform/postgres/sql.js';
 import type { EventRow } from './entity.js';
+
+export const CURSOR_EXPIRED: ErrorKind = {
+  code: 'CURSOR_EXPIRED',
+  status: 410,
+  description: 'The events after this cursor are no longer kept. Read the content afresh.',
+};
 
 /** The positions that a publication's feed spans: after `start`, up to and including `end`. */
 export interface Bounds {
@@ -36,7 +43,7 @@ export function checkReachable(bounds: Bounds | null | undefined, after: Positio
     position < bounds.start
       ? 'Events after this cursor are past the retention.'
       : 'This cursor lies beyond the newest event, as after the restore of a backup.';
-  throw new CatchwordError('CURSOR_EXPIRED', `${cause} Take a new cursor, then read the content afresh.`);
+  throw new CatchwordError(CURSOR_EXPIRED, `${cause} Take a new cursor, then read the content afresh.`);
 }
 
 /**

@@ -4,12 +4,13 @@ import { type Change, write } from '../../../core/write.js';
 import { defineJob } from '../../../platform/jobs/job.js';
 import type { Platform } from '../../../platform/platform.js';
 import { sql } from '../../../platform/postgres/sql.js';
+import { deliverySettings } from '../settings.js';
 
 const DAY_MS = 86_400_000;
 
 /** What is older than this is past the retention. */
 export function retentionCutoff({ clock, config }: Platform): Date {
-  return new Date(clock.now().getTime() - config.events.retentionDays * DAY_MS);
+  return new Date(clock.now().getTime() - deliverySettings.of(config).retentionDays * DAY_MS);
 }
 
 export const purgeEvents = defineJob({

@@ -8,6 +8,7 @@ import { FEED_NEEDS, type FeedPage, type Keyed, type Page, readPages } from '../
 import type { RequestContext } from '../../../graphql/context.js';
 import { notifications } from '../../../platform/postgres/notifications.js';
 import { chargeEvent } from '../../limits/budgets/charge.js';
+import { deliverySettings } from '../settings.js';
 import { type EventRow, eventsOfPublication } from './entity.js';
 import { readBounds, readFeed } from './feed.js';
 import { type Watch, watches } from './watch.js';
@@ -51,7 +52,10 @@ export async function* streamEvents(context: RequestContext, watch: Watch, start
       if (event) {
         after = { key: event.sortKey, id: event.id };
         // The generator is resumed only when the socket has room.
-        const stall = setTimeout(() => dropReader(context), platform.config.events.subscriptionStallMs).unref();
+        const stall = setTimeout(
+          () => dropReader(context),
+          deliverySettings.of(platform.config).subscriptionStallMs,
+        ).unref();
         try {
           yield { event };
         } finally {
@@ -100,7 +104,7 @@ function readNext(context: RequestContext, { publicationId, after, types }: Foll
   const loadPage = async (): Promise<Page<EventRow>> => {
     const [page] = await readPages(
       { db: platform.db, actor },
-      eventsOfPublication(types),
+      eventsOfPublication(platform.registry, types),
       [publicationId],
       range,
       FEED_NEEDS,

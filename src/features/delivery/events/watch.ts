@@ -6,6 +6,7 @@ import { notifications } from '../../../platform/postgres/notifications.js';
 import { defineService } from '../../../platform/services.js';
 import { callerOf } from '../../limits/caller.js';
 import { rateLimited } from '../../limits/refusals.js';
+import { deliverySettings } from '../settings.js';
 
 const RETRY_AFTER_MS = 5000;
 
@@ -59,7 +60,7 @@ class Watches {
   /** The watch lasts as long as the response, however that ends. */
   open(context: RequestContext, publicationId: string): Watch {
     const caller = callerOf(context);
-    const limit = this.platform.config.events.subscriptionsPerCaller;
+    const limit = deliverySettings.of(this.platform.config).subscriptionsPerCaller;
     if ((this.byCaller.get(caller)?.size ?? 0) >= limit) {
       throw rateLimited(`The caller has ${limit} subscriptions open, which is the limit.`, RETRY_AFTER_MS);
     }

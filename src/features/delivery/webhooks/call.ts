@@ -4,6 +4,7 @@ import type { LookupFunction } from 'node:net';
 import type { Agent } from 'undici';
 import type { Platform } from '../../../platform/platform.js';
 import { defineService } from '../../../platform/services.js';
+import { deliverySettings } from '../settings.js';
 import { literalAddressOf, mayConnect, NOT_PUBLIC } from './addresses.js';
 
 export const MAX_RESPONSE_BYTES = 1024;
@@ -41,7 +42,8 @@ function guardedLookup(allowHosts: readonly string[]): LookupFunction {
 }
 
 /** It follows no redirect, uses no proxy and decompresses nothing. */
-const agent = defineService(async ({ config: { events }, services }): Promise<Agent> => {
+const agent = defineService(async ({ config, services }): Promise<Agent> => {
+  const events = deliverySettings.of(config);
   const undici = await import('undici');
   const connect = { lookup: guardedLookup(events.webhookAllowHosts), timeout: events.webhookTimeoutMs };
   const created = new undici.Agent({ connect });
@@ -61,7 +63,7 @@ export async function callEndpoint(platform: Platform, call: Call): Promise<Outc
     const url = new URL(call.url);
     // A socket does not look up an address that it is given as such.
     const address = literalAddressOf(url);
-    const { webhookAllowHosts: allowHosts } = platform.config.events;
+    const { webhookAllowHosts: allowHosts } = deliverySettings.of(platform.config);
     if (address && !allowHosts.includes(url.hostname) && !mayConnect(address, allowHosts)) {
       throw new CallError(`The address ${NOT_PUBLIC}.`);
     }

@@ -1,10 +1,12 @@
 import { systemContext } from '../../../core/context.js';
-import { DELIVERY_JOB, EVENT_TYPES, type EventType } from '../../../core/events.js';
+import type { EventType } from '../../../core/events.js';
 import { type Change, write } from '../../../core/write.js';
 import { defineJob, enqueue } from '../../../platform/jobs/job.js';
 import type { Platform } from '../../../platform/platform.js';
 import type { Reader } from '../../../platform/postgres/database.js';
 import { sql } from '../../../platform/postgres/sql.js';
+import { DELIVERY_JOB } from '../events/store.js';
+import { deliverySettings } from '../settings.js';
 import { type Attempt, type Endpoint, sendOnce, storeAttempt } from './attempt.js';
 import { type Delivery, holdIfPaused, pauseAndTellOwners } from './pausing.js';
 import { retryDelayMs } from './retries.js';
@@ -31,11 +33,16 @@ async function deliver(platform: Platform, delivery: Try, signal: AbortSignal): 
   const { db, config } = platform;
   const { eventId, webhookId, failures = 0 } = delivery;
   const found = await load(db, delivery);
-  if (!found || (found.isPaused && (await holdIfPaused(db, delivery)))) return;
+  // Unknown if the event's feature has been removed.
+  const typename = found && platform.registry.events.get(found.type);
+  if (!found || !typename || (found.isPaused && (await holdIfPaused(db, delivery)))) return;
 
-  const subject = { typename: EVENT_TYPES[found.type], id: found.subjectId, version: found.subjectVersion };
+  const subject = { typename, id: found.subjectId, version: found.subjectVersion };
   const message = { eventId, type: found.type, occurredAt: found.occurredAt, subject };
-  const attempt = await sendOnce(platform, found, message, { timeoutMs: config.events.webhookTimeoutMs, signal });
+  const attempt = await sendOnce(platform, found, message, {
+    timeoutMs: deliverySettings.of(config).webhookTimeoutMs,
+    signal,
+  });
   if (attempt.succeeded) return storeAttempt(db, attempt, { eventId, number: failures + 1 });
   // Our own shutdown is no failure of the endpoint.
   if (signal.aborted && !attempt.status) return enqueue(db, deliverEvent, delivery, { group: webhookId });
@@ -60,7 +67,9 @@ async function handleFailure(change: Change, endpoint: Endpoint, delivery: Try, 
   const number = (delivery.failures ?? 0) + 1;
   const now = clock.now();
   const isGone = attempt.status === GONE;
-  const delayMs = isGone ? null : retryDelayMs(config.events.webhookRetrySeconds, number, attempt.retryAfter, now);
+  const delayMs = isGone
+    ? null
+    : retryDelayMs(deliverySettings.of(config).webhookRetrySeconds, number, attempt.retryAfter, now);
   const retryAt = delayMs === null ? undefined : new Date(now.getTime() + delayMs);
   await storeAttempt(db, attempt, { eventId, number, retryAt });
   if (delayMs !== null) {

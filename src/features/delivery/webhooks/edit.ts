@@ -1,19 +1,20 @@
 import { z } from 'zod';
+import { recordAction } from '../../../core/actions.js';
 import type { Context } from '../../../core/context.js';
 import { lockForChange, NEXT_VERSION, type Target, targetRules } from '../../../core/lock.js';
 import { idOf, keptIfOmitted, line, parseInput, webUrl } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import type { Prisma, Webhook } from '../../../generated/prisma/client.js';
-import { recordAudit } from '../../audit/log/store.js';
-import { CAPS, requireRoom } from '../../limits/caps.js';
+import { requireRoom } from '../../limits/caps.js';
 import { authorizeNew } from '../../publications/authorize-new.js';
+import { WEBHOOKS_CAP } from '../caps.js';
 import { eventTypesRule } from '../events/entity.js';
+import { deliverySettings } from '../settings.js';
 import { plainRefusalOf } from './addresses.js';
 import { webhooks } from './entity.js';
 import { releaseHeld } from './pausing.js';
 import { newWebhookSecret } from './signing.js';
 
-export const MAX_WEBHOOKS = CAPS.webhooks.max;
 export const DEFAULT_OVERLAP_SECONDS = 86_400;
 export const MAX_OVERLAP_SECONDS = 7 * 86_400;
 
@@ -21,11 +22,14 @@ type Changed = Pick<Webhook, 'id' | 'publicationId'>;
 type WithSecret = Changed & { secret: string };
 
 const targetRule = z.strictObject(targetRules(webhooks));
-const settings = { description: line(200).nullish(), eventTypes: eventTypesRule };
+const settings = ({ platform }: Context) => ({
+  description: line(200).nullish(),
+  eventTypes: eventTypesRule(platform),
+});
 
 function urlRule({ platform }: Context): z.ZodType<string> {
   const check = (url: string, context: z.RefinementCtx): void => {
-    const refusal = plainRefusalOf(new URL(url), platform.config.events.webhookAllowHosts);
+    const refusal = plainRefusalOf(new URL(url), deliverySettings.of(platform.config).webhookAllowHosts);
     if (refusal) context.addIssue(refusal);
   };
   return webUrl.pipe(z.string().superRefine(check));
@@ -34,7 +38,7 @@ function urlRule({ platform }: Context): z.ZodType<string> {
 /** The entry names only the URL's origin, since the rest is often a secret. */
 export function auditWebhook(change: Change, action: string, { id, publicationId, url }: Webhook): Promise<void> {
   const subject = { typename: webhooks.name, id };
-  return recordAudit(change, { action: `webhook.${action}`, publicationId, subject, reason: new URL(url).origin });
+  return recordAction(change, { action: `webhook.${action}`, publicationId, subject, reason: new URL(url).origin });
 }
 
 /** Runs a change on an endpoint that the actor may change, with the endpoint locked. */
@@ -61,13 +65,13 @@ async function save(
 }
 
 export async function createWebhook(context: Context, input: unknown): Promise<WithSecret> {
-  const rules = z.strictObject({ publicationId: idOf('Publication'), url: urlRule(context), ...settings });
+  const rules = z.strictObject({ publicationId: idOf('Publication'), url: urlRule(context), ...settings(context) });
   const { eventTypes, ...fields } = parseInput(rules, input);
   const { publicationId } = fields;
   const { secret, sealedSecret } = await newWebhookSecret(context.platform);
   return write(context, async (change) => {
     await authorizeNew(change, 'webhooks:write', publicationId);
-    await requireRoom(change, 'webhooks', publicationId);
+    await requireRoom(change, WEBHOOKS_CAP, publicationId);
     const made = { createdAt: context.platform.clock.now(), createdById: context.actor.userId };
     const data = { ...fields, ...made, eventTypes: eventTypes ?? [], sealedSecret };
     const webhook = await change.prisma.webhook.create({ data });
@@ -77,7 +81,7 @@ export async function createWebhook(context: Context, input: unknown): Promise<W
 }
 
 export async function updateWebhook(context: Context, input: unknown): Promise<Changed> {
-  const rules = targetRule.extend({ url: keptIfOmitted(urlRule(context)), ...settings });
+  const rules = targetRule.extend({ url: keptIfOmitted(urlRule(context)), ...settings(context) });
   const { id, expectedVersion, eventTypes, ...fields } = parseInput(rules, input);
   const data = { ...fields, eventTypes: eventTypes === null ? [] : eventTypes };
   return changeWebhook(context, { id, expectedVersion }, (change, webhook) => {

@@ -1,16 +1,16 @@
+import { recordAction } from '../../../core/actions.js';
 import { encodeGlobalId } from '../../../core/global-id.js';
 import type { Change } from '../../../core/write.js';
 import type { Member } from '../../../generated/prisma/client.js';
 import { sendMail } from '../../../platform/mail/index.js';
-import { recordAudit } from '../../audit/log/store.js';
 
-// What becomes of the invitations and webhooks of a person who loses their say in a publication.
+// What becomes of the webhooks of a person who loses their say in a publication.
 
 /** For an instance admin who is one no longer. What they did as an owner stands. */
-export async function handOverFromAdmin(change: Change, userId: string): Promise<void> {
+export async function handOverFromAdmin(change: Change, { userId }: { userId: string }): Promise<void> {
   const { prisma } = change;
   const publication = { members: { none: { userId, role: 'OWNER' } } } as const;
-  await prisma.invitation.deleteMany({ where: { invitedById: userId, publication } });
+
   const concerned = await prisma.webhook.findMany({
     where: { publication, OR: [{ createdById: userId }, { urlChangedById: userId }] },
     distinct: 'publicationId',
@@ -22,8 +22,11 @@ export async function handOverFromAdmin(change: Change, userId: string): Promise
   }
 }
 
-/** For a member who leaves, or who stops being an owner. `before` is their membership as it was. */
-export async function handOverFromMember(change: Change, before: Member, lost: 'a member' | 'an owner'): Promise<void> {
+/** For a member who leaves, or who stops being an owner.  */
+export async function handOverFromMember(
+  change: Change,
+  { before, lost }: { before: Member; lost: string },
+): Promise<void> {
   const { email } = await change.prisma.user.findUniqueOrThrow({ where: { id: before.userId } });
   await reportWebhooks(change, before, `${email} is no longer ${lost}.`, before.role === 'OWNER');
 }
@@ -54,7 +57,7 @@ async function reportWebhooks(
     // The rest of a URL is often a secret.
     const reason = `${new URL(url).origin}: ${part}`;
     const subject = { typename: 'Webhook', id };
-    await recordAudit(change, { action: 'webhook.maker_left', publicationId, userId, subject, reason });
+    await recordAction(change, { action: 'webhook.maker_left', publicationId, userId, subject, reason });
     lines.push(`${reason}. Its id is ${encodeGlobalId('Webhook', id)}`);
   }
 

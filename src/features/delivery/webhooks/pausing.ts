@@ -1,11 +1,12 @@
-import { queueingDelivery } from '../../../core/events.js';
+import { recordAction } from '../../../core/actions.js';
 import { encodeGlobalId } from '../../../core/global-id.js';
 import { NEXT_VERSION } from '../../../core/lock.js';
 import type { Change } from '../../../core/write.js';
 import { sendMail } from '../../../platform/mail/index.js';
 import type { Reader } from '../../../platform/postgres/database.js';
 import { raw, sql } from '../../../platform/postgres/sql.js';
-import { recordAudit } from '../../audit/log/store.js';
+import { queueingDelivery } from '../events/store.js';
+import { deliverySettings } from '../settings.js';
 import type { Endpoint } from './attempt.js';
 
 export interface Delivery {
@@ -50,7 +51,7 @@ export async function pauseAndTellOwners(
   if (count === 0) return;
   const cause = CAUSES[pauseReason];
   const subject = { typename: 'Webhook', id };
-  await recordAudit(change, { action: 'webhook.paused', publicationId, subject, reason: `Because ${cause}` });
+  await recordAction(change, { action: 'webhook.paused', publicationId, subject, reason: `Because ${cause}` });
 
   const owners = await prisma.member.findMany({
     where: { publicationId, role: 'OWNER' },
@@ -63,7 +64,7 @@ export async function pauseAndTellOwners(
       text: [
         // The rest of a URL is often a secret.
         `The webhook endpoint at ${new URL(url).origin} is paused, because ${cause}.`,
-        `Its events are held for ${context.platform.config.events.retentionDays} days. Once it works, this sends them:`,
+        `Its events are held for ${deliverySettings.of(context.platform.config).retentionDays} days. Once it works, this sends them:`,
         `mutation { webhookResume(input: { id: "${encodeGlobalId('Webhook', id)}" }) { webhook { isPaused } } }`,
       ].join('\n\n'),
     });

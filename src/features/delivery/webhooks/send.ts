@@ -4,6 +4,8 @@ import type { Context } from '../../../core/context.js';
 import { notFound } from '../../../core/errors.js';
 import { idOf, parseInput } from '../../../core/validation.js';
 import { enqueue } from '../../../platform/jobs/job.js';
+import { limitSettings } from '../../limits/settings.js';
+import { deliverySettings } from '../settings.js';
 import { sendOnce, storeAttempt } from './attempt.js';
 import { deliverEvent } from './deliver.js';
 import { auditWebhook, changeWebhook } from './edit.js';
@@ -21,7 +23,7 @@ export async function testWebhook(context: Context, input: unknown): Promise<{ i
   const subject = { typename: webhooks.name, id: webhook.id, version: webhook.version };
   const message = { eventId: uuidV7(), type: 'webhook.test', occurredAt: platform.clock.now(), subject };
   // The call must end well before the request that waits for it does.
-  const { events, limits } = platform.config;
+  const [events, limits] = [deliverySettings.of(platform.config), limitSettings.of(platform.config)];
   const timeoutMs = Math.min(events.webhookTimeoutMs, Math.round(limits.requestTimeoutMs * 0.8));
   const attempt = await sendOnce(platform, webhook, message, { timeoutMs });
   await storeAttempt(platform.db, attempt, { eventId: null, number: 1 });

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { recordAction } from '../../../core/actions.js';
 import { ACCESS_CHANGED } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
 import { CatchwordError } from '../../../core/errors.js';
@@ -6,9 +7,7 @@ import { authorize } from '../../../core/policy.js';
 import { emailAddress, emailLookup, parseInput, slugLookup } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import { Role } from '../../../generated/prisma/enums.js';
-import { recordAudit } from '../../audit/log/store.js';
-import { handOverFromAdmin } from '../../delivery/webhooks/handover.js';
-import { addMember, lockRoster, type Membership, setRole } from '../members/roster.js';
+import { addMember, giveUpAdmin, lockRoster, type Membership, setRole } from '../members/roster.js';
 import { overridePassword } from './change-password.js';
 import { createAccount, userName } from './create.js';
 import { hashPassword, newPassword } from './passwords.js';
@@ -32,11 +31,11 @@ export async function publicationIdOf({ platform }: Context, slug: string): Prom
 
 const BY_OPERATOR = 'By the operator';
 
-const standingRules = z.strictObject({
+const roleRules = z.strictObject({
   isAdmin: z.boolean().optional(),
   membership: z.strictObject({ slug: z.string(), role: z.enum(Role) }).optional(),
 });
-const createRules = standingRules.extend({ email: emailAddress, password: newPassword, name: userName.optional() });
+const createRules = roleRules.extend({ email: emailAddress, password: newPassword, name: userName.optional() });
 
 /** The operator vouches for the address. */
 export async function createUser(context: Context, input: unknown): Promise<{ email: string }> {
@@ -51,10 +50,10 @@ export async function createUser(context: Context, input: unknown): Promise<{ em
   return account;
 }
 
-const grantRules = standingRules.extend({ email: z.string() });
+const grantRules = roleRules.extend({ email: z.string() });
 
 /** Asking for what holds already changes nothing. */
-export async function grantStanding(context: Context, input: unknown): Promise<void> {
+export async function grantRoles(context: Context, input: unknown): Promise<void> {
   authorize(context.actor, 'instance:admin', {});
   const { email, isAdmin, membership } = parseInput(grantRules, input);
   const userId = await userIdOf(context, email);
@@ -71,9 +70,9 @@ async function setAdmin(change: Change, userId: string, isAdmin: boolean): Promi
     data: { isAdmin },
   });
   if (count === 0) return;
-  if (!isAdmin) await handOverFromAdmin(change, userId);
+  if (!isAdmin) await giveUpAdmin(change, userId);
   const action = isAdmin ? 'account.admin_granted' : 'account.admin_revoked';
-  await recordAudit(change, { action, userId, reason: BY_OPERATOR });
+  await recordAction(change, { action, userId, reason: BY_OPERATOR });
   change.announce(ACCESS_CHANGED, userId);
 }
 

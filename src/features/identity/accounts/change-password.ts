@@ -1,9 +1,9 @@
 import { z } from 'zod';
+import { recordAction } from '../../../core/actions.js';
 import type { Context } from '../../../core/context.js';
 import { emailAddress, parseInput } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import { sendMail } from '../../../platform/mail/index.js';
-import { recordAudit } from '../../audit/log/store.js';
 import { givenCode } from '../second-factor/codes.js';
 import { endSessionsOf } from '../sessions/end.js';
 import { type SignedIn, startSession } from '../sessions/start.js';
@@ -27,7 +27,7 @@ async function replacePassword(
   });
   await prisma.mailToken.deleteMany({ where: { userId } });
   await endSessionsOf(change, userId);
-  await recordAudit(change, { action: 'password.changed', userId, reason });
+  await recordAction(change, { action: 'password.changed', userId, reason });
   await sendMail(db, context.platform, { to: email, ...PASSWORD_CHANGED });
   return { email };
 }

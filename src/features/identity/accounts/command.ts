@@ -1,6 +1,10 @@
 import { Command, InvalidArgumentError } from 'commander';
 import { systemContext } from '../../../core/context.js';
 import { Role } from '../../../generated/prisma/enums.js';
+import type { Cli } from '../../../server/feature.js';
+import { removeSecondFactorOf } from '../second-factor/manage.js';
+import { linkUser, unlinkUser } from '../single-sign-on/links.js';
+import { createUser, grantRoles, setPassword } from './administer.js';
 import { readPassword } from './read-password.js';
 
 const ROLES: string[] = Object.values(Role);
@@ -9,14 +13,14 @@ Examples:
   catchword user create --email admin@example.com --admin
   catchword user create --email editor@example.com --publication blog --role EDITOR < password.txt`;
 
-interface StandingFlags {
+interface RoleFlags {
   email: string;
   admin?: boolean;
   publication?: string;
   role?: string;
 }
 
-export function userCommand(): Command {
+export function userCommand(cli: Cli): Command {
   const user = new Command('user').description('Create an account, or change its roles or how it signs in');
   user
     .command('create')
@@ -27,7 +31,7 @@ export function userCommand(): Command {
     .option('--publication <slug>', 'an existing publication to join, with --role')
     .option('--role <role>', `the role there: ${ROLES.join(', ')}`, parseRole)
     .addHelpText('after', EXAMPLES)
-    .action(runCreate);
+    .action((flags, command) => runCreate(cli, flags, command));
   user
     .command('grant')
     .description('Give an existing account a role in a publication, or change whether it is an instance admin')
@@ -40,19 +44,19 @@ export function userCommand(): Command {
       'after',
       '\nExample:\n  catchword user grant --email editor@example.com --publication blog --role EDITOR',
     )
-    .action(runGrant);
+    .action((flags, command) => runGrant(cli, flags, command));
   user
     .command('set-password')
     .description("Replace an account's password and end its sign-ins. It is read as for `user create`.")
     .requiredOption('--email <address>', "the account's address")
     .addHelpText('after', '\nExample:\n  catchword user set-password --email editor@example.com < password.txt')
-    .action(runSetPassword);
+    .action((flags) => runSetPassword(cli, flags));
   user
     .command('remove-second-factor')
     .description('Let in somebody who has lost their authenticator and recovery codes. It ends their sign-ins.')
     .requiredOption('--email <address>', "the account's address")
     .addHelpText('after', '\nExample:\n  catchword user remove-second-factor --email editor@example.com')
-    .action(runRemoveSecondFactor);
+    .action((flags) => runRemoveSecondFactor(cli, flags));
   user
     .command('link')
     .description('Say who an account is at an identity provider')
@@ -63,7 +67,7 @@ export function userCommand(): Command {
       'after',
       '\nExample:\n  catchword user link --email editor@example.com --issuer https://id.example.com --subject 248289761001',
     )
-    .action(runLink);
+    .action((flags) => runLink(cli, flags));
   user
     .command('unlink')
     .description("Remove an account's link to an identity provider, and end its sign-ins")
@@ -73,7 +77,7 @@ export function userCommand(): Command {
       'after',
       '\nExample:\n  catchword user unlink --email editor@example.com --issuer https://id.example.com',
     )
-    .action(runUnlink);
+    .action((flags) => runUnlink(cli, flags));
   return user;
 }
 
@@ -82,60 +86,48 @@ function parseRole(text: string): string {
   return text.toUpperCase();
 }
 
-function standingOf({ admin, publication, role }: StandingFlags, command: Command): object {
+function rolesOf({ admin, publication, role }: RoleFlags, command: Command): object {
   if ((publication === undefined) !== (role === undefined))
     command.error('error: --publication and --role go together.');
   return { isAdmin: admin, membership: role && { slug: publication, role } };
 }
 
-function describeStanding({ admin, publication, role }: StandingFlags): string[] {
+function describeRoles({ admin, publication, role }: RoleFlags): string[] {
   const asAdmin = admin === undefined ? [] : [admin ? 'an instance admin' : 'not an instance admin'];
   return [...asAdmin, ...(role ? [`${role} of ${publication}`] : [])];
 }
 
-async function runCreate(flags: StandingFlags & { name?: string }, command: Command): Promise<void> {
-  const input = { ...standingOf(flags, command), email: flags.email, name: flags.name, password: await readPassword() };
-  const { withPlatform } = await import('../../../commands/run.js');
-  const { createUser } = await import('./administer.js');
-  const { email } = await withPlatform((platform) => createUser(systemContext(platform), input));
-  console.log(`Created ${[email, ...describeStanding(flags)].join(', ')}.`);
+async function runCreate(cli: Cli, flags: RoleFlags & { name?: string }, command: Command): Promise<void> {
+  const input = { ...rolesOf(flags, command), email: flags.email, name: flags.name, password: await readPassword() };
+  const { email } = await cli.withPlatform((platform) => createUser(systemContext(platform), input));
+  console.log(`Created ${[email, ...describeRoles(flags)].join(', ')}.`);
 }
 
-async function runGrant(flags: StandingFlags, command: Command): Promise<void> {
-  const input = { ...standingOf(flags, command), email: flags.email };
-  const standing = describeStanding(flags);
-  if (standing.length === 0) command.error('error: give --admin, --no-admin, or --publication with --role.');
-  const { withPlatform } = await import('../../../commands/run.js');
-  const { grantStanding } = await import('./administer.js');
-  await withPlatform((platform) => grantStanding(systemContext(platform), input));
-  console.log(`${flags.email} is ${standing.join(', and ')}.`);
+async function runGrant(cli: Cli, flags: RoleFlags, command: Command): Promise<void> {
+  const input = { ...rolesOf(flags, command), email: flags.email };
+  const userRoles = describeRoles(flags);
+  if (userRoles.length === 0) command.error('error: give --admin, --no-admin, or --publication with --role.');
+  await cli.withPlatform((platform) => grantRoles(systemContext(platform), input));
+  console.log(`${flags.email} is ${userRoles.join(', and ')}.`);
 }
 
-async function runSetPassword(flags: { email: string }): Promise<void> {
+async function runSetPassword(cli: Cli, flags: { email: string }): Promise<void> {
   const input = { ...flags, password: await readPassword() };
-  const { withPlatform } = await import('../../../commands/run.js');
-  const { setPassword } = await import('./administer.js');
-  const { email } = await withPlatform((platform) => setPassword(systemContext(platform), input));
+  const { email } = await cli.withPlatform((platform) => setPassword(systemContext(platform), input));
   console.log(`Set the password of ${email}, and ended its sign-ins.`);
 }
 
-async function runRemoveSecondFactor({ email }: { email: string }): Promise<void> {
-  const { withPlatform } = await import('../../../commands/run.js');
-  const { removeSecondFactorOf } = await import('../second-factor/manage.js');
-  await withPlatform((platform) => removeSecondFactorOf(systemContext(platform), email));
+async function runRemoveSecondFactor(cli: Cli, { email }: { email: string }): Promise<void> {
+  await cli.withPlatform((platform) => removeSecondFactorOf(systemContext(platform), email));
   console.log(`Removed the second factor of ${email}, and ended its sign-ins.`);
 }
 
-async function runLink(flags: { email: string; issuer: string; subject: string }): Promise<void> {
-  const { withPlatform } = await import('../../../commands/run.js');
-  const { linkUser } = await import('../single-sign-on/links.js');
-  await withPlatform((platform) => linkUser(systemContext(platform), flags));
+async function runLink(cli: Cli, flags: { email: string; issuer: string; subject: string }): Promise<void> {
+  await cli.withPlatform((platform) => linkUser(systemContext(platform), flags));
   console.log(`Linked ${flags.email} at ${flags.issuer}.`);
 }
 
-async function runUnlink(flags: { email: string; issuer: string }): Promise<void> {
-  const { withPlatform } = await import('../../../commands/run.js');
-  const { unlinkUser } = await import('../single-sign-on/links.js');
-  await withPlatform((platform) => unlinkUser(systemContext(platform), flags));
+async function runUnlink(cli: Cli, flags: { email: string; issuer: string }): Promise<void> {
+  await cli.withPlatform((platform) => unlinkUser(systemContext(platform), flags));
   console.log(`Unlinked ${flags.email} at ${flags.issuer}, and ended its sign-ins.`);
 }

@@ -1,7 +1,7 @@
+import { recordAction } from '../../../core/actions.js';
 import { CatchwordError } from '../../../core/errors.js';
 import { line } from '../../../core/validation.js';
 import type { Change } from '../../../core/write.js';
-import { recordAudit } from '../../audit/log/store.js';
 
 export const userName = line(100);
 
@@ -21,6 +21,6 @@ export async function createAccount(change: Change, account: NewAccount): Promis
   });
   if (!user) throw new CatchwordError('CONFLICT', 'An account has this address already.');
   const reason = account.isAdmin ? 'As an instance admin' : undefined;
-  await recordAudit(change, { action: 'account.created', userId: user.id, reason });
+  await recordAction(change, { action: 'account.created', userId: user.id, reason });
   return user;
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { recordAction } from '../../../core/actions.js';
 import { ACCESS_CHANGED } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
 import { badInput, CatchwordError, notFound } from '../../../core/errors.js';
@@ -6,9 +7,7 @@ import { authorize } from '../../../core/policy.js';
 import { idOf, parseInput } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import { takeLock } from '../../../platform/postgres/locks.js';
-import { recordAudit } from '../../audit/log/store.js';
-import { handOverFromAdmin } from '../../delivery/webhooks/handover.js';
-import { leaveAllPublications } from '../members/roster.js';
+import { giveUpAdmin, leaveAllPublications } from '../members/roster.js';
 import { checkCode, givenCode, holdAccount, spendCode } from '../second-factor/codes.js';
 import { userName } from './create.js';
 import { confirmPassword, ownAccountId, wrongPassword } from './own-account.js';
@@ -21,7 +20,7 @@ export async function updateAccount(context: Context, input: unknown): Promise<{
   const data = parseInput(updateRules, input);
   return write(context, async (change) => {
     await change.prisma.user.updateMany({ where: { id }, data });
-    await recordAudit(change, { action: 'account.updated' });
+    await recordAction(change, { action: 'account.updated' });
     return { id };
   });
 }
@@ -55,11 +54,11 @@ async function erase(change: Change, id: string, reason: string): Promise<{ id: 
   await holdAccount(change, id);
   if (await change.prisma.user.count({ where: { id, isAdmin: true } })) {
     await requireOtherAdmin(change, id);
-    await handOverFromAdmin(change, id);
+    await giveUpAdmin(change, id);
   }
   await leaveAllPublications(change, id);
   if ((await change.prisma.user.deleteMany({ where: { id } })).count === 0) throw notFound('User');
-  await recordAudit(change, { action: 'account.deleted', userId: id, reason });
+  await recordAction(change, { action: 'account.deleted', userId: id, reason });
   change.announce(ACCESS_CHANGED, id);
   return { id };
 }

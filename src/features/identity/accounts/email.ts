@@ -1,9 +1,9 @@
 import { z } from 'zod';
+import { recordAction } from '../../../core/actions.js';
 import type { Context } from '../../../core/context.js';
 import { emailAddress, parseInput } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import { sendMail } from '../../../platform/mail/index.js';
-import { recordAudit } from '../../audit/log/store.js';
 import { checkCode, givenCode, spendCode } from '../second-factor/codes.js';
 import { createAccount } from './create.js';
 import { ADDRESS_CHANGED } from './mail-texts.js';
@@ -44,6 +44,6 @@ async function moveAccount(change: Change, account: CheckedPassword, email: stri
   const before = await prisma.user.findUniqueOrThrow({ where: { id }, select: { email: true } });
   await prisma.user.updateMany({ where: { id }, data: { email } });
   await prisma.mailToken.deleteMany({ where: { userId: id } });
-  await recordAudit(change, { action: 'account.email_changed', userId: id });
+  await recordAction(change, { action: 'account.email_changed', userId: id });
   await sendMail(db, context.platform, { to: before.email, ...ADDRESS_CHANGED });
 }

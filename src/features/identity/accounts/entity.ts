@@ -27,7 +27,7 @@ function overMembership(actor: Actor, scope: Scope): Sql {
 }
 
 /** What belongs to an account is for its user and for instance admins. */
-function isPrivyTo(actor: Actor, userId: string): Sql {
+function canSeeAccount(actor: Actor, userId: string): Sql {
   return or(allowedWhere(actor, 'account:read', { ownerId: raw(userId) }), allowedWhere(actor, 'instance:admin', {}));
 }
 
@@ -45,8 +45,8 @@ export const users = defineEntity<UserRow>({
     id: 'id',
     name: 'name',
     email: (actor) =>
-      sql`CASE WHEN ${or(isPrivyTo(actor, 'account.id'), overMembership(actor, 'emails:read'))} THEN account.email END`,
-    isAdmin: (actor) => sql`CASE WHEN ${isPrivyTo(actor, 'account.id')} THEN account.is_admin END`,
+      sql`CASE WHEN ${or(canSeeAccount(actor, 'account.id'), overMembership(actor, 'emails:read'))} THEN account.email END`,
+    isAdmin: (actor) => sql`CASE WHEN ${canSeeAccount(actor, 'account.id')} THEN account.is_admin END`,
     hasSecondFactor: hasSecondFactor('account.id'),
     recoveryCodesLeft: raw('(SELECT count(*)::int FROM recovery_codes WHERE user_id = account.id)'),
     createdAt: 'created_at',

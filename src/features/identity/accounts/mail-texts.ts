@@ -1,4 +1,6 @@
 import type { Mail } from '../../../platform/mail/index.js';
+import type { Platform } from '../../../platform/platform.js';
+import { accountSettings } from '../settings.js';
 
 // No mail holds anything that a caller wrote, or sign-up would be a way to send strangers text of one's choosing.
 
@@ -40,3 +42,10 @@ export const SECOND_FACTOR_REMOVED: Text = {
   subject: 'Your second factor was removed',
   text: 'Signing in no longer needs a code.\n\nIf you did not ask for this, reset your password now, and tell whoever runs this server.',
 };
+
+/** The lines of a mail that hand over a token: a link to a page of the frontend, if there is one. */
+export function instructionFor({ config }: Platform, page: string, token: string): string {
+  const { appUrl } = accountSettings.of(config);
+  // Browsers keep a fragment out of requests, and so out of logs and Referer headers.
+  return appUrl ? `Open this link:\n\n${appUrl}/${page}#token=${token}` : `Use this token:\n\n${token}`;
+}

@@ -1,3 +1,4 @@
+import { recordAction } from '../../../core/actions.js';
 import { ANONYMOUS } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
 import { badInput, CatchwordError } from '../../../core/errors.js';
@@ -9,9 +10,7 @@ import type { MailTokenPurpose } from '../../../generated/prisma/enums.js';
 import { defineJob, enqueue } from '../../../platform/jobs/job.js';
 import { canSendMail, sendMail } from '../../../platform/mail/index.js';
 import { seal, unseal } from '../../../platform/sealing.js';
-import { recordAudit } from '../../audit/log/store.js';
-import { instructionFor } from './links.js';
-import { ADDRESS_TAKEN, resetPassword, verifyAddress } from './mail-texts.js';
+import { ADDRESS_TAKEN, instructionFor, resetPassword, verifyAddress } from './mail-texts.js';
 
 export const VERIFY_HOURS = 24;
 export const RESET_MINUTES = 60;
@@ -48,7 +47,7 @@ async function answer(change: Change, request: Request): Promise<void> {
   if (purpose === 'RESET_PASSWORD') {
     if (!holder) return;
     const token = await issue(change, { ...request, userId: holder.id }, RESET_MINUTES);
-    await recordAudit(change, { action: 'password.reset_requested', userId: holder.id });
+    await recordAction(change, { action: 'password.reset_requested', userId: holder.id });
     const instruction = instructionFor(platform, 'reset-password', token);
     return sendMail(db, platform, { to, ...resetPassword(instruction, RESET_MINUTES) });
   }

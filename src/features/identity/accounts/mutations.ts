@@ -1,4 +1,6 @@
+import type { Builder } from '../../../graphql/builder.js';
 import { changedField, deletedIdField, mutation, successField } from '../../../graphql/mutation.js';
+import { MAIL_LIMIT, OWN_PASSWORD_LIMIT, PASSWORD_RESET_LIMIT, SIGN_UP_LIMITS } from '../rate-limits.js';
 import { codeField, deliver, forgetCaller, tokenFields } from '../sessions/payload.js';
 import { changePassword, requestPasswordReset, resetPassword } from './change-password.js';
 import { deleteOwnAccount, deleteUser, updateAccount } from './edit.js';
@@ -6,7 +8,6 @@ import { requestEmailChange, verifyEmail } from './email.js';
 import { users } from './entity.js';
 import { RESET_MINUTES, VERIFY_HOURS } from './mail-tokens.js';
 import { PASSWORD_RULE } from './passwords.js';
-import { User } from './schema.js';
 import { signUp } from './sign-up.js';
 
 const NAME = { description: 'One line of at most 100 characters.' };
@@ -17,93 +18,107 @@ const SAME_ANSWER = 'The answer is the same whether or not the address has an ac
 
 const done = (): object => ({});
 
-mutation('signUp', {
-  description: `Mails a token with which \`emailVerify\` creates an account. \`FORBIDDEN\` unless sign-up is open. ${SAME_ANSWER}`,
-  access: 'public',
-  input: (t) => ({ email: t.string(ADDRESS), password: t.string(NEW_PASSWORD), name: t.string(NAME) }),
-  run: (context, input) => signUp(context, input).then(done),
-  payload: (t) => ({ success: successField(t) }),
-});
-
-mutation('emailVerify', {
-  description: 'Proves an address, and so completes a `signUp` or an `emailChange`.',
-  access: 'public',
-  input: (t) => ({
-    token: t.string({ required: true, description: `From the mail. It works once, within ${VERIFY_HOURS} hours.` }),
-  }),
-  run: (context, input) => verifyEmail(context, input).then(done),
-  payload: (t) => ({ success: successField(t) }),
-});
-
-mutation('emailChange', {
-  description: `Mails a token to a new address, which becomes the account's on \`emailVerify\`. ${SAME_ANSWER}`,
-  access: 'account:write',
-  input: (t) => ({ email: t.string(ADDRESS), password: t.string(CURRENT_PASSWORD), code: codeField(t) }),
-  run: (context, input) => requestEmailChange(context, input).then(done),
-  payload: (t) => ({ success: successField(t) }),
-});
-
-mutation('passwordChange', {
-  description:
-    "Sets a new password, ends all the account's sign-ins, and starts one for the caller. Keys keep working.",
-  access: 'account:write',
-  input: (t) => ({
-    currentPassword: t.string(CURRENT_PASSWORD),
-    newPassword: t.string(NEW_PASSWORD),
-    code: codeField(t),
-  }),
-  run: async (context, input) =>
-    deliver(context, await changePassword(context, input, context.req.headers['user-agent']), context.isByCookie),
-  payload: tokenFields,
-});
-
-mutation('passwordResetRequest', {
-  description: `Mails a token for \`passwordReset\`. ${SAME_ANSWER}`,
-  access: 'public',
-  input: (t) => ({ email: t.string(ADDRESS) }),
-  run: (context, input) => requestPasswordReset(context, input).then(done),
-  payload: (t) => ({ success: successField(t) }),
-});
-
-mutation('passwordReset', {
-  description: "Sets a new password and ends all the account's sign-ins. Keys keep working.",
-  access: 'public',
-  input: (t) => ({
-    token: t.string({ required: true, description: `From the mail. It works once, within ${RESET_MINUTES} minutes.` }),
-    newPassword: t.string(NEW_PASSWORD),
-  }),
-  run: (context, input) => resetPassword(context, input).then(done),
-  payload: (t) => ({ success: successField(t) }),
-});
-
-mutation('accountUpdate', {
-  description: "Changes the caller's account. A field left out keeps its value, and null clears it.",
-  access: 'account:write',
-  input: (t) => ({ name: t.string(NAME) }),
-  run: updateAccount,
-  payload: (t) => ({ user: changedField(t, User, users) }),
-});
-
 const DELETION =
   "with its sign-ins, keys and memberships. Its posts and comments stay. For a publication's last owner or the last instance admin this is a `CONFLICT`.";
 
-mutation('accountDelete', {
-  description: `Deletes the caller's account, ${DELETION}`,
-  access: 'account:write',
-  input: (t) => ({ password: t.string(CURRENT_PASSWORD), code: codeField(t) }),
-  async run(context, input) {
-    const deleted = await deleteOwnAccount(context, input);
-    forgetCaller(context);
-    return deleted;
-  },
-  payload: (t) => ({ deletedId: deletedIdField(t, users) }),
-});
+export function addAccountMutations(builder: Builder): void {
+  mutation(builder, 'signUp', {
+    description: `Mails a token with which \`emailVerify\` creates an account. \`FORBIDDEN\` unless sign-up is open. ${SAME_ANSWER}`,
+    access: 'public',
+    ignoresStaleCredential: true,
+    rateLimits: SIGN_UP_LIMITS,
+    input: (t) => ({ email: t.string(ADDRESS), password: t.string(NEW_PASSWORD), name: t.string(NAME) }),
+    run: (context, input) => signUp(context, input).then(done),
+    payload: (t) => ({ success: successField(t) }),
+  });
 
-mutation('userDelete', {
-  description: `Deletes another user's account, ${DELETION}`,
-  access: 'instance:admin',
-  isSensitive: true,
-  input: (t) => ({ id: t.id({ required: true, description: 'The `User`.' }) }),
-  run: deleteUser,
-  payload: (t) => ({ deletedId: deletedIdField(t, users) }),
-});
+  mutation(builder, 'emailVerify', {
+    description: 'Proves an address, and so completes a `signUp` or an `emailChange`.',
+    access: 'public',
+    ignoresStaleCredential: true,
+    input: (t) => ({
+      token: t.string({ required: true, description: `From the mail. It works once, within ${VERIFY_HOURS} hours.` }),
+    }),
+    run: (context, input) => verifyEmail(context, input).then(done),
+    payload: (t) => ({ success: successField(t) }),
+  });
+
+  mutation(builder, 'emailChange', {
+    description: `Mails a token to a new address, which becomes the account's on \`emailVerify\`. ${SAME_ANSWER}`,
+    access: 'account:write',
+    rateLimits: [OWN_PASSWORD_LIMIT, MAIL_LIMIT],
+    input: (t) => ({ email: t.string(ADDRESS), password: t.string(CURRENT_PASSWORD), code: codeField(t) }),
+    run: (context, input) => requestEmailChange(context, input).then(done),
+    payload: (t) => ({ success: successField(t) }),
+  });
+
+  mutation(builder, 'passwordChange', {
+    description:
+      "Sets a new password, ends all the account's sign-ins, and starts one for the caller. Keys keep working.",
+    access: 'account:write',
+    rateLimits: [OWN_PASSWORD_LIMIT],
+    input: (t) => ({
+      currentPassword: t.string(CURRENT_PASSWORD),
+      newPassword: t.string(NEW_PASSWORD),
+      code: codeField(t),
+    }),
+    run: async (context, input) =>
+      deliver(context, await changePassword(context, input, context.req.headers['user-agent']), context.isByCookie),
+    payload: tokenFields,
+  });
+
+  mutation(builder, 'passwordResetRequest', {
+    description: `Mails a token for \`passwordReset\`. ${SAME_ANSWER}`,
+    access: 'public',
+    ignoresStaleCredential: true,
+    rateLimits: [PASSWORD_RESET_LIMIT, MAIL_LIMIT],
+    input: (t) => ({ email: t.string(ADDRESS) }),
+    run: (context, input) => requestPasswordReset(context, input).then(done),
+    payload: (t) => ({ success: successField(t) }),
+  });
+
+  mutation(builder, 'passwordReset', {
+    description: "Sets a new password and ends all the account's sign-ins. Keys keep working.",
+    access: 'public',
+    ignoresStaleCredential: true,
+    input: (t) => ({
+      token: t.string({
+        required: true,
+        description: `From the mail. It works once, within ${RESET_MINUTES} minutes.`,
+      }),
+      newPassword: t.string(NEW_PASSWORD),
+    }),
+    run: (context, input) => resetPassword(context, input).then(done),
+    payload: (t) => ({ success: successField(t) }),
+  });
+
+  mutation(builder, 'accountUpdate', {
+    description: "Changes the caller's account. A field left out keeps its value, and null clears it.",
+    access: 'account:write',
+    input: (t) => ({ name: t.string(NAME) }),
+    run: updateAccount,
+    payload: (t) => ({ user: changedField(t, users) }),
+  });
+
+  mutation(builder, 'accountDelete', {
+    description: `Deletes the caller's account, ${DELETION}`,
+    access: 'account:write',
+    rateLimits: [OWN_PASSWORD_LIMIT],
+    input: (t) => ({ password: t.string(CURRENT_PASSWORD), code: codeField(t) }),
+    async run(context, input) {
+      const deleted = await deleteOwnAccount(context, input);
+      forgetCaller(context);
+      return deleted;
+    },
+    payload: (t) => ({ deletedId: deletedIdField(t, users) }),
+  });
+
+  mutation(builder, 'userDelete', {
+    description: `Deletes another user's account, ${DELETION}`,
+    access: 'instance:admin',
+    isSensitive: true,
+    input: (t) => ({ id: t.id({ required: true, description: 'The `User`.' }) }),
+    run: deleteUser,
+    payload: (t) => ({ deletedId: deletedIdField(t, users) }),
+  });
+}

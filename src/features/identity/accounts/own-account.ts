@@ -1,8 +1,8 @@
+import { recordAction } from '../../../core/actions.js';
 import type { Actor } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
 import { badInput, CatchwordError } from '../../../core/errors.js';
 import { can, Denial } from '../../../core/policy.js';
-import { recordAudit } from '../../audit/log/store.js';
 import { type CheckedPassword, isPasswordOf } from './passwords.js';
 
 /** The actor's user, if the actor may change that account. */
@@ -28,6 +28,6 @@ export async function confirmPassword(context: Context, password: string, field:
   const where = { id: ownAccountId(context.actor) };
   const user = await context.platform.db.prisma.user.findUnique({ where, select: { id: true, passwordHash: true } });
   if (user && (await isPasswordOf(user.passwordHash, password))) return user;
-  await recordAudit(context, { action: 'password.refused', reason: 'Wrong password' });
+  await recordAction(context, { action: 'password.refused', reason: 'Wrong password' });
   throw wrongPassword(field);
 }

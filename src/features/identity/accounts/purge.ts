@@ -1,4 +1,5 @@
 import { defineJob } from '../../../platform/jobs/job.js';
+import { accountSettings } from '../settings.js';
 import { inUse } from '../tokens/signing-keys.js';
 
 const DAY_MS = 86_400_000;
@@ -13,7 +14,7 @@ export const purgeExpiredTokens = defineJob({
     await prisma.session.deleteMany({ where: { expiresAt: { lte: now } } });
     await prisma.mailToken.deleteMany({ where: { expiresAt: { lte: now } } });
     // A token that old would have lapsed unused too.
-    const lapsed = new Date(now.getTime() - platform.config.accounts.sessionDays * DAY_MS);
+    const lapsed = new Date(now.getTime() - accountSettings.of(platform.config).sessionDays * DAY_MS);
     await prisma.refreshToken.deleteMany({ where: { usedAt: { lte: lapsed } } });
     await prisma.signingKey.deleteMany({ where: { NOT: inUse(platform) } });
   },

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Context } from '../../../core/context.js';
 import { CatchwordError } from '../../../core/errors.js';
 import { emailAddress, parseInput } from '../../../core/validation.js';
+import { accountSettings } from '../settings.js';
 import { userName } from './create.js';
 import { requestMailToken } from './mail-tokens.js';
 import { hashPassword, newPassword } from './passwords.js';
@@ -9,7 +10,7 @@ import { hashPassword, newPassword } from './passwords.js';
 const rules = z.strictObject({ email: emailAddress, password: newPassword, name: userName.nullish() });
 
 export function refuseIfClosed({ platform }: Context): void {
-  if (platform.config.accounts.signUp === 'open') return;
+  if (accountSettings.of(platform.config).signUp === 'open') return;
   throw new CatchwordError('FORBIDDEN', 'Sign-up is closed on this server. Ask an owner for an invitation.');
 }
 

@@ -1,21 +1,28 @@
 import type { Actor } from '../../../core/actor.js';
+import { CredentialError } from '../../../core/credential-error.js';
 import type { RequestContext } from '../../../graphql/context.js';
+import { defineService } from '../../../platform/services.js';
 import type { Grant } from '../../../server/authenticator.js';
-import { CredentialError } from '../../../server/credential-error.js';
-import { withPlan } from '../../billing/entitlement.js';
-import { AUTHENTICATORS } from './authenticators.js';
+import { grantLoaded } from '../hooks.js';
 import { grantCache } from './grant-cache.js';
+
+const authenticators = defineService(({ registry }) =>
+  registry.features.toReversed().flatMap(({ authenticators = [] }) => authenticators),
+);
 
 /** The actor that a token stands for at this moment. A known token is answered without a promise, unless it must sign. */
 export function authenticate(token: string, context: RequestContext): Actor | Promise<Actor> {
   const cache = grantCache(context.platform);
   const known = cache.get(token);
   if (known && !(known.staleAt && known.staleAt <= context.platform.clock.now())) return admit(known, context);
-  const authenticator = AUTHENTICATORS.find((candidate) => candidate.recognizes(token, context.platform.config));
+  const authenticator = authenticators(context.platform).find((candidate) =>
+    candidate.recognizes(token, context.platform.config),
+  );
   if (!authenticator) throw new CredentialError('invalid', 'The credential is neither an access token nor an API key.');
   const load = async (): Promise<Grant> => {
     const grant = await authenticator.load(token, context);
-    return { ...grant, ...(await withPlan(context.platform, grant.actor)) };
+    await grantLoaded.run(context, grant);
+    return grant;
   };
   return cache.fill(token, load).then((grant) => admit(grant, context));
 }

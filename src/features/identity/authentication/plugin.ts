@@ -1,32 +1,33 @@
-import { type DocumentNode, getOperationAST, Kind, locatedError } from 'graphql';
+import type { GraphQLSchema } from 'graphql';
+import { getOperationAST, locatedError } from 'graphql';
 import type { Actor } from '../../../core/actor.js';
+import { CredentialError } from '../../../core/credential-error.js';
 import type { RequestContext } from '../../../graphql/context.js';
+import { hasOnlyMutationsWith } from '../../../graphql/mutation.js';
 import type { Platform } from '../../../platform/platform.js';
-import { CredentialError } from '../../../server/credential-error.js';
-import type { Plugin } from '../../../server/plugins/plugin.js';
+import type { Plugin } from '../../../server/phases.js';
 import { clearTokenCookies } from '../tokens/cookies.js';
 import { authenticate } from './authenticate.js';
 import { grantCache } from './grant-cache.js';
 import { type Presented, presentedBy } from './presented.js';
 
-/** The ways back in. They take their proof as input, so a stale token that is sent along must not block them. */
-const WAYS_IN = new Set([
-  'signIn',
-  'providerSignIn',
-  'tokenRefresh',
-  'signUp',
-  'invitationSignUp',
-  'emailVerify',
-  'passwordResetRequest',
-  'passwordReset',
-]);
+declare module '../../../graphql/mutation.js' {
+  interface MutationTraits {
+    /** For sign-in and recovery, which take their proof as input: a stale token that is sent along must not block them. */
+    ignoresStaleCredential?: boolean;
+  }
+}
 
 /** Turns the request's credential into its actor, or refuses the request with 401. */
 export function useAuthentication(platform: Platform): Plugin {
   // Made now, so that it hears of a change before any subscription that asks again because of it.
   grantCache(platform);
 
+  let schema: GraphQLSchema;
   return {
+    onSchemaChange(event) {
+      schema = event.schema;
+    },
     onRequestParse({ serverContext: context }) {
       const presented = presentedBy(context);
       if (!presented) return;
@@ -47,7 +48,9 @@ export function useAuthentication(platform: Platform): Plugin {
       if (!context.staleCredential) return;
       return ({ result }) => {
         if (!result || result instanceof Error) return;
-        if (!isWayIn(result, context.params.operationName)) throw context.staleCredential;
+        const operation = getOperationAST(result, context.params.operationName);
+        if (!operation || !hasOnlyMutationsWith('ignoresStaleCredential', schema, operation))
+          throw context.staleCredential;
         extendContext({ staleCredential: undefined });
       };
     },
@@ -62,18 +65,10 @@ export function useAuthentication(platform: Platform): Plugin {
   };
 }
 
-/** Refuses at once, unless the operation, which is not read yet, may turn out to be a way back in. */
+/** Refuses at once, unless the operation, which is not read yet, may turn out to be a sign-in or a recovery. */
 function refuse(error: unknown, { mayBeLeftOver }: Presented, context: RequestContext): void {
   if (!(error instanceof CredentialError)) throw error;
   if ((error.fault === 'invalid' || error.fault === 'unproven') && !mayBeLeftOver) throw error;
   context.staleCredential = error;
   if (context.req.method !== 'POST') throw error;
-}
-
-function isWayIn(document: DocumentNode, operationName?: string | null): boolean {
-  const operation = getOperationAST(document, operationName);
-  if (operation?.operation !== 'mutation') return false;
-  return operation.selectionSet.selections.every(
-    (node) => node.kind === Kind.FIELD && (WAYS_IN.has(node.name.value) || node.name.value === '__typename'),
-  );
 }

@@ -1,8 +1,8 @@
+import { CredentialError } from '../../../core/credential-error.js';
 import type { RequestContext } from '../../../graphql/context.js';
-import { CredentialError } from '../../../server/credential-error.js';
 import { KEY_PREFIX } from '../keys/look-up.js';
 import { readTokenCookie } from '../tokens/cookies.js';
-import { JWT_PREFIX } from './access-token.js';
+import { JWT_PREFIX } from './jwt-authenticators.js';
 
 export interface Presented {
   token: string;

@@ -1,14 +1,27 @@
+import { recordAction } from '../../../core/actions.js';
 import { CatchwordError } from '../../../core/errors.js';
 import type { RequestContext } from '../../../graphql/context.js';
 import type { Authenticator, Grant } from '../../../server/authenticator.js';
-import { networkWatch } from '../../audit/anomalies/networks.js';
-import { recordAudit } from '../../audit/log/store.js';
 import { refuseIfGuessing } from '../../limits/attempts/invalid-credentials.js';
 import { signatureCheck } from '../signatures/verify.js';
 import { requireCertificate } from './client-certificate.js';
 import { KEY_PREFIX, type KnownKey, lookUpKey } from './look-up.js';
 import { within } from './networks.js';
 import { keyUsage } from './usage.js';
+
+declare module '../../../graphql/context.js' {
+  interface RequestContext {
+    /** The owner of a genuine key that was refused for where or how it was sent. */
+    refusedUserId?: string | null;
+  }
+}
+
+declare module '../../../server/authenticator.js' {
+  interface Grant {
+    /** The API key behind it, if there is one. */
+    key?: KnownKey;
+  }
+}
 
 /** A key's refusals are recorded once in this time, so that whoever holds it cannot fill the audit log. */
 const AUDIT_INTERVAL_MS = 60_000;
@@ -27,10 +40,11 @@ export function keyGrant(key: KnownKey, { platform }: RequestContext): Grant {
   const checkAddress = allowedAddresses.length > 0 ? addressCheck(allowedAddresses) : undefined;
   const checkSignature = publicKey === null ? undefined : signatureCheck(publicKey);
   const refuse = auditedRefusal(key);
-  const watchNetwork = networkWatch(key);
+
   const usage = keyUsage(platform);
   return {
     actor: key.actor,
+    key,
     prove: checkSignature && ((context) => checkSignature(context).catch((error) => refuse(error, context))),
     admit(context, now): void {
       try {
@@ -40,7 +54,6 @@ export function keyGrant(key: KnownKey, { platform }: RequestContext): Grant {
         refuse(error, context);
       }
       usage.note(key.id, now);
-      watchNetwork(context);
     },
   };
 }
@@ -67,7 +80,7 @@ function auditedRefusal({ id, actor }: KnownKey): (error: unknown, context: Requ
     if (now - auditedAt >= AUDIT_INTERVAL_MS) {
       auditedAt = now;
       const fact = { action: 'key.refused', subject: { typename: 'ApiKey', id }, reason: error.message };
-      recordAudit({ platform, actor, address, requestId }, fact).catch((failure) =>
+      recordAction({ platform, actor, address, requestId }, fact).catch((failure) =>
         platform.log.error({ err: failure, requestId }, 'Could not record a denial'),
       );
     }

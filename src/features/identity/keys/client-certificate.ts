@@ -2,11 +2,12 @@ import { X509Certificate } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { TLSSocket } from 'node:tls';
 import { LRUCache } from 'lru-cache';
+import { CredentialError } from '../../../core/credential-error.js';
 import type { RequestContext } from '../../../graphql/context.js';
 import type { Platform } from '../../../platform/platform.js';
 import { defineService } from '../../../platform/services.js';
-import { CredentialError } from '../../../server/credential-error.js';
 import { proxies } from '../../../server/forwarded.js';
+import { tlsSettings } from '../../../server/settings/tls.js';
 import { plainFingerprint } from './bindings.js';
 
 interface ClientCertificate {
@@ -44,7 +45,7 @@ class ClientCertificates {
   constructor(private readonly platform: Platform) {}
 
   of(req: IncomingMessage): ClientCertificate | undefined {
-    const { certificateHeader } = this.platform.config.tls;
+    const { certificateHeader } = tlsSettings.of(this.platform.config);
     // The certificate of a proxy's own connection says nothing about the caller.
     if (certificateHeader && proxies(this.platform).isFromProxy(req)) {
       return this.inHeader(String(req.headers[certificateHeader] ?? ''));

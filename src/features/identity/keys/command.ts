@@ -2,14 +2,16 @@ import { readFileSync, statSync } from 'node:fs';
 import { Command, InvalidArgumentError } from 'commander';
 import { systemContext } from '../../../core/context.js';
 import { encodeGlobalId } from '../../../core/global-id.js';
-import { SCOPES } from '../../../core/permissions.js';
+import type { Cli } from '../../../server/feature.js';
+import { publicationIdOf, userIdOf } from '../accounts/administer.js';
+import { createKey, DAY_MS } from './issue.js';
 
 /** Far more than any certificate or key, and little enough to read whole. */
 const MAX_FILE_BYTES = 100_000;
 
-const HELP = `
+const helpText = (scopes: string[]): string => `
 Scopes:
-  ${SCOPES.join(' ')}
+  ${scopes.join(' ')}
 
 Example:
   KEY=$(catchword key create --email editor@example.com --scopes posts:write,posts:publish)`;
@@ -26,13 +28,18 @@ interface Flags {
   publicKey?: string;
 }
 
-export function keyCommand(): Command {
+export function keyCommand(cli: Cli): Command {
+  const scopes: string[] = [...cli.registry.permissions.keys()];
   const key = new Command('key').description('Create an API key');
   key
     .command('create')
     .description('Create an API key for an account, and print it. It is shown this once.')
     .requiredOption('--email <address>', 'the account that the key acts as')
-    .requiredOption('--scopes <list>', 'the permissions that it may use, comma-separated', parseScopes)
+    .requiredOption(
+      '--scopes <list>',
+      'the permissions that it may use, comma-separated',
+      (text: string, earlier?: string[]) => parseScopes(scopes, text, earlier),
+    )
     .option('--name <name>', 'what it is for', 'Made on the command line')
     .option('--publication <slug>', 'confine it to one publication')
     .option('--days <count>', 'the days until it expires, or never (default: 90)', parseDays)
@@ -40,8 +47,8 @@ export function keyCommand(): Command {
     .option('--rate-limit <points>', 'its cost points a minute', parseCount)
     .option('--certificate <file>', 'bind it to the client certificate in this PEM file', readPem)
     .option('--public-key <file>', 'require requests that the public key in this PEM file verifies', readPem)
-    .addHelpText('after', HELP)
-    .action(runCreate);
+    .addHelpText('after', helpText(scopes))
+    .action((flags) => runCreate(cli, flags));
   return key;
 }
 
@@ -51,11 +58,11 @@ function parseList(text: string, earlier: string[] = []): string[] {
   return [...earlier, ...items];
 }
 
-function parseScopes(text: string, earlier?: string[]): string[] {
+function parseScopes(known: string[], text: string, earlier?: string[]): string[] {
   const scopes = parseList(text, earlier);
-  const unknown = scopes.filter((scope) => !(SCOPES as string[]).includes(scope));
+  const unknown = scopes.filter((scope) => !known.includes(scope));
   if (unknown.length > 0)
-    throw new InvalidArgumentError(`No scope ${unknown.join(', ')}. Expected ${SCOPES.join(', ')}.`);
+    throw new InvalidArgumentError(`No scope ${unknown.join(', ')}. Expected ${known.join(', ')}.`);
   return scopes;
 }
 
@@ -79,11 +86,8 @@ function readPem(path: string): string {
   throw new InvalidArgumentError('Expected a PEM file, but this is far too large.');
 }
 
-async function runCreate({ email, publication, days, allow, ...terms }: Flags): Promise<void> {
-  const { withPlatform } = await import('../../../commands/run.js');
-  const { publicationIdOf, userIdOf } = await import('../accounts/administer.js');
-  const { createKey, DAY_MS } = await import('./issue.js');
-  const { secret } = await withPlatform(async (platform) => {
+async function runCreate(cli: Cli, { email, publication, days, allow, ...terms }: Flags): Promise<void> {
+  const { secret } = await cli.withPlatform(async (platform) => {
     const context = systemContext(platform);
     const userId = await userIdOf(context, email);
     const publicationId =

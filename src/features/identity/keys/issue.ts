@@ -1,13 +1,15 @@
 import { z } from 'zod';
+import { recordAction } from '../../../core/actions.js';
 import type { Context } from '../../../core/context.js';
 import { CatchwordError, notFound } from '../../../core/errors.js';
-import { SCOPES } from '../../../core/permissions.js';
+import type { Scope } from '../../../core/permissions.js';
 import { authorize, can, Denial } from '../../../core/policy.js';
 import { digestOf, newSecret } from '../../../core/secret-token.js';
 import { dateTime, idOf, line, parseInput } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
-import { recordAudit } from '../../audit/log/store.js';
 import { requireRoom } from '../../limits/caps.js';
+import { limitSettings } from '../../limits/settings.js';
+import { KEYS_CAP } from '../caps.js';
 import { certificateRule, publicKeyRule } from './bindings.js';
 import { KEY_PREFIX } from './look-up.js';
 import { network } from './networks.js';
@@ -28,24 +30,28 @@ export function expiryRule({ platform }: Context): z.ZodType<Date | null | undef
   return dateTime.refine((time) => time > platform.clock.now(), 'Must lie in the future').nullish();
 }
 
-const createRules = z.strictObject({
-  name: line(100),
-  scopes: z
-    .array(z.enum(SCOPES, `Must be one of ${SCOPES.join(', ')}`))
-    .min(1, 'Must hold at least one scope')
-    .transform((scopes) => [...new Set(scopes)]),
-  publicationId: idOf('Publication').nullish(),
-  allowedAddresses: z.array(network).max(MAX_NETWORKS, `Must hold at most ${MAX_NETWORKS} entries`).nullish(),
-  rateLimit: z.int().min(100, 'Must be at least 100').max(1e9, 'Must be at most 1000000000').nullish(),
-  certificate: certificateRule.nullish(),
-  publicKey: publicKeyRule.nullish(),
-});
+const createRules = (scopes: Scope[]) =>
+  z.strictObject({
+    name: line(100),
+    scopes: z
+      .array(z.enum(scopes, `Must be one of ${scopes.join(', ')}`))
+      .min(1, 'Must hold at least one scope')
+      .transform((scopes) => [...new Set(scopes)]),
+    publicationId: idOf('Publication').nullish(),
+    allowedAddresses: z.array(network).max(MAX_NETWORKS, `Must hold at most ${MAX_NETWORKS} entries`).nullish(),
+    rateLimit: z.int().min(100, 'Must be at least 100').max(1e9, 'Must be at most 1000000000').nullish(),
+    certificate: certificateRule.nullish(),
+    publicKey: publicKeyRule.nullish(),
+  });
 
 /** Makes a key for the actor's user, or for another if the operator asks. What is left out follows the acting key. */
 export async function createKey(context: Context, input: unknown, userId = context.actor.userId): Promise<IssuedKey> {
   const { actor, platform } = context;
   if (userId === null) throw new Denial(actor, 'keys:write');
-  const given = parseInput(createRules.extend({ expiresAt: expiryRule(context) }), input);
+  const given = parseInput(
+    createRules([...platform.registry.permissions.keys()]).extend({ expiresAt: expiryRule(context) }),
+    input,
+  );
   const publicationId = given.publicationId ?? actor.publicationId;
   if (userId === actor.userId) authorize(actor, 'keys:write', { publicationId, ownerId: userId });
   else authorize(actor, 'instance:admin', {});
@@ -55,7 +61,7 @@ export async function createKey(context: Context, input: unknown, userId = conte
       throw notFound('Publication');
     }
     const parent = await actingKey(change);
-    const ceiling = parent?.rateLimit ?? platform.config.limits.keyBudget;
+    const ceiling = parent?.rateLimit ?? limitSettings.of(platform.config).keyBudget;
     if (given.rateLimit && given.rateLimit > ceiling && !can(actor, 'instance:admin', {})) {
       throw new CatchwordError('FORBIDDEN', `Only an instance admin can give a key a rate limit above ${ceiling}.`);
     }
@@ -69,7 +75,7 @@ export async function createKey(context: Context, input: unknown, userId = conte
       publicKey: given.publicKey ?? parent?.publicKey ?? null,
       expiresAt: given.expiresAt === undefined ? byDefault : given.expiresAt,
     };
-    await requireRoom(change, 'keys', userId);
+    await requireRoom(change, KEYS_CAP, userId);
     const key = await storeKey(change, { userId, name: given.name, ...terms }, parent);
     await auditKey(change, 'key.created', key, given.scopes.join(', '));
     return key;
@@ -93,7 +99,7 @@ export async function storeKey(
   key: Terms & { userId: string; name: string; seenNetworks?: string[] },
   parent: Terms | null,
 ): Promise<IssuedKey> {
-  const excess = parent ? excessOver(parent, key, platform.config.limits.keyBudget) : [];
+  const excess = parent ? excessOver(parent, key, limitSettings.of(platform.config).keyBudget) : [];
   if (excess.length > 0) {
     throw new CatchwordError('FORBIDDEN', `A key cannot create a stronger key. This one has ${excess.join(', ')}.`);
   }
@@ -109,5 +115,5 @@ export function auditKey(
   reason?: string,
 ): Promise<void> {
   // Without a publication, it reaches those that the owner is a member of, and a stranger's key reaches none.
-  return recordAudit(change, { action, userId, subject: { typename: 'ApiKey', id }, reason });
+  return recordAction(change, { action, userId, subject: { typename: 'ApiKey', id }, reason });
 }

@@ -9,6 +9,7 @@ import { type Change, write } from '../../../core/write.js';
 import type { ApiKey } from '../../../generated/prisma/client.js';
 import { sql } from '../../../platform/postgres/sql.js';
 import { requireRoom } from '../../limits/caps.js';
+import { ROTATED_KEYS_CAP } from '../caps.js';
 import { actingKey, auditKey, expiryRule, type IssuedKey, storeKey } from './issue.js';
 import { earliest } from './terms.js';
 
@@ -44,7 +45,7 @@ export async function rotateKey(context: Context, input: unknown): Promise<Issue
     const parent = await actingKey(change);
     const sameLifetime = old.expiresAt && new Date(now + old.expiresAt.getTime() - old.createdAt.getTime());
     const expiresAt = given.expiresAt === undefined ? earliest(sameLifetime, parent?.expiresAt) : given.expiresAt;
-    await requireRoom(change, 'rotatedKeys', old.userId);
+    await requireRoom(change, ROTATED_KEYS_CAP, old.userId);
     const key = await storeKey(change, { ...kept, expiresAt }, parent);
 
     const overlapEnd = new Date(now + (given.overlapMinutes ?? DEFAULT_OVERLAP_MINUTES) * 60_000);

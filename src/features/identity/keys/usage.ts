@@ -1,6 +1,7 @@
 import type { Platform } from '../../../platform/platform.js';
 import { sql } from '../../../platform/postgres/sql.js';
 import { defineService } from '../../../platform/services.js';
+import { accountSettings } from '../settings.js';
 
 /** Notes in memory when each key was used, and stores all the notes in one statement now and then. */
 class KeyUsage {
@@ -8,7 +9,10 @@ class KeyUsage {
   private storing: Promise<void> = Promise.resolve();
 
   constructor(private readonly platform: Platform) {
-    const timer = setInterval(() => this.storeInTurn(), platform.config.accounts.keyUsageSeconds * 1000).unref();
+    const timer = setInterval(
+      () => this.storeInTurn(),
+      accountSettings.of(platform.config).keyUsageSeconds * 1000,
+    ).unref();
     platform.services.onClose(() => {
       clearInterval(timer);
       return this.storeInTurn();

@@ -8,12 +8,11 @@ import { parseInput, text } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import type { Invitation, Member } from '../../../generated/prisma/client.js';
 import { sql } from '../../../platform/postgres/sql.js';
-import { actorOf, IS_WITHHELD, STANDING, type Standing } from '../accounts/actor.js';
+import { actorOf, IS_WITHHELD, USER_ROLES, type UserRoles } from '../accounts/actor.js';
 import { createAccount, userName } from '../accounts/create.js';
 import { hashPassword, newPassword } from '../accounts/passwords.js';
 import { type SignedIn, startSession } from '../sessions/start.js';
-import { followOwnRole } from './own-role.js';
-import { addMember, lockRoster } from './roster.js';
+import { addMember, followOwnRole, lockRoster } from './roster.js';
 
 const acceptRules = z.strictObject({ token: text(200).trim() });
 const signUpRules = acceptRules.extend({ password: newPassword, name: userName.nullish() });
@@ -73,10 +72,13 @@ async function takeInvitation(change: Change, token: string): Promise<Invitation
 }
 
 /** An invitation is its sender's act, and counts only for as long as they could make it again. */
-async function senderMayInvite({ db }: Change, { invitedById, publicationId }: Invitation): Promise<boolean> {
+async function senderMayInvite(
+  { db, context: { platform } }: Change,
+  { invitedById, publicationId }: Invitation,
+): Promise<boolean> {
   if (invitedById === null) return true;
-  const [sender] = await db.query<Standing>(
-    sql`SELECT ${STANDING} FROM users account WHERE account.id = ${invitedById}::uuid`,
+  const [sender] = await db.query<UserRoles>(
+    sql`SELECT ${USER_ROLES} FROM users account WHERE account.id = ${invitedById}::uuid`,
   );
-  return sender !== undefined && can(actorOf(sender, null), 'members:write', { publicationId });
+  return sender !== undefined && can(actorOf(platform, sender, null), 'members:write', { publicationId });
 }

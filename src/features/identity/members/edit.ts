@@ -8,8 +8,7 @@ import { type Change, write } from '../../../core/write.js';
 import type { Member } from '../../../generated/prisma/client.js';
 import { Role } from '../../../generated/prisma/enums.js';
 import { members } from './entity.js';
-import { followOwnRole } from './own-role.js';
-import { dropMember, lockRoster, setRole } from './roster.js';
+import { dropMember, followOwnRole, lockRoster, setRole } from './roster.js';
 
 const removeRules = z.strictObject(targetRules(members));
 const updateRules = removeRules.extend({ role: z.enum(Role) });

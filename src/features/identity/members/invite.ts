@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { recordAction } from '../../../core/actions.js';
 import type { Context } from '../../../core/context.js';
 import { CatchwordError, notFound } from '../../../core/errors.js';
 import { can } from '../../../core/policy.js';
@@ -7,11 +8,12 @@ import { emailAddress, idOf, parseInput } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import type { Invitation } from '../../../generated/prisma/client.js';
 import { Role } from '../../../generated/prisma/enums.js';
+import { definePurge } from '../../../platform/jobs/purge.js';
 import { canSendMail, sendMail } from '../../../platform/mail/index.js';
-import { recordAudit } from '../../audit/log/store.js';
 import { requireRoom } from '../../limits/caps.js';
 import { authorizeNew } from '../../publications/authorize-new.js';
-import { instructionFor } from '../accounts/links.js';
+import { instructionFor } from '../accounts/mail-texts.js';
+import { INVITATIONS_CAP } from '../caps.js';
 import { invitations } from './entity.js';
 import { lockRoster } from './roster.js';
 
@@ -34,7 +36,7 @@ export async function createInvitation(context: Context, input: unknown): Promis
       throw new CatchwordError('CONFLICT', 'This address belongs to a member already.');
     }
     await prisma.invitation.deleteMany({ where: { publicationId, email } });
-    await requireRoom(change, 'invitations', publicationId);
+    await requireRoom(change, INVITATIONS_CAP, publicationId);
     const token = newSecret('cwi_');
     const tokenHash = digestOf(token);
     const createdAt = context.platform.clock.now();
@@ -76,5 +78,14 @@ async function mailInvitation({ db, prisma, context }: Change, invitation: Invit
 function auditInvitation(change: Change, action: string, invitation: Invitation): Promise<void> {
   const { id, publicationId, email, role } = invitation;
   const subject = { typename: invitations.name, id };
-  return recordAudit(change, { action, publicationId, subject, reason: `For ${email}, as ${role}` });
+  return recordAction(change, { action, publicationId, subject, reason: `For ${email}, as ${role}` });
 }
+
+export const purgeInvitations = definePurge({
+  name: 'invitations.purge',
+  cron: '29 3 * * *',
+  table: 'invitations',
+  column: 'expires_at',
+  // Long enough for an owner to notice that nobody came.
+  keepMs: () => 30 * 86_400_000,
+});

@@ -1,107 +1,116 @@
+import type { Builder } from '../../../graphql/builder.js';
 import { changedField, createdEdgeField, deletedIdField, mutation, targetFields } from '../../../graphql/mutation.js';
 import { publications } from '../../publications/entity.js';
-import { Publication } from '../../publications/schema.js';
 import { PASSWORD_RULE } from '../accounts/passwords.js';
+import { MAIL_LIMIT } from '../rate-limits.js';
 import { deliver, tokenFields, useCookiesField } from '../sessions/payload.js';
 import { acceptInvitation, signUpByInvitation } from './accept.js';
 import { leavePublication, removeMember, updateMember } from './edit.js';
 import { INVITATIONS_OF_PUBLICATION, invitations, memberList, members } from './entity.js';
 import { createInvitation, INVITATION_DAYS, revokeInvitation } from './invite.js';
-import { Invitation, InvitationConnection, Member, MemberConnection, Role } from './schema.js';
+import { Role } from './schema.js';
 import { requireSecondFactor } from './second-factor.js';
 
 const KEEPS_AN_OWNER = 'For the last owner this is a `CONFLICT`.';
 
-mutation('invitationCreate', {
-  description: `Mails an invitation that lasts ${INVITATION_DAYS} days, in place of any earlier one to that address. A member's address is a \`CONFLICT\`.`,
-  access: 'members:write',
-  isSensitive: true,
-  input: (t) => ({
-    publicationId: t.id({ required: true, description: 'The publication to join.' }),
-    email: t.string({ required: true, description: 'Where to send it. Only an account with this address can accept.' }),
-    role: t.field({ type: Role, required: true, description: 'The role on offer.' }),
-  }),
-  run: createInvitation,
-  payload: (t) => ({
-    invitation: changedField(t, Invitation, invitations),
-    edge: createdEdgeField(t, InvitationConnection, ({ publicationId }) => ({
-      list: INVITATIONS_OF_PUBLICATION,
-      parentId: publicationId,
-    })),
-  }),
-});
+export function addMemberMutations(builder: Builder): void {
+  mutation(builder, 'invitationCreate', {
+    description: `Mails an invitation that lasts ${INVITATION_DAYS} days, in place of any earlier one to that address. A member's address is a \`CONFLICT\`.`,
+    access: 'members:write',
+    rateLimits: [MAIL_LIMIT],
+    isSensitive: true,
+    input: (t) => ({
+      publicationId: t.id({ required: true, description: 'The publication to join.' }),
+      email: t.string({
+        required: true,
+        description: 'Where to send it. Only an account with this address can accept.',
+      }),
+      role: t.field({ type: Role(builder), required: true, description: 'The role on offer.' }),
+    }),
+    run: createInvitation,
+    payload: (t) => ({
+      invitation: changedField(t, invitations),
+      edge: createdEdgeField(t, invitations, ({ publicationId }) => ({
+        list: INVITATIONS_OF_PUBLICATION,
+        parentId: publicationId,
+      })),
+    }),
+  });
 
-mutation('invitationRevoke', {
-  description: 'Withdraws an invitation.',
-  access: 'members:write',
-  input: (t) => ({ id: t.id({ required: true, description: 'The `Invitation`.' }) }),
-  run: revokeInvitation,
-  payload: (t) => ({ deletedId: deletedIdField(t, invitations) }),
-});
+  mutation(builder, 'invitationRevoke', {
+    description: 'Withdraws an invitation.',
+    access: 'members:write',
+    input: (t) => ({ id: t.id({ required: true, description: 'The `Invitation`.' }) }),
+    run: revokeInvitation,
+    payload: (t) => ({ deletedId: deletedIdField(t, invitations) }),
+  });
 
-mutation('invitationAccept', {
-  description: 'Makes the caller a member. Someone without an account uses `invitationSignUp`.',
-  access: 'account:write',
-  input: (t) => ({ token: t.string({ required: true, description: "From the mail to the caller's own address." }) }),
-  run: acceptInvitation,
-  payload: (t) => ({
-    member: changedField(t, Member, members),
-    edge: createdEdgeField(t, MemberConnection, ({ userId }) => ({ list: memberList('user_id'), parentId: userId })),
-  }),
-});
+  mutation(builder, 'invitationAccept', {
+    description: 'Makes the caller a member. Someone without an account uses `invitationSignUp`.',
+    access: 'account:write',
+    input: (t) => ({ token: t.string({ required: true, description: "From the mail to the caller's own address." }) }),
+    run: acceptInvitation,
+    payload: (t) => ({
+      member: changedField(t, members),
+      edge: createdEdgeField(t, members, ({ userId }) => ({ list: memberList('user_id'), parentId: userId })),
+    }),
+  });
 
-mutation('invitationSignUp', {
-  description: 'Makes an account for an invited address, makes it a member and signs it in, even if sign-up is closed.',
-  access: 'public',
-  input: (t) => ({
-    token: t.string({ required: true, description: 'From the mail.' }),
-    password: t.string({ required: true, description: PASSWORD_RULE }),
-    name: t.string({ description: 'One line of at most 100 characters.' }),
-    useCookies: useCookiesField(t),
-  }),
-  run: async (context, { useCookies, ...input }) =>
-    deliver(context, await signUpByInvitation(context, input, context.req.headers['user-agent']), useCookies),
-  payload: tokenFields,
-});
+  mutation(builder, 'invitationSignUp', {
+    description:
+      'Makes an account for an invited address, makes it a member and signs it in, even if sign-up is closed.',
+    access: 'public',
+    ignoresStaleCredential: true,
+    input: (t) => ({
+      token: t.string({ required: true, description: 'From the mail.' }),
+      password: t.string({ required: true, description: PASSWORD_RULE }),
+      name: t.string({ description: 'One line of at most 100 characters.' }),
+      useCookies: useCookiesField(t),
+    }),
+    run: async (context, { useCookies, ...input }) =>
+      deliver(context, await signUpByInvitation(context, input, context.req.headers['user-agent']), useCookies),
+    payload: tokenFields,
+  });
 
-mutation('memberUpdate', {
-  description: `Changes a member's role. ${KEEPS_AN_OWNER}`,
-  access: 'members:write',
-  isSensitive: true,
-  input: (t) => ({
-    ...targetFields(t, members),
-    role: t.field({ type: Role, required: true, description: 'The new role.' }),
-  }),
-  run: updateMember,
-  payload: (t) => ({ member: changedField(t, Member, members) }),
-});
+  mutation(builder, 'memberUpdate', {
+    description: `Changes a member's role. ${KEEPS_AN_OWNER}`,
+    access: 'members:write',
+    isSensitive: true,
+    input: (t) => ({
+      ...targetFields(t, members),
+      role: t.field({ type: Role(builder), required: true, description: 'The new role.' }),
+    }),
+    run: updateMember,
+    payload: (t) => ({ member: changedField(t, members) }),
+  });
 
-mutation('memberRemove', {
-  description: `Ends a membership. What the user wrote stays. ${KEEPS_AN_OWNER}`,
-  access: 'members:write',
-  isSensitive: true,
-  input: (t) => targetFields(t, members),
-  run: removeMember,
-  payload: (t) => ({ deletedId: deletedIdField(t, members) }),
-});
+  mutation(builder, 'memberRemove', {
+    description: `Ends a membership. What the user wrote stays. ${KEEPS_AN_OWNER}`,
+    access: 'members:write',
+    isSensitive: true,
+    input: (t) => targetFields(t, members),
+    run: removeMember,
+    payload: (t) => ({ deletedId: deletedIdField(t, members) }),
+  });
 
-mutation('publicationLeave', {
-  description: `Ends the caller's own membership. ${KEEPS_AN_OWNER}`,
-  access: 'account:write',
-  input: (t) => ({ publicationId: t.id({ required: true, description: 'The publication to leave.' }) }),
-  run: leavePublication,
-  payload: (t) => ({ deletedId: deletedIdField(t, members) }),
-});
+  mutation(builder, 'publicationLeave', {
+    description: `Ends the caller's own membership. ${KEEPS_AN_OWNER}`,
+    access: 'account:write',
+    input: (t) => ({ publicationId: t.id({ required: true, description: 'The publication to leave.' }) }),
+    run: leavePublication,
+    payload: (t) => ({ deletedId: deletedIdField(t, members) }),
+  });
 
-mutation('publicationRequireSecondFactor', {
-  description:
-    "Sets whether a member's role counts only while they have a second factor. An owner must have one to require it.",
-  access: 'members:write',
-  isSensitive: true,
-  input: (t) => ({
-    ...targetFields(t, publications),
-    isRequired: t.boolean({ required: true, description: 'It holds at once, for sign-ins, keys and apps alike.' }),
-  }),
-  run: requireSecondFactor,
-  payload: (t) => ({ publication: changedField(t, Publication, publications) }),
-});
+  mutation(builder, 'publicationRequireSecondFactor', {
+    description:
+      "Sets whether a member's role counts only while they have a second factor. An owner must have one to require it.",
+    access: 'members:write',
+    isSensitive: true,
+    input: (t) => ({
+      ...targetFields(t, publications),
+      isRequired: t.boolean({ required: true, description: 'It holds at once, for sign-ins, keys and apps alike.' }),
+    }),
+    run: requireSecondFactor,
+    payload: (t) => ({ publication: changedField(t, publications) }),
+  });
+}

@@ -1,14 +1,17 @@
+import { recordAction } from '../../../core/actions.js';
 import { ACCESS_CHANGED } from '../../../core/actor.js';
+import type { Context } from '../../../core/context.js';
 import { CatchwordError } from '../../../core/errors.js';
 import { recordEvent } from '../../../core/events.js';
 import { NEXT_VERSION } from '../../../core/lock.js';
+import type { Identified } from '../../../core/reading/entity.js';
 import type { Change } from '../../../core/write.js';
 import type { Member } from '../../../generated/prisma/client.js';
 import type { Role } from '../../../generated/prisma/enums.js';
 import { sql } from '../../../platform/postgres/sql.js';
-import { recordAudit } from '../../audit/log/store.js';
-import { handOverFromMember } from '../../delivery/webhooks/handover.js';
 import { requireRoom } from '../../limits/caps.js';
+import { MEMBERS_CAP } from '../caps.js';
+import { adminRevoked, memberDemoted } from '../hooks.js';
 
 // Every change to a publication's members goes through this file. Its callers authorize it.
 
@@ -27,7 +30,7 @@ export async function lockRoster({ db }: Change, publicationId: string): Promise
 
 export async function addMember(change: Change, membership: Membership, reason: string): Promise<Member> {
   const { publicationId, userId, role } = membership;
-  await requireRoom(change, 'members', publicationId);
+  await requireRoom(change, MEMBERS_CAP, publicationId);
   const [member] = await change.prisma.member.createManyAndReturn({
     data: { publicationId, userId, role, createdAt: change.context.platform.clock.now() },
     skipDuplicates: true,
@@ -42,7 +45,7 @@ export async function setRole(change: Change, before: Member, role: Role): Promi
   if (role === before.role) return before;
   await giveUpOwnership(change, before);
   const member = await change.prisma.member.update({ where: { id: before.id }, data: { role, version: NEXT_VERSION } });
-  if (before.role === 'OWNER') await handOverFromMember(change, before, 'an owner');
+  if (before.role === 'OWNER') await memberDemoted.run(change, { before, lost: 'an owner' });
   await recordMemberChange(change, 'member.updated', member, `From ${before.role} to ${role}`);
   return member;
 }
@@ -51,7 +54,7 @@ export async function setRole(change: Change, before: Member, role: Role): Promi
 export async function dropMember(change: Change, member: Member, reason: string): Promise<void> {
   await giveUpOwnership(change, member);
   await change.prisma.member.delete({ where: { id: member.id } });
-  await handOverFromMember(change, member, 'a member');
+  await memberDemoted.run(change, { before: member, lost: 'a member' });
   const removed = { ...member, version: member.version + 1 };
   await recordMemberChange(change, 'member.removed', removed, `${reason}, as ${member.role}`);
 }
@@ -90,6 +93,38 @@ async function recordMemberChange(
   const audience = { scope: 'members:read', ownerId: userId } as const;
   await recordEvent(change, { type, publicationId, subject: member, audience });
   const subject = { typename: 'Member', id };
-  await recordAudit(change, { action: AUDIT_ACTIONS[type], publicationId, userId, subject, reason });
+  await recordAction(change, { action: AUDIT_ACTIONS[type], publicationId, userId, subject, reason });
   change.announce(ACCESS_CHANGED, userId);
+}
+
+/** For an instance admin who is one no longer. What they did as an owner stands. */
+export async function giveUpAdmin(change: Change, userId: string): Promise<void> {
+  const publication = { members: { none: { userId, role: 'OWNER' } } } as const;
+  await change.prisma.invitation.deleteMany({ where: { invitedById: userId, publication } });
+  await adminRevoked.run(change, { userId });
+}
+
+/** The user who creates a publication becomes its first owner. */
+export async function addFirstOwner({ prisma, context, announce }: Change, { id }: Identified): Promise<void> {
+  const { userId } = context.actor;
+  if (!userId) return;
+  await prisma.member.createMany({ data: { publicationId: id, userId, role: 'OWNER' } });
+  announce(ACCESS_CHANGED, userId);
+}
+
+/** Its memberships and keys go with a publication, and no cache may keep them. */
+export async function forgetAccessTo({ prisma, announce }: Change, { id }: Identified): Promise<void> {
+  const holders = { where: { publicationId: id }, select: { userId: true } };
+  const members = await prisma.member.findMany(holders);
+  const keys = await prisma.apiKey.findMany(holders);
+  for (const { userId } of [...members, ...keys]) announce(ACCESS_CHANGED, userId);
+}
+
+/** A change to the caller's own role holds for the rest of the request: its payload, and the mutations after it. */
+export function followOwnRole(context: Context, { publicationId, userId }: Membership, role: Role | null): void {
+  if (userId !== context.actor.userId) return;
+  const roles = new Map(context.actor.roles);
+  if (role) roles.set(publicationId, role);
+  else roles.delete(publicationId);
+  context.actor = { ...context.actor, roles };
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { recordAction } from '../../../core/actions.js';
 import { ACCESS_CHANGED } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
 import { CatchwordError } from '../../../core/errors.js';
@@ -7,7 +8,6 @@ import { lockForChange, NEXT_VERSION, targetRules } from '../../../core/lock.js'
 import { parseInput } from '../../../core/validation.js';
 import { write } from '../../../core/write.js';
 import { sql } from '../../../platform/postgres/sql.js';
-import { recordAudit } from '../../audit/log/store.js';
 import { publications } from '../../publications/entity.js';
 import { hasSecondFactor } from '../accounts/actor.js';
 
@@ -30,7 +30,7 @@ export async function requireSecondFactor(context: Context, input: unknown): Pro
       select: { id: true, version: true },
     });
     const reason = isRequired ? 'Members need a second factor' : 'Members need no second factor';
-    await recordAudit(change, { action: 'publication.updated', publicationId: id, reason });
+    await recordAction(change, { action: 'publication.updated', publicationId: id, reason });
     await recordEvent(change, { type: 'publication.updated', publicationId: id, subject, audience: 'public' });
     // All of them, since one who has a second factor may remove it before this commits.
     for (const { userId } of members) change.announce(ACCESS_CHANGED, userId);

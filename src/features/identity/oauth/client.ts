@@ -1,8 +1,8 @@
 import type { Actor } from '../../../core/actor.js';
+import { CredentialError } from '../../../core/credential-error.js';
 import { CatchwordError } from '../../../core/errors.js';
 import { encodeGlobalId } from '../../../core/global-id.js';
 import type { RequestContext } from '../../../graphql/context.js';
-import { CredentialError } from '../../../server/credential-error.js';
 import { countInvalidCredential } from '../../limits/attempts/invalid-credentials.js';
 import { authenticate } from '../authentication/authenticate.js';
 import { KEY_PREFIX } from '../keys/look-up.js';

@@ -1,4 +1,3 @@
-import type { ErrorCode } from '../../../core/errors.js';
 import type { RequestContext } from '../../../graphql/context.js';
 import { toPublicError } from '../../../server/errors/public-error.js';
 
@@ -19,7 +18,7 @@ export class OAuthError extends Error {
     readonly code: OAuthCode,
     message: string,
     /** What the same refusal is at `/graphql`, so that logs and anomalies count the two alike. */
-    readonly countsAs: ErrorCode = 'BAD_REQUEST',
+    readonly countsAs: string = 'BAD_REQUEST',
   ) {
     super(message);
   }

@@ -1,12 +1,11 @@
 import type { Credential } from '../../../core/actor.js';
-import { SCOPES } from '../../../core/permissions.js';
+import { CredentialError } from '../../../core/credential-error.js';
 import type { RequestContext } from '../../../graphql/context.js';
-import type { Route } from '../../../graphql/route.js';
-import { CredentialError } from '../../../server/credential-error.js';
+import type { Route } from '../../../server/routes.js';
+import { httpSettings } from '../../../server/settings/http.js';
 import { KEY_PREFIX } from '../keys/look-up.js';
 import { JWKS_PATH } from '../tokens/signing-keys.js';
 import { authenticateClient } from './client.js';
-import { readForm } from './form.js';
 import { NO_STORE, OAuthError, oauthErrorResponse } from './oauth-error.js';
 import { revokeKeyToken, signKeyToken, verifyKeyToken } from './tokens.js';
 
@@ -73,7 +72,7 @@ function chooseScopes(held: string[], parameter: string | null): string[] {
 }
 
 function describeServer(request: Request, { platform }: RequestContext): Response {
-  const { publicUrl } = platform.config.http;
+  const { publicUrl } = httpSettings.of(platform.config);
   const issuer = publicUrl ?? new URL(request.url).origin;
   const metadata = {
     issuer,
@@ -84,8 +83,23 @@ function describeServer(request: Request, { platform }: RequestContext): Respons
     revocation_endpoint: issuer + REVOCATION_PATH,
     revocation_endpoint_auth_methods_supported: AUTH_METHODS,
     response_types_supported: [],
-    scopes_supported: SCOPES,
+    scopes_supported: [...platform.registry.permissions.keys()],
   };
   // What was made from the caller's own Host header must reach nobody else.
   return Response.json(metadata, { headers: publicUrl ? { 'Cache-Control': 'public, max-age=3600' } : NO_STORE });
+}
+
+const FORM_TYPE = /^application\/x-www-form-urlencoded\s*(?:;|$)/i;
+const MAX_FORM_BYTES = 8192;
+const PARAMETERS = ['grant_type', 'scope', 'client_id', 'client_secret', 'token'];
+
+async function readForm(request: Request, { req, bodyBytes = 0 }: RequestContext): Promise<URLSearchParams> {
+  if (!FORM_TYPE.test(req.headers['content-type'] ?? '') || bodyBytes > MAX_FORM_BYTES) {
+    const message = `The body must be application/x-www-form-urlencoded, of at most ${MAX_FORM_BYTES} bytes.`;
+    throw new OAuthError('invalid_request', message);
+  }
+  const form = new URLSearchParams(await request.text());
+  const repeated = PARAMETERS.find((name) => form.getAll(name).length > 1);
+  if (repeated) throw new OAuthError('invalid_request', `${repeated} must be sent once.`);
+  return form;
 }

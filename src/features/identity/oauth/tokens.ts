@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { ACCESS_CHANGED, type Actor } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
+import { CredentialError } from '../../../core/credential-error.js';
 import { encodeGlobalId } from '../../../core/global-id.js';
 import { idOf } from '../../../core/validation.js';
 import { write } from '../../../core/write.js';
 import type { Platform } from '../../../platform/platform.js';
-import { CredentialError } from '../../../server/credential-error.js';
 import { earliest } from '../keys/terms.js';
 import { type AccessToken, signClaims, verifyClaims } from '../tokens/access-tokens.js';
 import { currentSigningKey } from '../tokens/signing-keys.js';

@@ -1,5 +1,7 @@
+import { recordAction } from '../../../core/actions.js';
 import { ANONYMOUS } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
+import type { ErrorKind } from '../../../core/errors.js';
 import { badInput, CatchwordError } from '../../../core/errors.js';
 import { digestOf } from '../../../core/secret-token.js';
 import { text } from '../../../core/validation.js';
@@ -8,9 +10,15 @@ import type { SecondFactor } from '../../../generated/prisma/client.js';
 import type { Platform } from '../../../platform/platform.js';
 import { sql } from '../../../platform/postgres/sql.js';
 import { unseal } from '../../../platform/sealing.js';
-import { recordAudit } from '../../audit/log/store.js';
 import { rateLimited } from '../../limits/refusals.js';
 import { stepOf } from './totp.js';
+
+export const SECOND_FACTOR_REQUIRED: ErrorKind = {
+  code: 'SECOND_FACTOR_REQUIRED',
+  status: 401,
+  description: 'The account has a second factor. Try again with its `code`.',
+  isRoutine: true,
+};
 
 export const SECRET_PURPOSE = 'second factor';
 /** After this many wrong codes in a row comes a wait, which doubles with each further one. */
@@ -35,7 +43,7 @@ export interface CheckedCode {
 }
 
 const codeNeeded = (): CatchwordError =>
-  new CatchwordError('SECOND_FACTOR_REQUIRED', 'This account has a second factor. Send its code, or a recovery code.');
+  new CatchwordError(SECOND_FACTOR_REQUIRED, 'This account has a second factor. Send its code, or a recovery code.');
 
 export const wrongCode = (): CatchwordError =>
   badInput([{ path: ['code'], message: 'Must be a current code that has not been used' }]);
@@ -55,7 +63,7 @@ export async function checkCode(context: Context, userId: string, code?: string 
     const hash = digestOf(code);
     if (await platform.db.prisma.recoveryCode.count({ where: { userId, hash } })) return { userId, recoveryHash: hash };
   }
-  await recordAudit({ ...context, actor: ANONYMOUS }, { action: 'second_factor.refused', userId });
+  await recordAction({ ...context, actor: ANONYMOUS }, { action: 'second_factor.refused', userId });
   throw wrongCode();
 }
 
@@ -73,7 +81,7 @@ export async function spendCode(change: Change, { userId, step, recoveryHash }: 
     : await prisma.secondFactor.updateMany({ where: { ...where, lastStep: { lt: step } }, data: { lastStep: step } });
   if (count === 0) throw wrongCode();
   await prisma.secondFactor.updateMany({ where, data: { tries: 0, lockedUntil: null } });
-  if (recoveryHash) await recordAudit(change, { action: 'second_factor.recovery_code_used', userId });
+  if (recoveryHash) await recordAction(change, { action: 'second_factor.recovery_code_used', userId });
 }
 
 /**

@@ -1,19 +1,21 @@
+import { Secret } from 'otpauth';
 import { z } from 'zod';
+import { recordAction } from '../../../core/actions.js';
 import { ACCESS_CHANGED } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
 import { CatchwordError } from '../../../core/errors.js';
 import { authorize } from '../../../core/policy.js';
+import { digestOf } from '../../../core/secret-token.js';
 import { parseInput } from '../../../core/validation.js';
-import { type Change, write } from '../../../core/write.js';
+import type { Change } from '../../../core/write.js';
+import { write } from '../../../core/write.js';
 import { type Mail, sendMail } from '../../../platform/mail/index.js';
 import { seal } from '../../../platform/sealing.js';
-import { recordAudit } from '../../audit/log/store.js';
 import { userIdOf } from '../accounts/administer.js';
 import { SECOND_FACTOR_ADDED, SECOND_FACTOR_REMOVED } from '../accounts/mail-texts.js';
 import { ownSession } from '../accounts/own-account.js';
 import { endSessionsOf } from '../sessions/end.js';
 import { checkCode, givenCode, holdAccount, SECRET_PURPOSE, spendCode, unusedStepOf, wrongCode } from './codes.js';
-import { issueRecoveryCodes } from './recovery-codes.js';
 import { newTotpSecret, totpUri } from './totp.js';
 
 const codeRules = z.strictObject({ code: givenCode });
@@ -47,7 +49,7 @@ export async function confirmSecondFactor(context: Context, input: unknown): Pro
     if (lastStep === null) throw wrongCode();
     await change.prisma.secondFactor.updateMany({ where: { userId }, data: { isConfirmed: true, lastStep } });
     await endSessionsOf(change, userId, sessionId);
-    await recordAudit(change, { action: 'second_factor.added' });
+    await recordAction(change, { action: 'second_factor.added' });
     await tell(change, userId, SECOND_FACTOR_ADDED);
     return { recoveryCodes: await issueRecoveryCodes(change, userId) };
   });
@@ -55,7 +57,7 @@ export async function confirmSecondFactor(context: Context, input: unknown): Pro
 
 export function replaceRecoveryCodes(context: Context, input: unknown): Promise<{ recoveryCodes: string[] }> {
   return withOwnCode(context, input, async (change, userId) => {
-    await recordAudit(change, { action: 'second_factor.recovery_codes_replaced' });
+    await recordAction(change, { action: 'second_factor.recovery_codes_replaced' });
     return { recoveryCodes: await issueRecoveryCodes(change, userId) };
   });
 }
@@ -92,7 +94,7 @@ async function withOwnCode<Result>(
 async function remove(change: Change, userId: string, reason: string): Promise<void> {
   const { count } = await change.prisma.secondFactor.deleteMany({ where: { userId, isConfirmed: true } });
   if (count === 0) throw noSecondFactor();
-  await recordAudit(change, { action: 'second_factor.removed', userId, reason });
+  await recordAction(change, { action: 'second_factor.removed', userId, reason });
   await tell(change, userId, SECOND_FACTOR_REMOVED);
   change.announce(ACCESS_CHANGED, userId);
 }
@@ -103,4 +105,16 @@ async function tell(change: Change, userId: string, text: Omit<Mail, 'to'>): Pro
 
 async function emailOf({ prisma }: Change, id: string): Promise<string> {
   return (await prisma.user.findUniqueOrThrow({ where: { id }, select: { email: true } })).email;
+}
+
+export const RECOVERY_CODE_COUNT = 10;
+/** 120 bits cannot be guessed, from a stolen hash either. */
+const BYTES = 15;
+
+/** Replaces all of an account's recovery codes, and returns the new ones in groups that are easy to copy. */
+export async function issueRecoveryCodes({ prisma }: Change, userId: string): Promise<string[]> {
+  const codes = Array.from({ length: RECOVERY_CODE_COUNT }, () => new Secret({ size: BYTES }).base32.toLowerCase());
+  await prisma.recoveryCode.deleteMany({ where: { userId } });
+  await prisma.recoveryCode.createMany({ data: codes.map((code) => ({ userId, hash: digestOf(code) })) });
+  return codes.map((code) => code.replace(/.{4}(?!$)/g, '$&-'));
 }

@@ -1,10 +1,10 @@
 import { z } from 'zod';
+import { recordAction } from '../../../core/actions.js';
 import { ACCESS_CHANGED } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
 import { CatchwordError, notFound } from '../../../core/errors.js';
 import { idOf, parseInput } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
-import { recordAudit } from '../../audit/log/store.js';
 import { ownAccountId } from '../accounts/own-account.js';
 
 export const MAX_SESSIONS = 100;
@@ -32,7 +32,7 @@ export async function revokeOtherSessions(context: Context): Promise<{ count: nu
   const { credential } = context.actor;
   return write(context, async (change) => {
     const count = await endSessionsOf(change, userId, credential?.kind === 'session' ? credential.id : undefined);
-    await recordAudit(change, { action: 'session.revoked', reason: `All others: ${count}` });
+    await recordAction(change, { action: 'session.revoked', reason: `All others: ${count}` });
     return { count };
   });
 }
@@ -53,14 +53,14 @@ export async function endIdlestSessions(change: Change, userId: string): Promise
   });
   if (idlest.length === 0) return;
   const { count } = await change.prisma.session.deleteMany({ where: { id: { in: idlest.map(({ id }) => id) } } });
-  await recordAudit(change, { action: 'session.revoked', reason: `The idlest, to stay at ${MAX_SESSIONS}: ${count}` });
+  await recordAction(change, { action: 'session.revoked', reason: `The idlest, to stay at ${MAX_SESSIONS}: ${count}` });
   change.announce(ACCESS_CHANGED, userId);
 }
 
 async function endSession(change: Change, userId: string, id: string, action: string): Promise<boolean> {
   const { count } = await change.prisma.session.deleteMany({ where: { id, userId } });
   if (count === 0) return false;
-  await recordAudit(change, { action, subject: { typename: 'Session', id } });
+  await recordAction(change, { action, subject: { typename: 'Session', id } });
   change.announce(ACCESS_CHANGED, userId);
   return true;
 }

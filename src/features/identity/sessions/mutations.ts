@@ -1,49 +1,15 @@
 import { CatchwordError } from '../../../core/errors.js';
+import type { Builder } from '../../../graphql/builder.js';
 import type { RequestContext } from '../../../graphql/context.js';
 import { deletedIdField, mutation, successField } from '../../../graphql/mutation.js';
 import { sessions } from '../accounts/entity.js';
+import { OWN_PASSWORD_LIMIT, SIGN_IN_LIMITS } from '../rate-limits.js';
 import { clearTokenCookies, readTokenCookie } from '../tokens/cookies.js';
 import { revokeOtherSessions, revokeSession, signOut } from './end.js';
 import { codeField, type Delivered, deliver, forgetCaller, tokenFields, useCookiesField } from './payload.js';
 import { refreshSession } from './refresh.js';
 import { signIn } from './sign-in.js';
 import { stepUp } from './step-up.js';
-
-mutation('signIn', {
-  description: 'Trades an address and a password for tokens. A wrong one of either is `UNAUTHENTICATED`.',
-  access: 'public',
-  input: (t) => ({
-    email: t.string({ required: true, description: 'In any letter case.' }),
-    password: t.string({ required: true, description: "The account's password." }),
-    code: codeField(t),
-    useCookies: useCookiesField(t),
-  }),
-  run: async (context, { useCookies, ...input }) =>
-    deliver(context, await signIn(context, input, context.req.headers['user-agent']), useCookies),
-  payload: tokenFields,
-});
-
-mutation('stepUp', {
-  description: 'Answers `STEP_UP_REQUIRED`: replaces the sign-in that this request was made with by a new one.',
-  access: 'account:write',
-  input: (t) => ({
-    password: t.string({ required: true, description: "The account's password." }),
-    code: codeField(t),
-  }),
-  run: async (context, input) =>
-    deliver(context, await stepUp(context, input, context.req.headers['user-agent']), context.isByCookie),
-  payload: tokenFields,
-});
-
-mutation('tokenRefresh', {
-  description: 'Trades a refresh token for a new pair. Using one again after a few seconds ends its sign-in.',
-  access: 'public',
-  isInputOptional: true,
-  input: (t) => ({ refreshToken: t.string({ description: 'Leave it out to use and renew the cookies.' }) }),
-  run: async (context, input) =>
-    input.refreshToken == null ? refreshCookies(context) : deliver(context, await refreshSession(context, input)),
-  payload: tokenFields,
-});
 
 async function refreshCookies(context: RequestContext): Promise<Delivered> {
   const refreshToken = readTokenCookie(context, 'refreshToken');
@@ -57,28 +23,70 @@ async function refreshCookies(context: RequestContext): Promise<Delivered> {
   }
 }
 
-mutation('signOut', {
-  description: 'Ends the sign-in that this request was made with. Both its tokens stop working at once.',
-  access: 'account:write',
-  async run(context) {
-    await signOut(context);
-    forgetCaller(context);
-    return {};
-  },
-  payload: (t) => ({ success: successField(t) }),
-});
+export function addSessionMutations(builder: Builder): void {
+  mutation(builder, 'signIn', {
+    description: 'Trades an address and a password for tokens. A wrong one of either is `UNAUTHENTICATED`.',
+    access: 'public',
+    ignoresStaleCredential: true,
+    rateLimits: SIGN_IN_LIMITS,
+    input: (t) => ({
+      email: t.string({ required: true, description: 'In any letter case.' }),
+      password: t.string({ required: true, description: "The account's password." }),
+      code: codeField(t),
+      useCookies: useCookiesField(t),
+    }),
+    run: async (context, { useCookies, ...input }) =>
+      deliver(context, await signIn(context, input, context.req.headers['user-agent']), useCookies),
+    payload: tokenFields,
+  });
 
-mutation('sessionRevoke', {
-  description: "Ends one of the caller's sign-ins.",
-  access: 'account:write',
-  input: (t) => ({ id: t.id({ required: true, description: 'The `Session`.' }) }),
-  run: revokeSession,
-  payload: (t) => ({ deletedId: deletedIdField(t, sessions) }),
-});
+  mutation(builder, 'stepUp', {
+    description: 'Answers `STEP_UP_REQUIRED`: replaces the sign-in that this request was made with by a new one.',
+    access: 'account:write',
+    rateLimits: [OWN_PASSWORD_LIMIT],
+    input: (t) => ({
+      password: t.string({ required: true, description: "The account's password." }),
+      code: codeField(t),
+    }),
+    run: async (context, input) =>
+      deliver(context, await stepUp(context, input, context.req.headers['user-agent']), context.isByCookie),
+    payload: tokenFields,
+  });
 
-mutation('sessionRevokeOthers', {
-  description: "Ends all the caller's sign-ins but the one that this request was made with.",
-  access: 'account:write',
-  run: revokeOtherSessions,
-  payload: (t) => ({ count: t.exposeInt('count', { description: 'How many were ended.' }) }),
-});
+  mutation(builder, 'tokenRefresh', {
+    description: 'Trades a refresh token for a new pair. Using one again after a few seconds ends its sign-in.',
+    access: 'public',
+    ignoresStaleCredential: true,
+    isInputOptional: true,
+    input: (t) => ({ refreshToken: t.string({ description: 'Leave it out to use and renew the cookies.' }) }),
+    run: async (context, input) =>
+      input.refreshToken == null ? refreshCookies(context) : deliver(context, await refreshSession(context, input)),
+    payload: tokenFields,
+  });
+
+  mutation(builder, 'signOut', {
+    description: 'Ends the sign-in that this request was made with. Both its tokens stop working at once.',
+    access: 'account:write',
+    async run(context) {
+      await signOut(context);
+      forgetCaller(context);
+      return {};
+    },
+    payload: (t) => ({ success: successField(t) }),
+  });
+
+  mutation(builder, 'sessionRevoke', {
+    description: "Ends one of the caller's sign-ins.",
+    access: 'account:write',
+    input: (t) => ({ id: t.id({ required: true, description: 'The `Session`.' }) }),
+    run: revokeSession,
+    payload: (t) => ({ deletedId: deletedIdField(t, sessions) }),
+  });
+
+  mutation(builder, 'sessionRevokeOthers', {
+    description: "Ends all the caller's sign-ins but the one that this request was made with.",
+    access: 'account:write',
+    run: revokeOtherSessions,
+    payload: (t) => ({ count: t.exposeInt('count', { description: 'How many were ended.' }) }),
+  });
+}

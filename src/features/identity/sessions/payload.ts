@@ -1,12 +1,10 @@
 import type { FieldMap, InputFieldRef } from '@pothos/core';
 import { ANONYMOUS } from '../../../core/actor.js';
-import { byId } from '../../../core/reading/relation.js';
-import type { Types } from '../../../graphql/builder.js';
+import type { Fields, Types } from '../../../graphql/builder.js';
 import type { RequestContext } from '../../../graphql/context.js';
-import { loadOne } from '../../../graphql/loading.js';
 import type { InputFields } from '../../../graphql/mutation.js';
+import { referenceField } from '../../../graphql/node.js';
 import { users } from '../accounts/entity.js';
-import { User } from '../accounts/schema.js';
 import { clearTokenCookies, setTokenCookies } from '../tokens/cookies.js';
 import type { SignedIn } from './start.js';
 
@@ -46,7 +44,7 @@ export function codeField(t: InputFields): InputFieldRef<Types, string | null | 
   });
 }
 
-export function tokenFields(t: PothosSchemaTypes.ObjectFieldBuilder<Types, Delivered>): FieldMap {
+export function tokenFields(t: Fields<Delivered>): FieldMap {
   return {
     accessToken: t.exposeString('accessToken', {
       nullable: true,
@@ -57,11 +55,9 @@ export function tokenFields(t: PothosSchemaTypes.ObjectFieldBuilder<Types, Deliv
       description: 'Buys the next pair from `tokenRefresh`, once. Null if it is in a cookie.',
     }),
     expiresAt: t.expose('expiresAt', { type: 'DateTime', description: 'When the access token expires.' }),
-    user: t.field({
-      type: User,
-      nullable: true,
+    user: referenceField(t, users, {
       description: 'Who is now signed in.',
-      resolve: ({ userId }, _args, context, info) => loadOne(context, info, byId(users), userId),
+      id: ({ userId }) => userId,
     }),
   };
 }

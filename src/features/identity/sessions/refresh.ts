@@ -1,5 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { z } from 'zod';
+import { recordAction } from '../../../core/actions.js';
 import { ACCESS_CHANGED, ANONYMOUS } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
 import { CatchwordError } from '../../../core/errors.js';
@@ -9,9 +10,10 @@ import { type Change, write } from '../../../core/write.js';
 import type { Platform } from '../../../platform/platform.js';
 import { sql } from '../../../platform/postgres/sql.js';
 import { deriveKey } from '../../../platform/sealing.js';
-import { reportAnomaly } from '../../audit/anomalies/report.js';
-import { recordAudit } from '../../audit/log/store.js';
 import { requireRoom } from '../../limits/caps.js';
+import { REFRESH_TOKENS_CAP } from '../caps.js';
+import { refreshTokenReused } from '../hooks.js';
+import { accountSettings } from '../settings.js';
 import { REFRESH_TOKEN_PREFIX, renewal, type SignedIn, withAccessToken } from './start.js';
 
 const rules = z.strictObject({ refreshToken: text(200) });
@@ -59,10 +61,11 @@ async function rotate(change: Change, session: Session, token: string): Promise<
   const stored = await prisma.refreshToken.findUnique({ where: { hash } });
   if (!stored) return null;
   if (stored.usedAt) {
-    const isInGrace = now.getTime() - stored.usedAt.getTime() < platform.config.accounts.refreshGraceSeconds * 1000;
+    const isInGrace =
+      now.getTime() - stored.usedAt.getTime() < accountSettings.of(platform.config).refreshGraceSeconds * 1000;
     return isInGrace ? newestAfter(change, session, token, stored.usedAt) : revokeFamily(change, session);
   }
-  await requireRoom(change, 'refreshTokens', session.id);
+  await requireRoom(change, REFRESH_TOKENS_CAP, session.id);
   const next = successorOf(platform, token);
   await prisma.refreshToken.updateMany({ where: { hash }, data: { usedAt: now } });
   await prisma.refreshToken.createMany({ data: { hash: digestOf(next), sessionId: session.id } });
@@ -84,8 +87,8 @@ async function revokeFamily(change: Change, { id, userId }: Session): Promise<nu
   await change.prisma.session.deleteMany({ where: { id } });
   const byStranger = { ...change, context: { ...change.context, actor: ANONYMOUS } };
   const fact = { userId, subject: { typename: 'Session', id }, reason: 'A refresh token was reused' };
-  await recordAudit(byStranger, { action: 'session.revoked', ...fact });
-  await reportAnomaly(byStranger, { type: 'security.refresh_token_reused', source: userId, ...fact });
+  await recordAction(byStranger, { action: 'session.revoked', ...fact });
+  await refreshTokenReused.run(byStranger, fact);
   change.announce(ACCESS_CHANGED, userId);
   return null;
 }

@@ -1,10 +1,10 @@
 import { z } from 'zod';
+import { recordAction } from '../../../core/actions.js';
 import { ANONYMOUS } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
 import { CatchwordError } from '../../../core/errors.js';
 import { emailLookup, parseInput } from '../../../core/validation.js';
 import { sql } from '../../../platform/postgres/sql.js';
-import { recordAudit } from '../../audit/log/store.js';
 import { type CheckedPassword, givenPassword, holdPassword, isPasswordOf } from '../accounts/passwords.js';
 import { givenCode } from '../second-factor/codes.js';
 import { type SignedIn, startSession } from './start.js';
@@ -23,7 +23,7 @@ export async function signIn(context: Context, input: unknown, userAgent?: strin
   if (!user || !isRight) {
     // Not as the caller, whose own activity would then tell which addresses have no account.
     const reason = user ? 'Wrong password' : 'Unknown address';
-    await recordAudit({ ...context, actor: ANONYMOUS }, { action: 'session.refused', userId: user?.id, reason });
+    await recordAction({ ...context, actor: ANONYMOUS }, { action: 'session.refused', userId: user?.id, reason });
     throw refusal();
   }
   return startSession(context, user.id, {

@@ -1,14 +1,15 @@
+import { recordAction } from '../../../core/actions.js';
 import { type Actor, ANONYMOUS } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
+import { CredentialError } from '../../../core/credential-error.js';
 import { digestOf, newSecret } from '../../../core/secret-token.js';
 import { truncate } from '../../../core/slug.js';
 import { type Change, write } from '../../../core/write.js';
 import type { Platform } from '../../../platform/platform.js';
 import { sql } from '../../../platform/postgres/sql.js';
-import { CredentialError } from '../../../server/credential-error.js';
-import { recordAudit } from '../../audit/log/store.js';
-import { actorOf, STANDING, type Standing } from '../accounts/actor.js';
+import { actorOf, USER_ROLES, type UserRoles } from '../accounts/actor.js';
 import { checkCode, spendCode } from '../second-factor/codes.js';
+import { accountSettings } from '../settings.js';
 import { type AccessClaims, signAccessToken } from '../tokens/access-tokens.js';
 import { currentSigningKey } from '../tokens/signing-keys.js';
 import { endIdlestSessions } from './end.js';
@@ -60,14 +61,14 @@ export async function startSession(context: Context, userId: string, options: Se
       },
       select: { id: true },
     });
-    await recordAudit(asUser, { action: 'session.started', subject: { typename: 'Session', id }, reason: method });
+    await recordAction(asUser, { action: 'session.started', subject: { typename: 'Session', id }, reason: method });
     return { id, userId };
   });
   return withAccessToken(platform, session, refreshToken);
 }
 
 export function renewal({ config }: Platform, now: Date): { refreshedAt: Date; expiresAt: Date } {
-  return { refreshedAt: now, expiresAt: new Date(now.getTime() + config.accounts.sessionDays * DAY_MS) };
+  return { refreshedAt: now, expiresAt: new Date(now.getTime() + accountSettings.of(config).sessionDays * DAY_MS) };
 }
 
 export async function withAccessToken(
@@ -80,11 +81,11 @@ export async function withAccessToken(
   return { actor, accessToken, refreshToken, expiresAt };
 }
 
-export async function loadSessionActor({ db }: Platform, { sessionId, expiresAt }: AccessClaims): Promise<Actor> {
-  const [standing] = await db.query<Standing & { signedInAt: Date }>(sql`
-    SELECT ${STANDING}, sessions.signed_in_at AS "signedInAt"
+export async function loadSessionActor(platform: Platform, { sessionId, expiresAt }: AccessClaims): Promise<Actor> {
+  const [userRoles] = await platform.db.query<UserRoles & { signedInAt: Date }>(sql`
+    SELECT ${USER_ROLES}, sessions.signed_in_at AS "signedInAt"
     FROM sessions JOIN users account ON account.id = sessions.user_id
     WHERE sessions.id = ${sessionId}::uuid`);
-  if (!standing) throw new CredentialError('ended', 'This sign-in has ended. Sign in again.');
-  return actorOf(standing, { kind: 'session', id: sessionId, expiresAt, signedInAt: standing.signedInAt });
+  if (!userRoles) throw new CredentialError('ended', 'This sign-in has ended. Sign in again.');
+  return actorOf(platform, userRoles, { kind: 'session', id: sessionId, expiresAt, signedInAt: userRoles.signedInAt });
 }

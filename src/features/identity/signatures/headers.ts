@@ -8,7 +8,7 @@ import {
   serializeInnerList,
   serializeItem,
 } from 'structured-headers';
-import { CredentialError } from '../../../server/credential-error.js';
+import { CredentialError } from '../../../core/credential-error.js';
 import { takesBody } from '../../limits/load/bodies.js';
 
 const MAX_HEADER_LENGTH = 2048;

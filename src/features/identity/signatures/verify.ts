@@ -2,6 +2,7 @@ import { TLSSocket } from 'node:tls';
 import type { Request } from 'http-message-signatures';
 import { digestOf } from '../../../core/secret-token.js';
 import type { RequestContext } from '../../../graphql/context.js';
+import { httpSettings } from '../../../server/settings/http.js';
 import { boundedBody, takesBody } from '../../limits/load/bodies.js';
 import { signatureBase, verifierOf } from './base.js';
 import { badSignature, checkDigest, readSignature, type Signature } from './headers.js';
@@ -48,7 +49,7 @@ function baseOf(signature: Signature, context: RequestContext): Buffer {
 /** The URL that the client called. With a public URL, a request that was signed for another server never fits. */
 function targetOf({ req, platform }: RequestContext): string {
   const scheme = req.socket instanceof TLSSocket ? 'https' : 'http';
-  return (platform.config.http.publicUrl ?? `${scheme}://${req.headers.host}`) + req.url;
+  return (httpSettings.of(platform.config).publicUrl ?? `${scheme}://${req.headers.host}`) + req.url;
 }
 
 function checkTime({ created, expires = Infinity }: Signature, { req, platform }: RequestContext): void {

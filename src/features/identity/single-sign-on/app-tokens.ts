@@ -1,16 +1,16 @@
 import { errors, type JWTPayload, jwtVerify } from 'jose';
 import { z } from 'zod';
 import type { Actor } from '../../../core/actor.js';
+import { CredentialError } from '../../../core/credential-error.js';
 import { CatchwordError } from '../../../core/errors.js';
-import { SCOPES } from '../../../core/permissions.js';
 import { line } from '../../../core/validation.js';
 import type { Platform } from '../../../platform/platform.js';
 import { sql } from '../../../platform/postgres/sql.js';
-import { CredentialError } from '../../../server/credential-error.js';
-import { actorOf, STANDING, type Standing } from '../accounts/actor.js';
+import { actorOf, USER_ROLES, type UserRoles } from '../accounts/actor.js';
 import { subjectRule } from './links.js';
 import { subjectsOf } from './provider/claims.js';
 import { issuerKeys } from './provider/keys.js';
+import { providerSettings } from './settings.js';
 
 const ALGORITHMS = [
   'RS256',
@@ -63,20 +63,20 @@ export async function loadAppActor(platform: Platform, token: string, issuer: st
   if (!granted) throw invalid('it has no scope claim');
 
   const subjects = sql`${subjectsOf(claims.sub, payload)}::text[]`;
-  const [standing] = await platform.db.query<Standing & { identityId: string }>(sql`
-    SELECT ${STANDING}, identity.id AS "identityId"
+  const [userRoles] = await platform.db.query<UserRoles & { identityId: string }>(sql`
+    SELECT ${USER_ROLES}, identity.id AS "identityId"
     FROM identities identity JOIN users account ON account.id = identity.user_id
     WHERE identity.issuer = ${issuer} AND identity.subject = ANY(${subjects})
     ORDER BY array_position(${subjects}, identity.subject) LIMIT 1`);
-  if (!standing) throw invalid('no account is linked to its subject');
-  const user = actorOf(standing, {
+  if (!userRoles) throw invalid('no account is linked to its subject');
+  const user = actorOf(platform, userRoles, {
     kind: 'app',
-    id: `${claims.client_id ?? claims.azp ?? claims.cid ?? claims.appid ?? 'unknown'}/${standing.identityId}`,
+    id: `${claims.client_id ?? claims.azp ?? claims.cid ?? claims.appid ?? 'unknown'}/${userRoles.identityId}`,
     expiresAt: claims.exp,
     signedInAt: claims.auth_time,
     isDelegated: true,
   });
-  return { ...user, scopes: new Set(SCOPES.filter((scope) => granted.includes(scope))) };
+  return { ...user, scopes: new Set([...user.permissions.keys()].filter((scope) => granted.includes(scope))) };
 }
 
 async function verified(platform: Platform, token: string, issuer: string): Promise<JWTPayload> {
@@ -85,7 +85,7 @@ async function verified(platform: Platform, token: string, issuer: string): Prom
   try {
     const { payload } = await jwtVerify(token, keys, {
       issuer,
-      audience: platform.config.identity.jwtAudience,
+      audience: providerSettings.of(platform.config).jwtAudience,
       algorithms: ALGORITHMS,
       currentDate: platform.clock.now(),
       clockTolerance: CLOCK_TOLERANCE_SECONDS,

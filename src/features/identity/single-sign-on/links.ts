@@ -1,11 +1,11 @@
 import { z } from 'zod';
+import { recordAction } from '../../../core/actions.js';
 import type { Context } from '../../../core/context.js';
 import { CatchwordError } from '../../../core/errors.js';
 import { authorize } from '../../../core/policy.js';
 import { parseInput, text } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import type { Identity } from '../../../generated/prisma/client.js';
-import { recordAudit } from '../../audit/log/store.js';
 import { userIdOf } from '../accounts/administer.js';
 import { endSessionsOf } from '../sessions/end.js';
 import { issuerUrl } from './settings.js';
@@ -17,7 +17,7 @@ export const subjectRule = text(255).min(1, 'Must not be empty');
 export async function addLink(change: Change, link: Omit<Identity, 'id'>, how: string): Promise<Identity | null> {
   const [identity] = await change.prisma.identity.createManyAndReturn({ data: link, skipDuplicates: true });
   if (!identity) return null;
-  await recordAudit(change, { action: 'identity.linked', userId: link.userId, reason: `${link.issuer}, ${how}` });
+  await recordAction(change, { action: 'identity.linked', userId: link.userId, reason: `${link.issuer}, ${how}` });
   return identity;
 }
 
@@ -42,6 +42,6 @@ export async function unlinkUser(context: Context, input: unknown): Promise<void
     const { count } = await change.prisma.identity.deleteMany({ where: { userId, issuer } });
     if (count === 0) throw new CatchwordError('NOT_FOUND', `${email} is not linked at ${issuer}.`);
     await endSessionsOf(change, userId);
-    await recordAudit(change, { action: 'identity.unlinked', userId, reason: issuer });
+    await recordAction(change, { action: 'identity.unlinked', userId, reason: issuer });
   });
 }

@@ -1,13 +1,13 @@
 import { z } from 'zod';
 import {
   commaList,
-  defineArea,
+  defineSettings,
   oneOf,
   type Problem,
   type Setting,
   type Source,
 } from '../../../platform/config/setting.js';
-import { http } from '../../../server/settings/http.js';
+import { httpSettings } from '../../../server/settings/http.js';
 
 /** Whether nobody on the network can read or change what goes to this address. */
 export function isSecureUrl(text: string): boolean {
@@ -65,7 +65,7 @@ function checkIdentity(source: Source): Problem[] {
     others
       .filter((other) => source.isSet(given) && !source.isSet(other))
       .map(({ variable }) => ({ variable, message: `must be set with ${given.variable}` }));
-  const { publicUrl } = http.settings;
+  const { publicUrl } = httpSettings.settings;
   const problems = [
     ...needs(oidcIssuer, clientId, clientSecret, returnUrls, publicUrl),
     ...needs(clientId, oidcIssuer),
@@ -82,7 +82,8 @@ function checkIdentity(source: Source): Problem[] {
   return problems;
 }
 
-export const identity = defineArea({
+export const providerSettings = defineSettings({
+  name: 'identity',
   title: 'Identity providers',
   settings: {
     oidcIssuer,

@@ -3,9 +3,11 @@ import { type JWTExtendContextFields, useJWT } from '@graphql-yoga/plugin-jwt';
 import { createLogger } from 'graphql-yoga';
 import { decodeProtectedHeader, type JWTPayload, SignJWT } from 'jose';
 import { z } from 'zod';
+import { CredentialError } from '../../../core/credential-error.js';
 import { encodeGlobalId, isUuid } from '../../../core/global-id.js';
 import type { Platform } from '../../../platform/platform.js';
-import { CredentialError } from '../../../server/credential-error.js';
+import { httpSettings } from '../../../server/settings/http.js';
+import { accountSettings } from '../settings.js';
 import { ALGORITHM, publicKeys, type SigningKey } from './signing-keys.js';
 
 const AUDIENCE = 'catchword';
@@ -18,7 +20,7 @@ const expiryClaim = z.object({ exp: z.int().max(1e11) });
 const sessionClaims = z.object({ sid: z.string().refine(isUuid) });
 
 const secondsOf = (time: Date): number => Math.floor(time.getTime() / 1000);
-const issuerOf = ({ config }: Platform): string => config.http.publicUrl ?? 'catchword';
+const issuerOf = ({ config }: Platform): string => httpSettings.of(config).publicUrl ?? 'catchword';
 const invalid = (): CredentialError => new CredentialError('invalid', 'The access token is not valid.');
 
 export interface AccessClaims {
@@ -52,7 +54,7 @@ export async function signClaims(
   notAfter?: Date | null,
 ): Promise<AccessToken> {
   const issuedAt = secondsOf(platform.clock.now());
-  const usualExpiry = issuedAt + platform.config.accounts.accessTokenSeconds;
+  const usualExpiry = issuedAt + accountSettings.of(platform.config).accessTokenSeconds;
   const expiry = notAfter ? Math.min(usualExpiry, secondsOf(notAfter)) : usualExpiry;
   const accessToken = await new SignJWT(claims)
     .setProtectedHeader({ alg: ALGORITHM, typ: TYPE, kid })

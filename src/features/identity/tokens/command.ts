@@ -1,7 +1,9 @@
 import { Command } from 'commander';
 import { systemContext } from '../../../core/context.js';
+import type { Cli } from '../../../server/feature.js';
+import { rotateSigningKey } from './signing-keys.js';
 
-export function signingKeyCommand(): Command {
+export function signingKeyCommand(cli: Cli): Command {
   const signingKey = new Command('signing-key').description('Rotate the key that signs access tokens');
   signingKey
     .command('rotate')
@@ -10,9 +12,7 @@ export function signingKeyCommand(): Command {
     )
     .addHelpText('after', '\nExample:\n  catchword signing-key rotate')
     .action(async () => {
-      const { withPlatform } = await import('../../../commands/run.js');
-      const { rotateSigningKey } = await import('./signing-keys.js');
-      const { kid } = await withPlatform((platform) => rotateSigningKey(systemContext(platform)));
+      const { kid } = await cli.withPlatform((platform) => rotateSigningKey(systemContext(platform)));
       console.log(`Access tokens are now signed with the key ${kid}.`);
     });
   return signingKey;

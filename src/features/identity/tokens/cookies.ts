@@ -1,5 +1,6 @@
 import { parse, serialize } from 'cookie';
 import type { RequestContext } from '../../../graphql/context.js';
+import { accountSettings } from '../settings.js';
 
 /** With `__Host-`, no other subdomain and no page served without TLS can set them. */
 const NAMES = { accessToken: '__Host-catchword_access', refreshToken: '__Host-catchword_refresh' } as const;
@@ -14,7 +15,7 @@ export function readTokenCookie({ req }: RequestContext, token: TokenName): stri
 
 /** The access cookie outlives its token, so that a browser is told to refresh and never turns anonymous unawares. */
 export function setTokenCookies(context: RequestContext, tokens: Record<TokenName, string>): void {
-  writeCookies(context, tokens, context.platform.config.accounts.sessionDays * DAY_SECONDS);
+  writeCookies(context, tokens, accountSettings.of(context.platform.config).sessionDays * DAY_SECONDS);
 }
 
 export function clearTokenCookies(context: RequestContext): void {
@@ -27,7 +28,7 @@ function writeCookies({ platform, res }: RequestContext, tokens: Record<TokenNam
   const options = {
     httpOnly: true,
     secure: true,
-    sameSite: platform.config.accounts.cookieSameSite,
+    sameSite: accountSettings.of(platform.config).cookieSameSite,
     path: '/',
     maxAge,
   };

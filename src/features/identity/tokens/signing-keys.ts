@@ -1,6 +1,7 @@
 import { createPrivateKey, createPublicKey, generateKeyPairSync, type KeyObject } from 'node:crypto';
 import type { JWK } from 'jose';
 import { LRUCache } from 'lru-cache';
+import { recordAction } from '../../../core/actions.js';
 import { type Context, systemContext } from '../../../core/context.js';
 import { authorize } from '../../../core/policy.js';
 import { type Change, write } from '../../../core/write.js';
@@ -9,7 +10,8 @@ import type { Platform } from '../../../platform/platform.js';
 import { takeLock } from '../../../platform/postgres/locks.js';
 import { seal, unseal } from '../../../platform/sealing.js';
 import { defineService } from '../../../platform/services.js';
-import { recordAudit } from '../../audit/log/store.js';
+import type { Route } from '../../../server/routes.js';
+import { accountSettings } from '../settings.js';
 
 export const ALGORITHM = 'ES256';
 export const JWKS_PATH = '/.well-known/jwks.json';
@@ -24,7 +26,7 @@ export interface SigningKey {
 
 /** The keys that may have signed a token that is still good. */
 export function inUse({ clock, config }: Platform): Prisma.SigningKeyWhereInput {
-  const since = new Date(clock.now().getTime() - config.accounts.accessTokenSeconds * 1000 - MARGIN_MS);
+  const since = new Date(clock.now().getTime() - accountSettings.of(config).accessTokenSeconds * 1000 - MARGIN_MS);
   return { OR: [{ retiredAt: null }, { retiredAt: { gt: since } }] };
 }
 
@@ -44,7 +46,7 @@ export async function rotateSigningKey(context: Context): Promise<SigningKey> {
   return write(context, async (change) => {
     await takeTurn(change);
     const key = await replaceCurrent(change);
-    await recordAudit(change, { action: 'signing_key.rotated', reason: `Now ${key.kid}` });
+    await recordAction(change, { action: 'signing_key.rotated', reason: `Now ${key.kid}` });
     return key;
   });
 }
@@ -101,3 +103,10 @@ export async function publishedKeys(platform: Platform): Promise<JWK[]> {
     use: 'sig',
   }));
 }
+
+export const jwksRoute: Route = {
+  method: 'GET',
+  path: JWKS_PATH,
+  handle: async (_request, { platform }) =>
+    Response.json({ keys: await publishedKeys(platform) }, { headers: { 'Cache-Control': 'public, max-age=60' } }),
+};

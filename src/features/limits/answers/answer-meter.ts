@@ -10,7 +10,8 @@ import { chargeAfterwards } from '../budgets/charge.js';
 import { callerOf } from '../caller.js';
 import { FREE_ANSWER_BYTES, PRICES } from '../cost/prices.js';
 import { overloaded } from '../load/concurrency-limiter.js';
-import { callerQueues } from '../load/resource-shares.js';
+import { resourceShares } from '../load/resource-shares.js';
+import { limitSettings } from '../settings.js';
 import { tooComplex } from '../shape/limits.js';
 import { errorBytes, leastJsonBytes } from './answer-size.js';
 import { HeldBytes, SMALL_ANSWER_BYTES } from './held-bytes.js';
@@ -45,8 +46,8 @@ export class AnswerMeter implements Reader {
     };
     const caller = callerOf(this.context);
     const reading = hints?.isSeek
-      ? callerQueues(platform).seek(caller, compile(query).text, this, read)
-      : callerQueues(platform).run('connection', caller, read);
+      ? resourceShares(platform).seek(caller, compile(query).text, this, read)
+      : resourceShares(platform).run('connection', caller, read);
     return new Promise((resolve, reject) => {
       this.pending.add(reject);
       const forget = (): void => void this.pending.delete(reject);
@@ -118,7 +119,7 @@ export class AnswerMeter implements Reader {
     if (bytes > SMALL_ANSWER_BYTES) {
       const { platform, operation, req } = this.context;
       const isChunked = operation?.type === 'query' && jsonTypeFor(req.headers.accept) !== undefined;
-      const maximum = Math.floor(platform.config.limits.maxAnswerBytes * (isChunked ? 1 : UNCHUNKED_SHARE));
+      const maximum = Math.floor(limitSettings.of(platform.config).maxAnswerBytes * (isChunked ? 1 : UNCHUNKED_SHARE));
       if (bytes > maximum) throw tooComplex('answer', `has an answer of at least ${bytes} bytes`, bytes, maximum);
     }
     this.held.growTo(bytes);

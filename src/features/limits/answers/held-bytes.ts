@@ -1,7 +1,8 @@
 import type { RequestContext } from '../../../graphql/context.js';
 import { defineService } from '../../../platform/services.js';
 import { callerOf } from '../caller.js';
-import { overloaded, Places } from '../load/concurrency-limiter.js';
+import { ConcurrencyLimiter, overloaded } from '../load/concurrency-limiter.js';
+import { limitSettings } from '../settings.js';
 
 /** An answer up to this size is cheap to hold, and is never refused for want of room. */
 export const SMALL_ANSWER_BYTES = 100_000;
@@ -14,8 +15,8 @@ const REFUSALS = {
 };
 
 const room = defineService(({ config }) => {
-  const { maxAnswerBytes } = config.limits;
-  return new Places(LARGEST_ANSWERS_HELD * maxAnswerBytes, maxAnswerBytes);
+  const { maxAnswerBytes } = limitSettings.of(config);
+  return new ConcurrencyLimiter(LARGEST_ANSWERS_HELD * maxAnswerBytes, maxAnswerBytes);
 });
 
 /** The room that one answer takes in this process, from its first row until the client has read it or left. */
@@ -53,7 +54,7 @@ export class HeldBytes {
     if (this.isEmpty) return;
     res.once('close', this.release);
     // Node then closes a connection on which nothing moves. A subscription may be quiet, and has a limit of its own.
-    if (operation?.type !== 'subscription') res.setTimeout(platform.config.limits.requestTimeoutMs);
+    if (operation?.type !== 'subscription') res.setTimeout(limitSettings.of(platform.config).requestTimeoutMs);
   }
 
   readonly release = (): void => {

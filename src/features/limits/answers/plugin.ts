@@ -4,7 +4,7 @@ import { isAsyncIterable } from 'graphql-yoga';
 import type { RequestContext } from '../../../graphql/context.js';
 import { andThen } from '../../../platform/maybe-promise.js';
 import { drained } from '../../../server/answers/send-body.js';
-import type { Plugin } from '../../../server/plugins/plugin.js';
+import type { Plugin } from '../../../server/phases.js';
 import { AnswerMeter } from './answer-meter.js';
 
 type Results = AsyncIterableIterator<ExecutionResult>;

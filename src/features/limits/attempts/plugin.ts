@@ -1,13 +1,12 @@
 import { defaultFieldResolver, type GraphQLFieldResolver } from 'graphql';
-import { CatchwordError, type Issue } from '../../../core/errors.js';
+import { CatchwordError } from '../../../core/errors.js';
 import type { RequestContext } from '../../../graphql/context.js';
-import type { Platform } from '../../../platform/platform.js';
-import { hasCode } from '../../../server/errors/error-code.js';
-import type { Plugin } from '../../../server/plugins/plugin.js';
-import { isAppCode } from '../../identity/second-factor/codes.js';
+import { hasCode } from '../../../server/errors/public-error.js';
+import type { Plugin } from '../../../server/phases.js';
 import type { Field } from '../cost/arguments.js';
 import { reserveAttempt } from './reserve.js';
-import { type Input, type Rule, rulesFor, WRONG_CODES } from './rules.js';
+import type { Input, RateLimit } from './rules.js';
+import { rateLimitsOf } from './rules.js';
 
 type Resolver = GraphQLFieldResolver<unknown, RequestContext, { input?: Input }>;
 
@@ -15,11 +14,11 @@ type Resolver = GraphQLFieldResolver<unknown, RequestContext, { input?: Input }>
  * Limits the mutations that check a secret, send mail or take text from strangers. The limit sits on the resolver, so
  * each call counts once, by whatever alias or fragment it came, and other operations pay nothing for it.
  */
-export function useSensitiveFields({ config }: Platform): Plugin {
+export function useSensitiveFields(): Plugin {
   return {
     onSchemaChange({ schema }) {
       for (const field of Object.values<Field>(schema.getMutationType()?.getFields() ?? {})) {
-        const rules = rulesFor(field, config);
+        const rules = rateLimitsOf(field);
         if (rules.length > 0) field.resolve = limited(field.resolve ?? defaultFieldResolver, rules) as Field['resolve'];
       }
     },
@@ -35,10 +34,10 @@ export function useSensitiveFields({ config }: Platform): Plugin {
   };
 }
 
-function limited(resolve: Resolver, rules: Rule[]): Resolver {
+function limited(resolve: Resolver, rules: RateLimit[]): Resolver {
   return async (parent, args, context, info) => {
     const input: Input = args.input ?? args;
-    const reserved: { rule: Rule; settle(counts: boolean): unknown }[] = [];
+    const reserved: { rule: RateLimit; settle(counts: boolean): unknown }[] = [];
     let failure: { error: unknown } | undefined;
     try {
       for (const rule of rules) {
@@ -54,20 +53,12 @@ function limited(resolve: Resolver, rules: Rule[]): Resolver {
   };
 }
 
-function counts(rule: Rule, input: Input, failure: { error: unknown } | undefined): boolean {
+function counts(rule: RateLimit, input: Input, failure: { error: unknown } | undefined): boolean {
   if (!failure) return rule.counts === 'calls';
   const { error } = failure;
   // Neither a fault of the server nor a refusal by a wider limit told the caller anything.
   if (!(error instanceof CatchwordError) || error.status >= 500 || error.code === 'RATE_LIMITED') return false;
-  // To be asked for a further proof is no failure.
-  if (error.code === 'SECOND_FACTOR_REQUIRED' || error.code === 'STEP_UP_REQUIRED') return false;
-  // The password or token was not wrong. An app's codes have a count of their own, whose wait a recovery code can end.
-  if (isAboutTheCode(error) && isAppCode(input.code) && rule !== WRONG_CODES) return false;
+  if (error.kind.isRoutine || rule.excuses?.(error, input)) return false;
   // Nothing is sent or stored for a form that was filled in wrongly.
   return rule.counts === 'failures' || error.code !== 'BAD_USER_INPUT';
-}
-
-function isAboutTheCode({ details }: CatchwordError): boolean {
-  const issues = details.extensions?.issues as Issue[] | undefined;
-  return issues?.every(({ path }) => path.at(-1) === 'code') ?? false;
 }

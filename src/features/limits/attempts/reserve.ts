@@ -2,11 +2,12 @@ import { createHmac, randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Identity, Store, useRateLimiter } from '@envelop/rate-limiter';
 import type { RequestContext } from '../../../graphql/context.js';
+import { resolveNumber } from '../../../platform/config/setting.js';
 import type { Platform } from '../../../platform/platform.js';
 import { rateLimited } from '../refusals.js';
 import { limitStore } from '../stores/index.js';
 import { type Attempt, type LimitStore, SETTLE_MS } from '../stores/store.js';
-import type { Input, Rule } from './rules.js';
+import type { Input, RateLimit } from './rules.js';
 
 const POLL_MS = 50;
 
@@ -20,13 +21,14 @@ class ReservingStore extends Store {
 
   constructor(
     private readonly platform: Platform,
-    private readonly rule: Rule,
+    private readonly rule: RateLimit,
   ) {
     super();
   }
 
   async getForIdentity({ contextIdentity }: Identity): Promise<number[]> {
-    const { what, max, minutes } = this.rule;
+    const { what, minutes } = this.rule;
+    const max = resolveNumber(this.rule.max, this.platform.config);
     // Of one size whatever the caller sent, and no email address is kept.
     const digest = createHmac('sha256', this.platform.secret).update(`${what}\n${contextIdentity}`).digest('base64url');
     const attempt = { key: `attempts:${digest}`, id: randomUUID(), max, windowMs: minutes * 60_000 };
@@ -62,10 +64,11 @@ function limiterFunction(options: Parameters<typeof useRateLimiter>[0]): Limiter
 export async function reserveAttempt(
   context: RequestContext,
   field: string,
-  rule: Rule,
+  rule: RateLimit,
   input: Input,
 ): Promise<(counts: boolean) => ReturnType<LimitStore['settle']>> {
-  const { what, max, minutes } = rule;
+  const { what, minutes } = rule;
+  const max = resolveNumber(rule.max, context.platform.config);
   const store = new ReservingStore(context.platform, rule);
   const identity = await rule.identify(context, input);
   const limit = limiterFunction({ store, identifyFn: () => identity });

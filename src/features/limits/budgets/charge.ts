@@ -3,6 +3,7 @@ import type { RequestContext } from '../../../graphql/context.js';
 import { andThen, type MaybePromise } from '../../../platform/maybe-promise.js';
 import { bucketsOf } from '../caller.js';
 import { rateLimited } from '../refusals.js';
+import { QUERY_TOO_COMPLEX } from '../shape/limits.js';
 import { limitStore } from '../stores/index.js';
 import { type Bucket, REFILL_MS } from '../stores/store.js';
 
@@ -16,8 +17,6 @@ export interface Budget {
 
 declare module '../../../graphql/context.js' {
   interface RequestContext {
-    /** The points that this request was charged. */
-    cost?: number;
     /** The caller's budget, once this request has been charged or refused for want of points. */
     budget?: Budget;
     /** What a subscription costs to run for one event. */
@@ -35,7 +34,7 @@ export function chargeBudget(context: RequestContext, points: number): MaybeProm
   if (points > limit) {
     // No wait would help, so this must not be a 429.
     const message = `The operation costs ${points} points, over the caller's whole budget of ${limit} a minute.`;
-    throw new CatchwordError('QUERY_TOO_COMPLEX', message, {
+    throw new CatchwordError(QUERY_TOO_COMPLEX, message, {
       extensions: { limit: 'budget', maximum: limit, actual: points },
     });
   }

@@ -1,7 +1,7 @@
 import type { RequestContext } from '../../../graphql/context.js';
 import { problemResponse } from '../../../server/errors/problem.js';
 import { HEALTH_ROUTES } from '../../../server/health.js';
-import type { Plugin } from '../../../server/plugins/plugin.js';
+import type { Plugin } from '../../../server/phases.js';
 import { GRAPHQL_PATH, pathOf } from '../../../server/routes.js';
 import { PRICES } from '../cost/prices.js';
 import { chargeBudget } from './charge.js';

@@ -10,8 +10,15 @@ import {
   valueFromASTUntyped,
 } from 'graphql';
 import { DEFAULT_PAGE_SIZE, MAX_OFFSET, MAX_PAGE_SIZE } from '../../../core/paging/arguments.js';
-import type { RenderedInput } from '../../../graphql/mutation.js';
+import { traitsOf } from '../../../graphql/mutation.js';
 import { PRICES } from './prices.js';
+
+declare module '../../../graphql/mutation.js' {
+  interface MutationTraits {
+    /** A text in its input that it renders, and so is priced by its length. */
+    renders?: { field: string; maxLength: number };
+  }
+}
 
 export type Variables = Readonly<Record<string, unknown>>;
 export type Field = GraphQLField<unknown, unknown>;
@@ -59,7 +66,7 @@ export function lookupSizing(field: Field, node: FieldNode, operation: Operation
 
 /** For a mutation that renders a text of its input. Null for any other field. */
 export function renderingSizing(field: Field, node: FieldNode, operation: OperationDefinitionNode): Sizing | null {
-  const rendered = field.extensions.renders as RenderedInput | undefined;
+  const rendered = traitsOf(field).renders;
   if (!rendered) return null;
   const read = argumentReader(node, ['input', rendered.field], operation);
   return {

@@ -2,8 +2,9 @@ import { type ExecutionArgs, getOperationAST, type OperationDefinitionNode } fro
 import type { RequestContext } from '../../../graphql/context.js';
 import { andThen, type MaybePromise } from '../../../platform/maybe-promise.js';
 import type { Platform } from '../../../platform/platform.js';
-import type { Plugin } from '../../../server/plugins/plugin.js';
+import type { Plugin } from '../../../server/phases.js';
 import { chargeBudget } from '../budgets/charge.js';
+import { limitSettings } from '../settings.js';
 import { tooComplex } from '../shape/limits.js';
 import { type CostPlan, costOf, planCost } from './plan.js';
 import { PRICES } from './prices.js';
@@ -25,7 +26,7 @@ const NO_VARIABLES = {};
 
 /** Prices an operation, refuses one that costs too much, and charges the caller for any other before it runs. */
 export function useCost({ config }: Platform): Plugin {
-  const { maxCost } = config.limits;
+  const { maxCost } = limitSettings.of(config);
   const plans = new WeakMap<OperationDefinitionNode, CostPlan>();
 
   function charge({ args, context, setResultAndStopExecution }: Execution): MaybePromise<void> {

@@ -4,10 +4,12 @@ import { NIL } from 'uuid';
 import type { Actor } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
 import { CatchwordError } from '../../../core/errors.js';
+import { definePurge } from '../../../platform/jobs/purge.js';
 import { sql } from '../../../platform/postgres/sql.js';
 import { deriveKey, unseal } from '../../../platform/sealing.js';
 import { requireRoom } from '../caps.js';
 import { type Claim, keepAnswer, NOT_KEPT, PURPOSE } from './answers.js';
+import { IDEMPOTENCY_KEYS_CAP } from './caps.js';
 
 /** For how long a key is remembered. */
 export const KEY_LIFETIME_MS = 24 * 3_600_000;
@@ -39,7 +41,8 @@ export async function runOnce(
   let isSpent = false;
   context.beforeCommit = async (change) => {
     const since = new Date(platform.clock.now().getTime() - KEY_LIFETIME_MS).toISOString();
-    if (!isSpent) await requireRoom(change, 'idempotencyKeys', claim.userId, sql`started_at > ${since}::timestamptz`);
+    if (!isSpent)
+      await requireRoom(change, IDEMPOTENCY_KEYS_CAP, claim.userId, sql`started_at > ${since}::timestamptz`);
     const { count } = await change.prisma.idempotentRequest.updateMany({ where: claim, data: { isCommitted: true } });
     if (count === 0) throw new CatchwordError('CONFLICT', 'A retry with this Idempotency-Key has taken over.');
     isSpent = true;
@@ -100,3 +103,11 @@ async function claimOrAwait(
     headers: { 'Retry-After': '1' },
   });
 }
+
+export const purgeClaims = definePurge({
+  name: 'idempotency.purge',
+  cron: '23 * * * *',
+  table: 'idempotent_requests',
+  column: 'started_at',
+  keepMs: () => KEY_LIFETIME_MS,
+});

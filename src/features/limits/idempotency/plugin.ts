@@ -6,11 +6,20 @@ import {
   type OperationDefinitionNode,
   type SelectionSetNode,
 } from 'graphql';
-import { CatchwordError, type ErrorCode } from '../../../core/errors.js';
+import { CatchwordError } from '../../../core/errors.js';
+import { hasOnlyMutationsWith } from '../../../graphql/mutation.js';
+import type { Registry } from '../../../platform/platform.js';
 import { masked, rootCause } from '../../../server/errors/public-error.js';
-import type { Plugin } from '../../../server/plugins/plugin.js';
+import type { Plugin } from '../../../server/phases.js';
 import { runOnce, withoutAnswer } from './claims.js';
 import { authorizeReplay, type ReplayTerms, replayTermsOf } from './replay.js';
+
+declare module '../../../graphql/mutation.js' {
+  interface MutationTraits {
+    /** Not for one that hands out a credential, which must check its password or token every time. */
+    isIdempotentForGuests?: boolean;
+  }
+}
 
 const KEY = /^[\x20-\x7e]{1,255}$/;
 
@@ -21,7 +30,7 @@ interface StoredResult {
   /** Absent from an answer that release 0.1.0 stored. */
   terms?: ReplayTerms;
   data: ExecutionResult['data'];
-  errors?: { code: ErrorCode; message: string; path: GraphQLError['path']; extensions?: Record<string, unknown> }[];
+  errors?: { code: string; message: string; path: GraphQLError['path']; extensions?: Record<string, unknown> }[];
 }
 
 /** Makes a mutation that is sent again with the same `Idempotency-Key` happen once. */
@@ -32,7 +41,11 @@ export function useIdempotency(): Plugin {
       const key = context.req.headers['idempotency-key'];
       if (typeof key !== 'string') return;
       const operation = getOperationAST(args.document, args.operationName);
-      if (operation?.operation !== 'mutation' || !(context.actor.userId || onlyComments(operation))) return;
+      if (
+        operation?.operation !== 'mutation' ||
+        !(context.actor.userId || hasOnlyMutationsWith('isIdempotentForGuests', args.schema, operation))
+      )
+        return;
       if (!KEY.test(key)) throw new CatchwordError('BAD_REQUEST', 'Idempotency-Key must be 1 to 255 ASCII characters.');
 
       setExecuteFn(async (executionArgs) => {
@@ -51,15 +64,10 @@ export function useIdempotency(): Plugin {
         if (!result.terms) throw withoutAnswer('was stored by an earlier release, without the rights that it needs');
         authorizeReplay(context, result.terms, onlyConfirms(operation));
         context.res.setHeader('Idempotent-Replayed', 'true');
-        return fromStored(result);
+        return fromStored(result, context.platform.registry);
       });
     },
   };
-}
-
-/** The other mutations that need no credential hand one out, and must check the password or token every time. */
-function onlyComments({ selectionSet }: OperationDefinitionNode): boolean {
-  return selectsOnly(['commentCreate', '__typename'], selectionSet);
 }
 
 function onlyConfirms({ selectionSet }: OperationDefinitionNode): boolean {
@@ -88,13 +96,18 @@ function toStored({ data, errors }: ExecutionResult): StoredResult {
   };
 }
 
-function fromStored({ data, errors }: StoredResult): ExecutionResult {
+function fromStored({ data, errors }: StoredResult, registry: Registry): ExecutionResult {
   if (!errors) return { data };
   return {
     data,
     errors: errors.map(
       ({ code, message, path, extensions }) =>
-        new GraphQLError(message, { path, originalError: new CatchwordError(code, message, { extensions }) }),
+        new GraphQLError(message, {
+          path,
+          originalError: new CatchwordError(registry.errors.get(code) ?? 'INTERNAL_SERVER_ERROR', message, {
+            extensions,
+          }),
+        }),
     ),
   };
 }

@@ -6,9 +6,9 @@ import { requireRecentSignIn } from '../../../core/step-up.js';
 import type { Role } from '../../../generated/prisma/enums.js';
 
 /** What a caller's rights rest on, but for its scopes, which are part of the key. */
-interface Rights extends Pick<Actor, 'userId' | 'isAdmin'> {
+interface Rights extends Pick<Actor, 'userId' | 'isAdmin' | 'grantedScopes'> {
   roles: [string, Role][];
-  hasPlan: boolean;
+
   isDelegated: boolean;
 }
 
@@ -25,11 +25,11 @@ export function replayTermsOf(context: Context, before: Actor): ReplayTerms {
   return {
     credentialId: before.credential?.id,
     neededRecentSignIn: context.neededRecentSignIn ?? false,
-    rights: [...new Set([before, context.actor])].map(({ userId, isAdmin, roles, credential }) => ({
+    rights: [...new Set([before, context.actor])].map(({ userId, isAdmin, roles, grantedScopes, credential }) => ({
       userId,
       isAdmin,
       roles: [...roles],
-      hasPlan: credential?.plan !== undefined,
+      grantedScopes,
       isDelegated: credential?.isDelegated ?? false,
     })),
   };
@@ -51,10 +51,10 @@ export function authorizeReplay(context: Context, terms: ReplayTerms, onlyConfir
   );
 }
 
-function stillHolds(actor: Actor, { userId, isAdmin, roles, hasPlan, isDelegated }: Rights): boolean {
+function stillHolds(actor: Actor, { userId, isAdmin, roles, grantedScopes, isDelegated }: Rights): boolean {
   if (userId === null) return true;
-  if (userId !== actor.userId || (hasPlan && !actor.credential?.plan)) return false;
+  if (userId !== actor.userId) return false;
   // A key's token may not get the secret of a key that its key has made.
   if (actor.credential?.isDelegated && !isDelegated) return false;
-  return holdsAllOf(actor, { ...actor, isAdmin, roles: new Map(roles) });
+  return holdsAllOf(actor, { ...actor, isAdmin, grantedScopes, roles: new Map(roles) });
 }

@@ -4,7 +4,8 @@ import type { RequestContext } from '../../../graphql/context.js';
 import { andThen } from '../../../platform/maybe-promise.js';
 import { defineService } from '../../../platform/services.js';
 import { networkOf } from '../caller.js';
-import { overloaded, Places } from './concurrency-limiter.js';
+import { limitSettings } from '../settings.js';
+import { ConcurrencyLimiter, overloaded } from './concurrency-limiter.js';
 
 declare module '../../../graphql/context.js' {
   interface RequestContext {
@@ -52,7 +53,7 @@ export function boundedBody(context: RequestContext): Promise<Buffer<ArrayBuffer
 }
 
 function checkSize(context: RequestContext, actual: number): void {
-  const maximum = context.platform.config.limits.maxBodyBytes;
+  const maximum = limitSettings.of(context.platform.config).maxBodyBytes;
   context.bodyBytes = actual;
   if (actual <= maximum) return;
   const { req } = context;
@@ -64,14 +65,14 @@ function checkSize(context: RequestContext, actual: number): void {
   );
 }
 
-const bodyReader = defineService(({ config }) => new BodyReader(config.limits.maxBodyBytes));
+const bodyReader = defineService(({ config }) => new BodyReader(limitSettings.of(config).maxBodyBytes));
 
 /** Reads bodies within a bound on the bytes held for all the requests that are not yet answered. */
 class BodyReader {
-  private readonly held: Places;
+  private readonly held: ConcurrencyLimiter;
 
   constructor(private readonly maximum: number) {
-    this.held = new Places(LARGEST_BODIES_HELD * maximum);
+    this.held = new ConcurrencyLimiter(LARGEST_BODIES_HELD * maximum);
   }
 
   /** The whole body, or its start as soon as that is over the maximum. The rest is then thrown away. */

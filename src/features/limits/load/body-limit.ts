@@ -2,7 +2,7 @@ import type { FetchAPI } from 'graphql-yoga';
 import type { RequestContext } from '../../../graphql/context.js';
 import { andThen, type MaybePromise } from '../../../platform/maybe-promise.js';
 import { problemResponse } from '../../../server/errors/problem.js';
-import type { Plugin } from '../../../server/plugins/plugin.js';
+import type { Plugin } from '../../../server/phases.js';
 import { GRAPHQL_PATH, pathOf } from '../../../server/routes.js';
 import { checkJsonSize } from '../shape/json.js';
 import { boundedBody, checkDeclaredSize, LARGE_BODY_BYTES, mayBeLarge, takesBody } from './bodies.js';

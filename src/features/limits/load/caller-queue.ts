@@ -4,7 +4,7 @@ interface Line {
 }
 
 /** Lets each caller run a few things at once. The rest wait in that caller's own line, where they delay nobody else. */
-export class Turns {
+export class CallerQueue {
   private readonly lines = new Map<string, Line>();
 
   constructor(private readonly atOnce: number) {}

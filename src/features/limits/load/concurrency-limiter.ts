@@ -1,7 +1,7 @@
 import { CatchwordError } from '../../../core/errors.js';
 
 /** A fixed supply of something, of which one caller may hold a share, so that there is always some for the others. */
-export class Places {
+export class ConcurrencyLimiter {
   private readonly byCaller = new Map<string, number>();
   private total = 0;
 

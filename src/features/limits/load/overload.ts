@@ -1,17 +1,18 @@
 import type { Platform } from '../../../platform/platform.js';
-import type { Plugin } from '../../../server/plugins/plugin.js';
+import type { Plugin } from '../../../server/phases.js';
 import { callerOf } from '../caller.js';
-import { Turns } from './caller-queue.js';
-import { overloaded, Places } from './concurrency-limiter.js';
+import { limitSettings } from '../settings.js';
+import { CallerQueue } from './caller-queue.js';
+import { ConcurrencyLimiter, overloaded } from './concurrency-limiter.js';
 
 /**
  * Answers 503 rather than queue without end. An operation holds its place until its work has ended, even if its client
  * has left. A subscription holds one only while it is set up.
  */
 export function useOverload({ config }: Platform): Plugin {
-  const places = new Places(config.limits.maxInFlight);
+  const places = new ConcurrencyLimiter(limitSettings.of(config).maxInFlight);
   // More would only wait for the caller's connections, each with the rows that it has read so far.
-  const turns = new Turns(config.database.poolSize);
+  const turns = new CallerQueue(config.database.poolSize);
   const refusals = {
     'none left': 'The server is overloaded.',
     'over share': `The caller has ${places.share} operations under way already, which is the limit.`,

@@ -1,7 +1,10 @@
 import type { SharedResource } from '../../../core/context.js';
+import type { Platform } from '../../../platform/platform.js';
 import { MAX_BATCH } from '../../../platform/postgres/reads.js';
 import { defineService } from '../../../platform/services.js';
-import { Turns } from './caller-queue.js';
+import type { Plugin } from '../../../server/phases.js';
+import { callerOf } from '../caller.js';
+import { CallerQueue } from './caller-queue.js';
 
 /** Seeks that the database layer sends in one round trip. */
 interface Batch {
@@ -11,13 +14,13 @@ interface Batch {
 }
 
 /** Keeps each caller to half of the database's connections, and to one rendering thread. */
-class CallerQueues {
-  private readonly turns: Record<SharedResource, Turns>;
+class ResourceShares {
+  private readonly turns: Record<SharedResource, CallerQueue>;
   /** By caller and statement, until they are sent. */
   private readonly openBatches = new Map<string, Batch>();
 
   constructor(poolSize: number) {
-    this.turns = { connection: new Turns(Math.floor(poolSize / 2)), renderer: new Turns(1) };
+    this.turns = { connection: new CallerQueue(Math.floor(poolSize / 2)), renderer: new CallerQueue(1) };
   }
 
   async run<Result>(resource: SharedResource, caller: string, work: () => Promise<Result>): Promise<Result> {
@@ -66,4 +69,14 @@ class CallerQueues {
   }
 }
 
-export const callerQueues = defineService(({ config }) => new CallerQueues(config.database.poolSize));
+export const resourceShares = defineService(({ config }) => new ResourceShares(config.database.poolSize));
+
+/** Makes each use of a shared resource by a request wait for its caller's turn. */
+export function useResourceShares(platform: Platform): Plugin {
+  const shares = resourceShares(platform);
+  return {
+    onRequest({ serverContext: context }) {
+      context.inTurn = (resource, work) => shares.run(resource, callerOf(context), work);
+    },
+  };
+}

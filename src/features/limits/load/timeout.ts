@@ -1,10 +1,11 @@
 import type { Platform } from '../../../platform/platform.js';
-import type { Plugin } from '../../../server/plugins/plugin.js';
+import type { Plugin } from '../../../server/phases.js';
+import { limitSettings } from '../settings.js';
 import { overloaded } from './concurrency-limiter.js';
 
 /** Answers 503 when an operation takes too long. A subscription is timed only until its stream opens. */
 export function useTimeout({ config, log }: Platform): Plugin {
-  const { requestTimeoutMs } = config.limits;
+  const { requestTimeoutMs } = limitSettings.of(config);
   const message = `The operation took over the limit of ${requestTimeoutMs} ms. A mutation may still take effect.`;
 
   return {

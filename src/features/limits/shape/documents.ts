@@ -1,6 +1,6 @@
 import { type DocumentNode, type GraphQLError, NoFragmentCyclesRule, parse } from 'graphql';
 import { LRUCache } from 'lru-cache';
-import type { Plugin } from '../../../server/plugins/plugin.js';
+import type { Plugin } from '../../../server/phases.js';
 import { checkShape, type Shape } from './shape.js';
 import { checkText } from './text.js';
 

@@ -1,4 +1,11 @@
+import type { ErrorKind } from '../../../core/errors.js';
 import { CatchwordError } from '../../../core/errors.js';
+
+export const QUERY_TOO_COMPLEX: ErrorKind = {
+  code: 'QUERY_TOO_COMPLEX',
+  status: 400,
+  description: 'The operation is over a limit, which the message names.',
+};
 
 /** The fixed limits on a document and its variables, each with the words that say what was counted. */
 export const LIMITS = {
@@ -24,7 +31,7 @@ export function checkLimit(limit: LimitName, actual: number): void {
 }
 
 export function tooComplex(limit: string, finding: string, actual: number, maximum: number): CatchwordError {
-  return new CatchwordError('QUERY_TOO_COMPLEX', `The request ${finding}, over the ${limit} limit of ${maximum}.`, {
+  return new CatchwordError(QUERY_TOO_COMPLEX, `The request ${finding}, over the ${limit} limit of ${maximum}.`, {
     extensions: { limit, maximum, actual },
   });
 }

@@ -1,4 +1,4 @@
-import type { Plugin } from '../../../server/plugins/plugin.js';
+import type { Plugin } from '../../../server/phases.js';
 import { checkLimit } from './limits.js';
 
 /** Bounds the variables before anything walks them recursively or reports on each of their values. */

@@ -1,13 +1,15 @@
 import { OptionalRedis } from '../../../platform/redis.js';
 import { defineService } from '../../../platform/services.js';
+import { limitSettings } from '../settings.js';
 import { MemoryStore } from './memory-store.js';
 import { RedisStore } from './redis-store.js';
 import type { LimitStore } from './store.js';
 
 /** Null without `REDIS_URL`. */
 export const sharedRedis = defineService(({ config, log, services }): OptionalRedis | null => {
-  if (!config.limits.redisUrl) return null;
-  const redis = new OptionalRedis(config.limits.redisUrl, log);
+  const { redisUrl } = limitSettings.of(config);
+  if (!redisUrl) return null;
+  const redis = new OptionalRedis(redisUrl, log);
   services.onClose(() => redis.close());
   return redis;
 });

@@ -4,6 +4,7 @@ import type { RequestContext } from '../../../graphql/context.js';
 import type { Platform } from '../../../platform/platform.js';
 import { notifications } from '../../../platform/postgres/notifications.js';
 import type { SerializedData } from '../../../server/answers/serialized-data.js';
+import { cacheSettings } from '../settings.js';
 
 /** Only a change that nobody announces, such as SQL typed by hand, is hidden for this long. */
 const MAX_AGE_MS = 60_000;
@@ -33,7 +34,7 @@ export class AnswerCache {
   now = 0;
 
   constructor(platform: Platform) {
-    const maxSize = platform.config.cache.megabytes * 1024 * 1024;
+    const maxSize = cacheSettings.of(platform.config).megabytes * 1024 * 1024;
     this.answers = new LRUCache({
       maxSize,
       maxEntrySize: maxSize * MAX_ENTRY_SHARE,

@@ -1,4 +1,5 @@
-import type { DocumentNode, ExecutionResult } from 'graphql';
+import type { ExecutionResult } from 'graphql';
+import { type DocumentNode, getOperationAST, Kind } from 'graphql';
 import type { GraphQLParams } from 'graphql-yoga';
 import { ANONYMOUS } from '../../../core/actor.js';
 import type { RequestContext } from '../../../graphql/context.js';
@@ -7,17 +8,17 @@ import { metrics } from '../../../platform/metrics.js';
 import type { Platform } from '../../../platform/platform.js';
 import { SerializedData } from '../../../server/answers/serialized-data.js';
 import { announceDeprecations } from '../../../server/deprecations/announce.js';
-import type { Plugin } from '../../../server/plugins/plugin.js';
+import type { Plugin } from '../../../server/phases.js';
 import { AnswerMeter } from '../../limits/answers/answer-meter.js';
 import { chargeBudget } from '../../limits/budgets/charge.js';
+import { cacheSettings } from '../settings.js';
 import { AnswerCache } from './answer-cache.js';
-import { publicationsBehind } from './dependencies.js';
 
 const resultOf = (data: SerializedData): ExecutionResult => ({ data: data as never });
 
 /** Answers an anonymous query from memory, before it is parsed. The caller pays what running it would have cost. */
 export function useResponseCache(platform: Platform): Plugin {
-  if (!platform.config.cache.isOn) return {};
+  if (!cacheSettings.of(platform.config).isOn) return {};
   const cache = new AnswerCache(platform);
   const lookups = metrics(platform)?.counter('response_cache_lookups_total', 'Anonymous operations.', ['result']);
   const documents = new WeakMap<RequestContext, DocumentNode>();
@@ -65,4 +66,25 @@ function keyOf(params: GraphQLParams | null, { actor, staleCredential }: Request
 /** A field that differs from caller to caller says so in `Cache-Control`. */
 function isShareable({ res }: RequestContext): boolean {
   return !res.hasHeader('Cache-Control');
+}
+
+declare module '../../../graphql/context.js' {
+  interface RequestContext {
+    /** What `Query.publication` has found so far. */
+    foundPublicationIds?: (string | null)[];
+  }
+}
+
+/**
+ * The publications whose changes could alter a query's answer, or null for all of them. All that an anonymous caller
+ * can reach from `Query.publication` belongs to that publication. No other way in says where it leads.
+ */
+function publicationsBehind(document: DocumentNode, context: RequestContext, name?: string): string[] | null {
+  const roots = getOperationAST(document, name)?.selectionSet.selections ?? [];
+  const isConfined = roots.every(
+    (root) => root.kind === Kind.FIELD && ['publication', '__typename'].includes(root.name.value),
+  );
+  const found = context.foundPublicationIds ?? [];
+  // A publication that was not found has no id yet, and any change may be its creation.
+  return isConfined && found.every((id) => id !== null) ? found : null;
 }

@@ -3,8 +3,9 @@ import { createGzip } from 'node:zlib';
 import type pg from 'pg';
 import copy from 'pg-copy-streams';
 import { CatchwordError } from '../../../core/errors.js';
+import type { Store } from '../../../platform/platform.js';
 import { FIRST_MIGRATION, hasTable, readHistory } from '../../../platform/postgres/history.js';
-import { type LockedSession, type LockOptions, withMigrationLock } from '../../../platform/postgres/migration-lock.js';
+import { type LockedSession, withMigrationLock } from '../../../platform/postgres/migration-lock.js';
 import { jobsSchemaOf } from '../../../platform/postgres/schema-names.js';
 import { compile } from '../../../platform/postgres/sql.js';
 import { refuseUnfinishedRestore } from '../../../platform/postgres/unfinished-restore.js';
@@ -16,13 +17,6 @@ import { selectWaitingJobs, WAITING_JOBS } from './waiting-jobs.js';
 
 const NO_SECRET =
   "A backup records which secret it needs, and there is none here. Set the server's CATCHWORD_SECRET, or its CATCHWORD_DATA_DIR.";
-
-export interface Store extends LockOptions {
-  /** No transaction pooler. */
-  url: string;
-  /** Undefined if neither the settings nor the data folder hold one. */
-  secret: string | undefined;
-}
 
 export interface BackedUp {
   rows: number;

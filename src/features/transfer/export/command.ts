@@ -1,18 +1,20 @@
 import { Command } from 'commander';
+import type { Cli } from '../../../server/feature.js';
+import { exportPublication } from './export-publication.js';
 
-export function exportCommand(): Command {
+export function exportCommand(cli: Cli): Command {
   return new Command('export')
     .description("Write a publication's content, drafts included, as JSON Lines that `import` reads back whole.")
     .requiredOption('--publication <slug>', 'the publication to export')
     .requiredOption('--out <path>', 'the file to write, which is replaced once the export is complete')
     .addHelpText('after', '\nExample:\n  catchword export --publication blog --out blog.jsonl')
-    .action(runExport);
+    .action((flags) => runExport(cli, flags));
 }
 
-async function runExport({ publication, out }: { publication: string; out: string }): Promise<void> {
-  const { withPlatform } = await import('../../../commands/run.js');
-  const { exportPublication } = await import('./export-publication.js');
-  const counts = await withPlatform((platform) => exportPublication(platform, { publicationSlug: publication, out }));
+async function runExport(cli: Cli, { publication, out }: { publication: string; out: string }): Promise<void> {
+  const counts = await cli.withPlatform((platform) =>
+    exportPublication(platform, { publicationSlug: publication, out }),
+  );
   const parts = Object.entries(counts).map(([name, count]) => `${count} ${name}${count === 1 ? '' : 's'}`);
   process.stdout.write(`Exported ${parts.join(', ')} to ${out}.\n`);
 }

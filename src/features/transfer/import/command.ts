@@ -1,5 +1,6 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { keepHeapLean } from '../../../commands/lean-heap.js';
+import { keepHeapLean } from '../../../platform/lean-heap.js';
+import type { Cli } from '../../../server/feature.js';
 import type { ImportOptions } from './import-path.js';
 import type { Progress } from './report.js';
 import { DATE_ORDERS } from './text/read-options.js';
@@ -16,7 +17,7 @@ interface Flags extends Pick<ImportOptions, 'dryRun' | 'overwrite' | 'source' | 
   column?: Record<string, string>;
 }
 
-export function importCommand(): Command {
+export function importCommand(cli: Cli): Command {
   return new Command('import')
     .description('Import a blog: WordPress, Markdown, Ghost, CSV or JSON Lines. Importing again updates it.')
     .argument('<path>', 'a file, or a folder of Markdown files')
@@ -30,7 +31,7 @@ export function importCommand(): Command {
     .option('--time-zone <zone>', 'the zone of dates that name none, such as Europe/Paris (default: UTC)')
     .option('--column <field=header>', 'the CSV column that holds a field; may be repeated', addColumn)
     .addHelpText('after', EXAMPLES)
-    .action(runImport);
+    .action((path, flags, command) => runImport(cli, path, flags, command));
 }
 
 function addColumn(text: string, columns: Record<string, string> = {}): Record<string, string> {
@@ -40,6 +41,7 @@ function addColumn(text: string, columns: Record<string, string> = {}): Record<s
 }
 
 async function runImport(
+  cli: Cli,
   path: string,
   { publication, json, column, ...flags }: Flags,
   command: Command,
@@ -52,13 +54,20 @@ async function runImport(
     command.error(`error: --time-zone "${flags.timeZone}" is not known. Expected a name such as Europe/Paris.`);
   }
   keepHeapLean();
-  const { withPlatform } = await import('../../../commands/run.js');
   const { importPath } = await import('./import-path.js');
   const { describeReport } = await import('./report.js');
   const progress = progressLine(process.stderr);
-  const report = await withPlatform((platform) =>
-    importPath(platform, { ...flags, path, publicationSlug: publication, columns: column, onProgress: progress.show }),
-  ).finally(progress.clear);
+  const report = await cli
+    .withPlatform((platform) =>
+      importPath(platform, {
+        ...flags,
+        path,
+        publicationSlug: publication,
+        columns: column,
+        onProgress: progress.show,
+      }),
+    )
+    .finally(progress.clear);
   process.stdout.write(`${json ? JSON.stringify(report, null, 2) : describeReport(report)}\n`);
 }
 

@@ -1,13 +1,15 @@
 import { createLocalJWKSet, errors, type JSONWebKeySet, type JWTVerifyGetKey } from 'jose';
 import type { Platform } from '../../../../platform/platform.js';
 import { defineService } from '../../../../platform/services.js';
+import { providerSettings } from '../settings.js';
 import { discover } from './discover.js';
 import { fetchFromProvider } from './fetch.js';
 import { Remembered } from './remembered.js';
 
 /** The keys of each issuer whose access tokens are accepted. A token never chooses where they come from. */
 export const issuerKeys = defineService(
-  (platform) => new Map(platform.config.identity.jwtIssuers.map((issuer) => [issuer, keysOf(platform, issuer)])),
+  (platform) =>
+    new Map(providerSettings.of(platform.config).jwtIssuers.map((issuer) => [issuer, keysOf(platform, issuer)])),
 );
 
 function keysOf(platform: Platform, issuer: string): JWTVerifyGetKey {

@@ -1,13 +1,14 @@
+import { recordAction } from '../../../../core/actions.js';
 import type { Context } from '../../../../core/context.js';
 import { CatchwordError } from '../../../../core/errors.js';
 import { emailAddress } from '../../../../core/validation.js';
 import { type Change, write } from '../../../../core/write.js';
 import type { Identity } from '../../../../generated/prisma/client.js';
 import { takeLock } from '../../../../platform/postgres/locks.js';
-import { recordAudit } from '../../../audit/log/store.js';
 import { createAccount, userName } from '../../accounts/create.js';
 import { addLink } from '../links.js';
 import { isEmailVerified } from '../provider/claims.js';
+import { providerSettings } from '../settings.js';
 import type { Person } from './code-flow.js';
 
 interface Refusal {
@@ -35,7 +36,7 @@ export async function accountOf(context: Context, person: Person): Promise<Match
   if (!('reason' in outcome)) return outcome;
   // With the subject, the operator can link it by hand.
   const reason = `${outcome.reason} Subject ${subject} of ${issuer}`;
-  await recordAudit(context, { action: 'session.refused', userId: outcome.userId, reason });
+  await recordAction(context, { action: 'session.refused', userId: outcome.userId, reason });
   throw new CatchwordError('FORBIDDEN', outcome.reason);
 }
 
@@ -83,6 +84,6 @@ async function linkByAddress(
 }
 
 async function maySignUp({ prisma, context: { platform } }: Change, email: string): Promise<boolean> {
-  if (platform.config.identity.signUp === 'open') return true;
+  if (providerSettings.of(platform.config).signUp === 'open') return true;
   return (await prisma.invitation.count({ where: { email, expiresAt: { gt: platform.clock.now() } } })) > 0;
 }

@@ -2,10 +2,13 @@ import * as oidc from 'openid-client';
 import { CatchwordError } from '../../../../core/errors.js';
 import type { Platform } from '../../../../platform/platform.js';
 import { defineService } from '../../../../platform/services.js';
+import { httpSettings } from '../../../../server/settings/http.js';
+import { accountSettings } from '../../settings.js';
 import { subjectRule } from '../links.js';
 import { isEmailVerified, subjectsOf } from '../provider/claims.js';
 import { discover } from '../provider/discover.js';
 import { Remembered } from '../provider/remembered.js';
+import { providerSettings } from '../settings.js';
 
 export const CALLBACK_PATH = '/auth/callback';
 
@@ -29,7 +32,7 @@ export interface Person {
 }
 
 const provider = defineService((platform) => {
-  const { oidcIssuer = '', clientId, clientSecret } = platform.config.identity;
+  const { oidcIssuer = '', clientId, clientSecret } = providerSettings.of(platform.config);
   // Providers disagree on how the secret is encoded in a header, so it goes in the body wherever that is offered.
   const authentication: oidc.ClientAuth = (server, ...request) => {
     const takesBody = server.token_endpoint_auth_methods_supported?.includes('client_secret_post');
@@ -43,14 +46,14 @@ const provider = defineService((platform) => {
 });
 
 /** Made from the settings, never from a request's `Host`. */
-const callbackUrl = ({ config }: Platform): string => config.http.publicUrl + CALLBACK_PATH;
+const callbackUrl = ({ config }: Platform): string => httpSettings.of(config).publicUrl + CALLBACK_PATH;
 
 export async function startFlow(platform: Platform, isStepUp: boolean): Promise<{ url: URL; checks: Checks }> {
   const checks = { state: oidc.randomState(), nonce: oidc.randomNonce(), verifier: oidc.randomPKCECodeVerifier() };
   // Any `max_age` obliges the provider to tell when the person last proved who they are.
   const recency: Record<string, string> = isStepUp
     ? { max_age: '0', prompt: 'login' }
-    : { max_age: String(platform.config.accounts.sessionDays * 86_400) };
+    : { max_age: String(accountSettings.of(platform.config).sessionDays * 86_400) };
   const url = oidc.buildAuthorizationUrl(await provider(platform).get(), {
     redirect_uri: callbackUrl(platform),
     response_mode: 'query',

@@ -1,6 +1,7 @@
 import { parse, serialize } from 'cookie';
 import type { RequestContext } from '../../../../graphql/context.js';
 import { seal, unseal } from '../../../../platform/sealing.js';
+import { accountSettings } from '../../settings.js';
 
 const LIFETIME_SECONDS = 600;
 
@@ -18,7 +19,7 @@ export function sealedCookie<Value>(purpose: string): SealedCookie<Value> {
   function write({ res, platform }: RequestContext, text: string, maxAge: number): void {
     if (res.headersSent) return;
     // A strict cookie would not come along on the way back from the provider.
-    const sameSite = platform.config.accounts.cookieSameSite === 'none' ? 'none' : 'lax';
+    const sameSite = accountSettings.of(platform.config).cookieSameSite === 'none' ? 'none' : 'lax';
     res.appendHeader(
       'Set-Cookie',
       serialize(name, text, { httpOnly: true, secure: true, path: '/', sameSite, maxAge }),

@@ -1,8 +1,9 @@
 import { CatchwordError } from '../../../../core/errors.js';
 import type { RequestContext } from '../../../../graphql/context.js';
-import type { Route } from '../../../../graphql/route.js';
+import type { Route } from '../../../../server/routes.js';
 import { countInvalidCredential, refuseIfGuessing } from '../../../limits/attempts/invalid-credentials.js';
 import { deliver } from '../../sessions/payload.js';
+import { providerSettings } from '../settings.js';
 import { accountOf } from './account.js';
 import { CALLBACK_PATH, type Checks, finishFlow, startFlow } from './code-flow.js';
 import { sealedCookie } from './cookies.js';
@@ -17,7 +18,7 @@ export const SIGN_IN_ROUTES: Route[] = [
 
 async function sendToProvider(request: Request, context: RequestContext): Promise<Response> {
   const { searchParams } = urlOf(request, context);
-  const { returnUrls } = context.platform.config.identity;
+  const { returnUrls } = providerSettings.of(context.platform.config);
   const returnTo = searchParams.get('returnTo') ?? returnUrls[0] ?? '';
   if (!returnUrls.includes(returnTo)) {
     throw new CatchwordError('BAD_USER_INPUT', 'returnTo must be exactly one of CATCHWORD_OIDC_RETURN_URLS.');
@@ -58,7 +59,7 @@ async function receiveAnswer(request: Request, context: RequestContext): Promise
 
 function urlOf(request: Request, { platform, res }: RequestContext): URL {
   res.setHeader('Cache-Control', 'no-store');
-  if (platform.config.identity.oidcIssuer) return new URL(request.url);
+  if (providerSettings.of(platform.config).oidcIssuer) return new URL(request.url);
   throw new CatchwordError('NOT_FOUND', 'Signing in with a provider is off. CATCHWORD_OIDC_ISSUER turns it on.');
 }
 

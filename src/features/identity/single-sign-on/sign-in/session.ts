@@ -1,9 +1,12 @@
 import { z } from 'zod';
 import { CatchwordError } from '../../../../core/errors.js';
 import { parseInput } from '../../../../core/validation.js';
+import type { Builder } from '../../../../graphql/builder.js';
 import type { RequestContext } from '../../../../graphql/context.js';
+import { mutation } from '../../../../graphql/mutation.js';
 import { sql } from '../../../../platform/postgres/sql.js';
 import { givenCode, holdAccount } from '../../second-factor/codes.js';
+import { deliver, tokenFields } from '../../sessions/payload.js';
 import { type SignedIn, startSession } from '../../sessions/start.js';
 import { addLink } from '../links.js';
 import { BY_ADDRESS, type Match } from './account.js';
@@ -44,4 +47,18 @@ export async function completeProviderSignIn(context: RequestContext, input: unk
   const signedIn = await startProviderSession(context, vouched, code);
   awaitingCode.clear(context);
   return signedIn;
+}
+
+export function addProviderSignIn(builder: Builder): void {
+  mutation(builder, 'providerSignIn', {
+    description:
+      'Completes a sign-in at `/auth/sign-in` that came back with `SECOND_FACTOR_REQUIRED`. Send it with cookies, within 10 minutes. The tokens are put in cookies.',
+    access: 'public',
+    ignoresStaleCredential: true,
+    input: (t) => ({
+      code: t.string({ required: true, description: 'From the authenticator app, or a recovery code.' }),
+    }),
+    run: async (context, input) => deliver(context, await completeProviderSignIn(context, input), true),
+    payload: tokenFields,
+  });
 }

@@ -20,7 +20,7 @@ const NOT_JSX = new RegExp(
 const METADATA_EXPORT = /^export\s+(?:const|let|var)\s+(?:meta|metadata|frontmatter|data|config|draft|published)\b/im;
 const HIDING_KEY = /\b(?:draft|published|private|hidden|unlisted)\b["']?\s*[:=]/i;
 
-/** Turns MDX into Markdown. Its code is parsed and never run, and the text around the code stays as written. */
+/** CallerQueue MDX into Markdown. Its code is parsed and never run, and the text around the code stays as written. */
 export function convertMdx(source: string): PlainMarkdown {
   const asDraft = (detail: string): PlainMarkdown => ({
     text: source,

@@ -1,4 +1,4 @@
-import { CatchwordError } from '../core/errors.js';
+import { CatchwordError } from './errors.js';
 
 const CHALLENGE = 'Bearer realm="catchword"';
 

@@ -1,9 +1,6 @@
 import { defineJob } from '../../../platform/jobs/job.js';
 import { definePurge } from '../../../platform/jobs/purge.js';
-import type { Feature } from '../../feature.js';
-import { purgeNonces } from '../signatures/nonces.js';
 import { DAY_MS } from './issue.js';
-import './mutations.js';
 
 /** Long enough for its owner to find out why it stopped, and to rotate it. */
 const EXPIRED_DAYS = 30;
@@ -18,7 +15,7 @@ export const purgeExpiredKeys = defineJob({
 });
 
 /** Often, because no cap may refuse a revocation. */
-const purgeRevokedTokens = definePurge({
+export const purgeRevokedTokens = definePurge({
   name: 'keys.purge_revoked_tokens',
   cron: '*/5 * * * *',
   table: 'revoked_tokens',
@@ -26,5 +23,3 @@ const purgeRevokedTokens = definePurge({
   // For an instance whose clock is behind.
   keepMs: () => 300_000,
 });
-
-export const keysFeature: Feature = { jobs: [purgeExpiredKeys, purgeRevokedTokens, purgeNonces] };

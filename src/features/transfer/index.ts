@@ -1,0 +1,14 @@
+import { defineFeature } from '../../server/feature.js';
+import { backupCommand } from './backup/backup-command.js';
+import { restoreCommand } from './backup/restore-command.js';
+import { exportCommand } from './export/command.js';
+import { importCommand } from './import/command.js';
+
+/** Content on its way in and out. */
+export const transferFeature = defineFeature({
+  name: 'transfer',
+  events: {
+    'import.completed': 'Publication',
+  },
+  commands: [importCommand, exportCommand, backupCommand, restoreCommand],
+});
