@@ -11,7 +11,8 @@ import * as publication from '../src/features/publications/caps.js';
 import { resolveNumber } from '../src/platform/config/setting.js';
 
 export const CAPS = [identity, publication, content, delivery, billing, idempotency, audit]
-  .flatMap((module) => Object.entries(module))
+  // Node lists the exports of a module by name, and Vitest as they are declared.
+  .flatMap((module) => Object.entries(module).sort(([a], [b]) => (a < b ? -1 : 1)))
   .flatMap(([name, value]) => (name.endsWith('_CAP') ? [value as Cap] : []));
 
 /** Each cap at its default, in the columns of the table of limits. */

@@ -33,7 +33,7 @@ export function renderConfigurationPage(page: string): string {
 }
 
 export function writeConfigurationDocs(): void {
-  const page = new URL('../docs/configuration.md', import.meta.url);
+  const page = new URL('../docs/reference/configuration.md', import.meta.url);
   writeFileSync(page, renderConfigurationPage(readFileSync(page, 'utf8')));
   writeFileSync(new URL('../.env.example', import.meta.url), renderEnvExample());
 }

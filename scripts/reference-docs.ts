@@ -39,7 +39,7 @@ export function renderReferenceDocs(): Map<URL, string> {
   };
   return new Map(
     Object.entries(tables).map(([name, text]) => {
-      const file = new URL(`../docs/${name}`, import.meta.url);
+      const file = new URL(`../docs/reference/${name}`, import.meta.url);
       const marked = /(?<=<!-- generated -->\n).*(?=<!-- \/generated -->)/s;
       return [file, readFileSync(file, 'utf8').replace(marked, () => `\n${text}\n\n`)];
     }),

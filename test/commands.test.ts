@@ -19,10 +19,10 @@ it.each(leavesOf(createProgram()))(
     const help: string[] = [];
     command.configureOutput({ writeOut: (text) => help.push(text) }).outputHelp();
     expect(help.join('')).toMatch(new RegExp(`\\nExamples?:\\n[^]*catchword ${name}\\b`));
-    const section = read('docs/commands.md')
+    const section = read('docs/reference/commands.md')
       .split('\n## ')
       .find((text) => text.startsWith(`${name}\n`));
-    expect(section, `docs/commands.md needs the section "${name}"`).toBeDefined();
+    expect(section, `docs/reference/commands.md needs the section "${name}"`).toBeDefined();
     for (const { long } of command.options) expect(section).toContain(long);
   },
 );

@@ -47,7 +47,7 @@ const actor = fc.oneof(
 const RUNS = { seed: 20_260_131, numRuns: 500 };
 const allowedSubjects = (who: Actor, what: Scope) => SUBJECTS.filter((subject) => can(who, what, subject));
 
-/** The rule as docs/permissions.md words it. */
+/** The rule as docs/reference/permissions.md words it. */
 function byTheBook(who: Actor, what: Scope, { publicationId, ownerId }: Subject): boolean {
   const permission: Permission = PERMISSIONS.get(what)!;
   const isOwn = who.userId !== null && ownerId === who.userId;

@@ -11,7 +11,7 @@ export const PAGES = [...readdirSync(ROOT), ...inDocs, 'examples/blog/README.md'
 );
 
 export interface Block {
-  /** Such as `docs/paging.md:6`. */
+  /** Such as `docs/guides/paging.md:6`. */
   place: string;
   language: string;
   text: string;

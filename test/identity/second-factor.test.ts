@@ -298,7 +298,7 @@ describe('a sensitive action', () => {
     const sensitive = Object.values(buildSchema(registryOf()).getMutationType()!.getFields())
       .filter(({ description }) => description!.includes('Without a recent sign-in'))
       .map(({ name }) => name);
-    const page = readFileSync('docs/second-factor.md', 'utf8');
+    const page = readFileSync('docs/guides/second-factor.md', 'utf8');
     const listed = /## Step-up.*?\| --- \|\n(.*?)\n\n/s.exec(page)![1]!.match(/(?<=`)\w+(?=`)/g)!;
     expect(sensitive.sort()).toEqual(listed.sort());
   });

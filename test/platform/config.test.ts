@@ -76,7 +76,7 @@ describe('settings', () => {
   });
 
   test('are all in .env.example and the manual (npm run generate)', () => {
-    const page = readFileSync('docs/configuration.md', 'utf8');
+    const page = readFileSync('docs/reference/configuration.md', 'utf8');
     expect(page).toBe(renderConfigurationPage(page));
     expect(readFileSync('.env.example', 'utf8')).toBe(renderEnvExample());
   });
