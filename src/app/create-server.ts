@@ -3,7 +3,7 @@ import type { Platform, PlatformOverrides } from '../platform/platform.js';
 import { notifications } from '../platform/postgres/notifications.js';
 import { listen } from '../server/listener.js';
 import { shutdown } from '../server/request-context.js';
-import { createRequestHandler } from '../server/request-handler.js';
+import { requestHandler } from '../server/request-handler.js';
 import { GRAPHQL_PATH } from '../server/routes.js';
 import type { Config } from './config.js';
 import type { Project } from './project.js';
@@ -31,7 +31,7 @@ export async function createServer(config: Config, options: ServerOptions = {}):
     await notifications(platform).ready();
     for (const feature of platform.registry.features) await feature.start?.(platform);
 
-    const listener = await listen(createRequestHandler(platform), platform);
+    const listener = await listen(requestHandler(platform), platform);
     const jobs = config.events.worker ? startJobs(platform) : undefined;
     let closing: Promise<void> | undefined;
     return {

@@ -1,9 +1,9 @@
 import type { IncomingMessage } from 'node:http';
-import { isIP, type Socket } from 'node:net';
-import { TLSSocket } from 'node:tls';
+import { isIP } from 'node:net';
 import ipaddr from 'ipaddr.js';
 import { LRUCache } from 'lru-cache';
 import { defineService } from '../platform/services.js';
+import { type CallerConnection, connectionOf } from './caller-connection.js';
 import { edgeSettings } from './settings/edge.js';
 
 type Address = ipaddr.IPv4 | ipaddr.IPv6;
@@ -46,10 +46,12 @@ export function trustProxies(cidrRanges: string[]): Proxies {
   }
 
   /** A socket that has closed no longer knows its peer. */
-  const peerOf = ({ remoteAddress = '' }: Socket): Hop => hopOf(remoteAddress) ?? { address: '', isTrusted: false };
+  const peerOf = ({ remoteAddress = '' }: CallerConnection['socket']): Hop =>
+    hopOf(remoteAddress) ?? { address: '', isTrusted: false };
 
   return {
-    addressOf({ socket, headers }): string {
+    addressOf(req): string {
+      const { socket, headers } = connectionOf(req);
       let hop = peerOf(socket);
       if (!hop.isTrusted) return hop.address;
       // Each proxy appends its own peer, so only the right end is beyond the caller's reach.
@@ -61,9 +63,10 @@ export function trustProxies(cidrRanges: string[]): Proxies {
       }
       return hop.address;
     },
-    isFromProxy: ({ socket }) => peerOf(socket).isTrusted,
-    isPlainHttp({ socket, headers }): boolean {
-      if (!peerOf(socket).isTrusted) return !(socket instanceof TLSSocket);
+    isFromProxy: (req) => peerOf(connectionOf(req).socket).isTrusted,
+    isPlainHttp(req): boolean {
+      const { socket, headers, isFromHost } = connectionOf(req);
+      if (!peerOf(socket).isTrusted) return !socket.encrypted && !isFromHost;
       // In a list, the first is the outermost proxy's. A caller who forges it only spares itself the redirect.
       return /^http\s*(?:,|$)/i.test(String(headers['x-forwarded-proto']));
     },

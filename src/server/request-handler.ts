@@ -4,10 +4,14 @@ import { createYoga } from 'graphql-yoga';
 import { createBuilder } from '../graphql/builder.js';
 import type { RequestContext } from '../graphql/context.js';
 import type { Platform, Registry } from '../platform/platform.js';
+import { defineService } from '../platform/services.js';
 import { createPlugins } from './phases.js';
 import { GRAPHQL_PATH } from './routes.js';
 
-export function createRequestHandler(platform: Platform): RequestListener {
+/** The app's whole pipeline. A plugin may ask for it only once a request is under way. */
+export const requestHandler = defineService(createRequestHandler);
+
+function createRequestHandler(platform: Platform): RequestListener {
   const yoga = createYoga<RequestContext>({
     schema: buildSchema(platform.registry, platform),
     plugins: createPlugins(platform),

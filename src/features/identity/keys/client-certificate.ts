@@ -6,6 +6,7 @@ import { CredentialError } from '../../../core/credential-error.js';
 import type { RequestContext } from '../../../graphql/context.js';
 import type { Platform } from '../../../platform/platform.js';
 import { defineService } from '../../../platform/services.js';
+import { connectionOf } from '../../../server/caller-connection.js';
 import { proxies } from '../../../server/forwarded.js';
 import { tlsSettings } from '../../../server/settings/tls.js';
 import { plainFingerprint } from './bindings.js';
@@ -46,11 +47,12 @@ class ClientCertificates {
 
   of(req: IncomingMessage): ClientCertificate | undefined {
     const { certificateHeader } = tlsSettings.of(this.platform.config);
+    const { socket, headers } = connectionOf(req);
     // The certificate of a proxy's own connection says nothing about the caller.
     if (certificateHeader && proxies(this.platform).isFromProxy(req)) {
-      return this.inHeader(String(req.headers[certificateHeader] ?? ''));
+      return this.inHeader(String(headers[certificateHeader] ?? ''));
     }
-    return req.socket instanceof TLSSocket && req.socket.authorized ? this.onSocket(req.socket) : undefined;
+    return socket instanceof TLSSocket && socket.authorized ? this.onSocket(socket) : undefined;
   }
 
   private onSocket(socket: TLSSocket): ClientCertificate | undefined {

@@ -1,7 +1,7 @@
-import { TLSSocket } from 'node:tls';
 import type { Request } from 'http-message-signatures';
 import { digestOf } from '../../../core/secret-token.js';
 import type { RequestContext } from '../../../graphql/context.js';
+import { connectionOf } from '../../../server/caller-connection.js';
 import { httpSettings } from '../../../server/settings/http.js';
 import { boundedBody, takesBody } from '../../limits/load/bodies.js';
 import { signatureBase, verifierOf } from './base.js';
@@ -48,7 +48,7 @@ function baseOf(signature: Signature, context: RequestContext): Buffer {
 
 /** The URL that the client called. With a public URL, a request that was signed for another server never fits. */
 function targetOf({ req, platform }: RequestContext): string {
-  const scheme = req.socket instanceof TLSSocket ? 'https' : 'http';
+  const scheme = connectionOf(req).socket.encrypted ? 'https' : 'http';
   return (httpSettings.of(platform.config).publicUrl ?? `${scheme}://${req.headers.host}`) + req.url;
 }
 
