@@ -1,26 +1,38 @@
 import { createHash } from 'node:crypto';
-import { ApolloClient, CombinedGraphQLErrors, gql, HttpLink, InMemoryCache } from '@apollo/client';
+import { ApolloClient, CombinedGraphQLErrors, gql, HttpLink } from '@apollo/client';
 import { PersistedQueryLink } from '@apollo/client/link/persisted-queries';
-import { relayStylePagination } from '@apollo/client/utilities';
-import { describe, expect, it } from 'vitest';
+import fc from 'fast-check';
+import { beforeEach, describe, expect, it } from 'vitest';
 import { encodeGlobalId } from '../../src/core/global-id.js';
 import { seedMember } from '../support/auth.js';
 import { seedPublication } from '../support/seed.js';
 import { useServer } from '../support/server.js';
+import { importRecipe } from './recipe.js';
 
 const server = useServer();
 
-const POSTS = gql`
-  query Posts($slug: String!, $first: Int, $after: String, $last: Int, $before: String, $filter: PostFilter) {
+const postsQuery = (directive = '') => `
+  query Posts(
+    $slug: String!, $first: Int, $after: String, $last: Int, $before: String, $offset: Int, $page: Int,
+    $filter: PostFilter, $orderBy: PostOrder
+  ) {
     publication(slug: $slug) {
       id
-      posts(first: $first, after: $after, last: $last, before: $before, filter: $filter) {
+      posts(
+        first: $first, after: $after, last: $last, before: $before, offset: $offset, page: $page,
+        filter: $filter, orderBy: $orderBy
+      ) ${directive} {
         edges { cursor node { id title } }
         pageInfo { hasNextPage hasPreviousPage startCursor endCursor }
       }
     }
   }
 `;
+const POSTS = gql(postsQuery());
+const FEED = gql(postsQuery('@connection(key: "feed")'));
+
+const { cache } = await importRecipe('new InMemoryCache');
+beforeEach(() => cache.reset());
 
 /** Five posts titled 1 to 5 by date, of which the even ones are pinned. */
 async function seedSite() {
@@ -32,7 +44,7 @@ async function seedSite() {
   return { site, slug: site.slug, ids: posts.map(({ id }) => encodeGlobalId('Post', id)) };
 }
 
-function connect({ headers = {}, persist = false } = {}) {
+function connect({ headers = {}, persist = false, query = POSTS } = {}) {
   const sent: string[] = [];
   const http = new HttpLink({
     uri: server.url,
@@ -45,11 +57,9 @@ function connect({ headers = {}, persist = false } = {}) {
   const sha256 = (text: string) => createHash('sha256').update(text).digest('hex');
   const client = new ApolloClient({
     link: persist ? new PersistedQueryLink({ sha256, useGETForHashedQueries: true }).concat(http) : http,
-    cache: new InMemoryCache({
-      typePolicies: { Publication: { fields: { posts: relayStylePagination(['filter', 'orderBy', 'page']) } } },
-    }),
+    cache,
   });
-  const cached = (variables: object) => client.readQuery<any>({ query: POSTS, variables }).publication.posts;
+  const cached = (variables: object) => client.readQuery<any>({ query, variables }).publication.posts;
   const titles = (variables: object) =>
     cached(variables)
       .edges.map(({ node }: any) => node.title)
@@ -67,17 +77,60 @@ describe('Apollo Client', () => {
       ({ startCursor }: any) => ({ before: startCursor }),
       ['21', '4321', '54321'],
     ],
-  ])('pages %s with relayStylePagination', async (_name, size, hasMore, nextOf, expected) => {
+  ])('pages %s through a list with @connection', async (_name, size, hasMore, nextOf, expected) => {
     const { slug } = await seedSite();
-    const { client, cached, titles } = connect();
-    const list = client.watchQuery({ query: POSTS, variables: { slug, ...size } });
+    const { client, cached, titles } = connect({ query: FEED });
+    const variables = { slug, ...size };
+    const list = client.watchQuery({ query: FEED, variables });
     await list.refetch();
-    const seen = [titles({ slug })];
-    while (cached({ slug }).pageInfo[hasMore] && seen.length < 9) {
-      await list.fetchMore({ variables: nextOf(cached({ slug }).pageInfo) });
-      seen.push(titles({ slug }));
+    const seen = [titles(variables)];
+    while (cached(variables).pageInfo[hasMore] && seen.length < 9) {
+      await list.fetchMore({ variables: nextOf(cached(variables).pageInfo) });
+      seen.push(titles(variables));
     }
     expect(seen).toEqual(expected);
+  });
+
+  it("gives the server's own page for any arguments, whatever was asked before", async () => {
+    const { slug } = await seedSite();
+    const ask = async (variables: object) =>
+      (await server.data(postsQuery(), { slug, ...variables })).publication.posts;
+    const [, { cursor }] = (await ask({})).edges;
+    const oldestFirst = { field: 'PUBLISHED_AT', direction: 'ASC' };
+    const starts = [
+      {},
+      { first: 2 },
+      { first: 3 },
+      { last: 2 },
+      { first: 2, offset: 1 },
+      { first: 2, page: 2 },
+    ].flatMap((size) => [size, { ...size, filter: { isPinned: false } }, { ...size, orderBy: oldestFirst }]);
+    const pages = [...starts, { first: 2, after: cursor }, { last: 2, before: cursor }, { last: 2, after: cursor }];
+    const expected = new Map(await Promise.all(pages.map(async (page) => [page, await ask(page)] as const)));
+    const asked = [...pages.map((page) => ({ query: POSTS, page })), ...starts.map((page) => ({ query: FEED, page }))];
+
+    const inAnyOrder = fc.shuffledSubarray(asked, { minLength: asked.length });
+    const property = fc.asyncProperty(inAnyOrder, async (order) => {
+      await cache.reset();
+      const { client, sent } = connect();
+      for (const { query, page } of [...order, ...order]) {
+        const { data } = await client.query<any>({ query, variables: { slug, ...page } });
+        expect(data.publication.posts).toMatchObject(expected.get(page));
+      }
+      expect(sent).toHaveLength(order.length);
+    });
+    await fc.assert(property, { seed: 1, numRuns: 3 });
+  });
+
+  it('does not take a count of a list for an empty list', async () => {
+    const { slug } = await seedSite();
+    const { client } = connect();
+    const select = async (fields: string) =>
+      (await client.query<any>({ query: gql(`{ publication(slug: "${slug}") { id posts { ${fields} } } }`) })).data
+        .publication.posts;
+    expect((await select('totalCount')).totalCount).toBe(5);
+    expect((await select('edges { node { id } }')).edges).toHaveLength(5);
+    expect((await select('nodes { id }')).nodes).toHaveLength(5);
   });
 
   it("keeps filtered lists apart, and updates them all from a mutation's answer", async () => {
@@ -97,8 +150,8 @@ describe('Apollo Client', () => {
     const [first, second] = [connect({ persist: true }), connect({ persist: true })];
     await first.client.query({ query: POSTS, variables: { slug, first: 2 } });
     await second.client.query({ query: POSTS, variables: { slug, first: 3 } });
-    expect([first.sent, first.titles({ slug })]).toEqual([['GET hash', 'POST text'], '54']);
-    expect([second.sent, second.titles({ slug })]).toEqual([['GET hash'], '543']);
+    expect([first.sent, first.titles({ slug, first: 2 })]).toEqual([['GET hash', 'POST text'], '54']);
+    expect([second.sent, second.titles({ slug, first: 3 })]).toEqual([['GET hash'], '543']);
   });
 
   it('persists a mutation too, by POST', async () => {
@@ -120,6 +173,6 @@ describe('Apollo Client', () => {
       return CombinedGraphQLErrors.is(error) ? error.errors[0]?.extensions : error;
     };
     expect(await failureOf(connect(), 101)).toMatchObject({ code: 'BAD_USER_INPUT', issues: [{ path: ['first'] }] });
-    expect(await failureOf(connect(expired), 1)).toMatchObject({ code: 'TOKEN_EXPIRED', status: 401 });
+    expect(await failureOf(connect(expired), 3)).toMatchObject({ code: 'TOKEN_EXPIRED', status: 401 });
   });
 });
