@@ -1,4 +1,4 @@
-import type { FieldRef, InputFieldMap, ObjectFieldsShape } from '@pothos/core';
+import type { FieldRef, InputFieldMap, InputFieldRef, InputShapeFromFields, ObjectFieldsShape } from '@pothos/core';
 import type { GraphQLField, GraphQLSchema, OperationDefinitionNode } from 'graphql';
 import { Kind } from 'graphql';
 import { z } from 'zod';
@@ -10,6 +10,7 @@ import type { List } from '../core/paging/list.js';
 import { readPages } from '../core/paging/read-pages.js';
 import type { Scope } from '../core/permissions.js';
 import type { Entity, Identified } from '../core/reading/entity.js';
+import type { Rules } from '../core/rules.js';
 import { requireRecentSignIn } from '../core/step-up.js';
 import { and, sql } from '../platform/postgres/sql.js';
 import type { Builder, Fields, Types } from './builder.js';
@@ -18,7 +19,6 @@ import type { RequestContext } from './context.js';
 import { readAs } from './loading.js';
 import { referenceField } from './node.js';
 import { Selection } from './selection.js';
-import type { Rules } from './validation.js';
 import { issuesIn, schemaOf, validatedBy } from './validation.js';
 import type { Wrap } from './wrap.js';
 
@@ -28,28 +28,51 @@ export type InputFields = PothosSchemaTypes.InputFieldBuilder<Types, 'InputObjec
 // biome-ignore lint/suspicious/noEmptyInterface: only an interface can be added to
 export interface MutationTraits {}
 
-interface MutationOptions<Input, Result> extends MutationTraits {
+export type InputField<Value> = InputFieldRef<Types, Value>;
+
+/** The names that only one of the two has, and those for which GraphQL lets through what the rules do not expect. */
+type Mismatches<Sent, Given> = {
+  [Name in keyof Sent | keyof Given]: Name extends keyof Sent & keyof Given
+    ? Sent[Name] extends Given[Name]
+      ? never
+      : Name
+    : Name;
+}[keyof Sent | keyof Given];
+
+/** Makes a mismatch a type error that names the field. Names that are known only at run time cannot be compared. */
+type Matching<Declared extends InputFieldMap, Given> = string extends keyof Declared | keyof Given
+  ? unknown
+  : unknown extends Given
+    ? unknown
+    : [Mismatches<InputShapeFromFields<Declared>, Given>] extends [never]
+      ? unknown
+      : { differsFromInputIn: Mismatches<InputShapeFromFields<Declared>, Given> };
+
+interface MutationOptions<Declared extends InputFieldMap, Given, Input, Result> extends MutationTraits {
   description: string;
   /** Checked before anything else. The use case checks it again, on the object that the input names. */
   access: Scope | 'public';
   /** Whether a person must have signed in lately. */
   isSensitive?: boolean;
-  input?(t: InputFields): InputFieldMap;
+  /** Throws what no input could mend, so that the caller hears of it first. The use case checks it again. */
+  precondition?(context: RequestContext): void;
+  input?(t: InputFields): Declared;
   /** Lets a caller leave out an input whose fields are all optional. */
   isInputOptional?: boolean;
   /** The use case's own rules for its input, by which commands and jobs parse theirs too. */
-  rules?: Rules<Input>;
-  run(context: RequestContext, input: Input): Promise<Result>;
+  rules?: Rules<Input, Given>;
+  run: (context: RequestContext, input: NoInfer<Input>) => Promise<Result>;
   payload: ObjectFieldsShape<Types, Result>;
 }
 
 /** A mutation with its own `NameInput` and `NamePayload`. */
-export function mutation<Result extends object, Input = Record<string, never>>(
+export function mutation<Result extends object, Declared extends InputFieldMap, Given, Input = Record<string, never>>(
   builder: Builder,
   name: string,
-  options: MutationOptions<Input, Result>,
+  options: MutationOptions<Declared, Given, Input, Result> & NoInfer<Matching<Declared, Given>>,
 ): void {
-  const { description, access, isSensitive, input, isInputOptional, rules, run, payload, ...traits } = options;
+  const { description, access, isSensitive, precondition, input, isInputOptional, rules, run, payload, ...traits } =
+    options;
   const typeName = name.charAt(0).toUpperCase() + name.slice(1);
   const Payload = builder.objectRef<Result>(`${typeName}Payload`);
   builder.objectType(Payload, { access: 'inherited', description: `What \`${name}\` did.`, fields: payload });
@@ -57,6 +80,7 @@ export function mutation<Result extends object, Input = Record<string, never>>(
     input && builder.inputType(`${typeName}Input`, { description: `What \`${name}\` takes.`, fields: input as never });
   const wrap: Wrap = (validated) => (root, args, context, info) => {
     if (isSensitive) requireRecentSignIn(context);
+    precondition?.(context);
     return validated(root, { input: args.input ?? {} }, context, info);
   };
   builder.mutationField(name, (t) =>
@@ -98,7 +122,10 @@ export function hasOnlyMutationsWith(
 }
 
 /** The input fields that name the object to change. */
-export function targetFields(t: InputFields, entity: Entity): InputFieldMap {
+export function targetFields(
+  t: InputFields,
+  entity: Entity,
+): { id: InputField<string>; expectedVersion: InputField<number | null | undefined> } {
   return {
     id: t.id({ required: true, description: `The \`${entity.name}\`.` }),
     expectedVersion: t.int({ description: 'If given, any other `version` makes this a `CONFLICT`.' }),

@@ -1,12 +1,13 @@
 import { z } from 'zod';
 import type { Issue } from '../core/errors.js';
 import { CatchwordError } from '../core/errors.js';
+import type { Rules } from '../core/rules.js';
 import type { Platform } from '../platform/platform.js';
 import type { Builder } from './builder.js';
 
-/** Rules that need the settings, the clock or the registry are a function, which runs once for each app. */
-export type Rules<Output> = z.ZodType<Output> | ((platform: Platform) => z.ZodType<Output>);
+export type { Rules };
 
+/** Rules that are a function run once for each app. */
 export function schemaOf<Output>(builder: Builder, rules: Rules<Output>): z.ZodType<Output> {
   // Lazy, since a schema that is only printed has no platform, and parses nothing.
   return typeof rules === 'function' ? z.lazy(() => rules(builder.options.app.platform as Platform)) : rules;

@@ -5,7 +5,8 @@ import type { Context } from '../../../core/context.js';
 import { CONTENT_CHANGED } from '../../../core/events.js';
 import { lockForChange, NEXT_VERSION, targetRules } from '../../../core/lock.js';
 import { authorize } from '../../../core/policy.js';
-import { idOf, keptIfOmitted, line, parseInput } from '../../../core/validation.js';
+import type { Parsed } from '../../../core/rules.js';
+import { idOf, keptIfOmitted, line } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import type { Plan } from '../../../generated/prisma/client.js';
 import { requireRoom } from '../../limits/caps.js';
@@ -19,7 +20,7 @@ const name = line(100);
 const rateLimit = z.int().min(100, 'Must be at least 100');
 const monthlyQuota = z.int().min(1, 'Must be at least 1').nullish();
 
-const createRules = z.strictObject({
+export const createPlanRules = z.strictObject({
   publicationId: idOf('Publication'),
   name,
   stripePriceId: z.string().regex(/^[\w-]{1,255}$/, 'Must be the id of a Stripe price, such as price_123'),
@@ -31,11 +32,10 @@ const PRICE_TAKEN = {
   conflict: { path: ['stripePriceId'], message: 'A plan of this publication has this price already' },
 };
 
-export async function createPlan(context: Context, input: unknown): Promise<Plan> {
+export async function createPlan(context: Context, fields: Parsed<typeof createPlanRules>): Promise<Plan> {
   const { actor, platform } = context;
   authorize(actor, 'instance:admin', {});
   requireBilling(platform);
-  const fields = parseInput(createRules, input);
   const pricing = await askStripe(platform, (stripe) => readPricing(stripe, fields.stripePriceId));
   const create = async (change: Change): Promise<Plan> => {
     await authorizeNew(change, 'instance:admin', fields.publicationId);
@@ -45,7 +45,7 @@ export async function createPlan(context: Context, input: unknown): Promise<Plan
   return write(context, create, PRICE_TAKEN);
 }
 
-const updateRules = z.strictObject({
+export const updatePlanRules = z.strictObject({
   ...targetRules(plans),
   name: keptIfOmitted(name),
   rateLimit: keptIfOmitted(rateLimit),
@@ -53,9 +53,11 @@ const updateRules = z.strictObject({
   isArchived: keptIfOmitted(z.boolean()),
 });
 
-export async function updatePlan(context: Context, input: unknown): Promise<Plan> {
+export async function updatePlan(
+  context: Context,
+  { id, expectedVersion, ...fields }: Parsed<typeof updatePlanRules>,
+): Promise<Plan> {
   requireBilling(context.platform);
-  const { id, expectedVersion, ...fields } = parseInput(updateRules, input);
   return write(context, async (change) => {
     await lockForChange(change, plans, { id, expectedVersion }, 'instance:admin');
     const plan = await change.prisma.plan.update({ where: { id }, data: { ...fields, version: NEXT_VERSION } });

@@ -4,7 +4,8 @@ import type { Actor } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
 import { CatchwordError, notFound } from '../../../core/errors.js';
 import { authorize, Denial } from '../../../core/policy.js';
-import { idOf, parseInput, webUrl } from '../../../core/validation.js';
+import type { Parsed } from '../../../core/rules.js';
+import { idOf, webUrl } from '../../../core/validation.js';
 import { write } from '../../../core/write.js';
 import type { Publication, Subscriber } from '../../../generated/prisma/client.js';
 import type { Platform } from '../../../platform/platform.js';
@@ -34,12 +35,15 @@ function payerAt(actor: Actor, publicationId: string): { userId: string; publica
   return { userId: actor.userId, publicationId };
 }
 
-export async function startCheckout(context: Context, input: unknown): Promise<{ url: string; expiresAt: Date }> {
+export const checkoutRules = (platform: Platform) =>
+  z.strictObject({ planId: idOf('Plan'), successUrl: returnUrl(platform), cancelUrl: returnUrl(platform).nullish() });
+
+export async function startCheckout(
+  context: Context,
+  { planId, successUrl, cancelUrl }: Parsed<typeof checkoutRules>,
+): Promise<{ url: string; expiresAt: Date }> {
   const { actor, platform } = context;
   requireBilling(platform);
-  const page = returnUrl(platform);
-  const rules = z.strictObject({ planId: idOf('Plan'), successUrl: page, cancelUrl: page.nullish() });
-  const { planId, successUrl, cancelUrl } = parseInput(rules, input);
   const plan = await platform.db.prisma.plan.findUnique({ where: { id: planId }, include: { publication: true } });
   if (!plan) throw notFound('Plan');
   const { userId } = payerAt(actor, plan.publicationId);
@@ -109,10 +113,14 @@ async function subscriberFor(
   });
 }
 
-export async function openPortal({ actor, platform }: Context, input: unknown): Promise<{ url: string }> {
+export const portalRules = (platform: Platform) =>
+  z.strictObject({ publicationId: idOf('Publication'), returnUrl: returnUrl(platform) });
+
+export async function openPortal(
+  { actor, platform }: Context,
+  given: Parsed<typeof portalRules>,
+): Promise<{ url: string }> {
   requireBilling(platform);
-  const rules = z.strictObject({ publicationId: idOf('Publication'), returnUrl: returnUrl(platform) });
-  const given = parseInput(rules, input);
   const where = { userId_publicationId: payerAt(actor, given.publicationId) };
   const subscriber = await platform.db.prisma.subscriber.findUnique({ where });
   if (!subscriber) throw notFound('subscription');

@@ -2,9 +2,11 @@ import { z } from 'zod';
 import { recordAction } from '../../../core/actions.js';
 import type { Context } from '../../../core/context.js';
 import { lockForChange, NEXT_VERSION, type Target, targetRules } from '../../../core/lock.js';
-import { idOf, keptIfOmitted, line, parseInput, webUrl } from '../../../core/validation.js';
+import type { Parsed } from '../../../core/rules.js';
+import { idOf, keptIfOmitted, line, webUrl } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import type { Prisma, Webhook } from '../../../generated/prisma/client.js';
+import type { Platform } from '../../../platform/platform.js';
 import { requireRoom } from '../../limits/caps.js';
 import { authorizeNew } from '../../publications/authorize-new.js';
 import { WEBHOOKS_CAP } from '../caps.js';
@@ -21,13 +23,13 @@ export const MAX_OVERLAP_SECONDS = 7 * 86_400;
 type Changed = Pick<Webhook, 'id' | 'publicationId'>;
 type WithSecret = Changed & { secret: string };
 
-const targetRule = z.strictObject(targetRules(webhooks));
-const settings = ({ platform }: Context) => ({
+export const webhookTargetRules = z.strictObject(targetRules(webhooks));
+const sharedRules = (platform: Platform) => ({
   description: line(200).nullish(),
   eventTypes: eventTypesRule(platform),
 });
 
-function urlRule({ platform }: Context): z.ZodType<string> {
+function urlRule(platform: Platform): z.ZodType<string> {
   const check = (url: string, context: z.RefinementCtx): void => {
     const refusal = plainRefusalOf(new URL(url), deliverySettings.of(platform.config).webhookAllowHosts);
     if (refusal) context.addIssue(refusal);
@@ -64,9 +66,13 @@ async function save(
   return saved;
 }
 
-export async function createWebhook(context: Context, input: unknown): Promise<WithSecret> {
-  const rules = z.strictObject({ publicationId: idOf('Publication'), url: urlRule(context), ...settings(context) });
-  const { eventTypes, ...fields } = parseInput(rules, input);
+export const createWebhookRules = (platform: Platform) =>
+  z.strictObject({ publicationId: idOf('Publication'), url: urlRule(platform), ...sharedRules(platform) });
+
+export async function createWebhook(
+  context: Context,
+  { eventTypes, ...fields }: Parsed<typeof createWebhookRules>,
+): Promise<WithSecret> {
   const { publicationId } = fields;
   const { secret, sealedSecret } = await newWebhookSecret(context.platform);
   return write(context, async (change) => {
@@ -80,9 +86,13 @@ export async function createWebhook(context: Context, input: unknown): Promise<W
   });
 }
 
-export async function updateWebhook(context: Context, input: unknown): Promise<Changed> {
-  const rules = targetRule.extend({ url: keptIfOmitted(urlRule(context)), ...settings(context) });
-  const { id, expectedVersion, eventTypes, ...fields } = parseInput(rules, input);
+export const updateWebhookRules = (platform: Platform) =>
+  webhookTargetRules.extend({ url: keptIfOmitted(urlRule(platform)), ...sharedRules(platform) });
+
+export async function updateWebhook(
+  context: Context,
+  { id, expectedVersion, eventTypes, ...fields }: Parsed<typeof updateWebhookRules>,
+): Promise<Changed> {
   const data = { ...fields, eventTypes: eventTypes === null ? [] : eventTypes };
   return changeWebhook(context, { id, expectedVersion }, (change, webhook) => {
     const isMoved = fields.url !== undefined && fields.url !== webhook.url;
@@ -90,16 +100,18 @@ export async function updateWebhook(context: Context, input: unknown): Promise<C
   });
 }
 
-export async function pauseWebhook(context: Context, input: unknown): Promise<Changed> {
-  return changeWebhook(context, parseInput(targetRule, input), async (change, webhook) =>
+export async function pauseWebhook(context: Context, target: Target): Promise<Changed> {
+  return changeWebhook(context, target, async (change, webhook) =>
     webhook.pauseReason ? webhook : save(change, webhook, 'paused', { pauseReason: 'MANUAL' }),
   );
 }
 
-const resumeRules = targetRule.extend({ discardHeld: z.boolean().nullish() });
+export const resumeWebhookRules = webhookTargetRules.extend({ discardHeld: z.boolean().nullish() });
 
-export async function resumeWebhook(context: Context, input: unknown): Promise<Changed> {
-  const { discardHeld, ...target } = parseInput(resumeRules, input);
+export async function resumeWebhook(
+  context: Context,
+  { discardHeld, ...target }: Parsed<typeof resumeWebhookRules>,
+): Promise<Changed> {
   return changeWebhook(context, target, async (change, webhook) => {
     if (!webhook.pauseReason) return webhook;
     if (discardHeld) await change.prisma.heldDelivery.deleteMany({ where: { webhookId: webhook.id } });
@@ -109,12 +121,14 @@ export async function resumeWebhook(context: Context, input: unknown): Promise<C
 }
 
 const OVERLAP_RANGE = `Must be from 0 to ${MAX_OVERLAP_SECONDS}`;
-const rotateRules = targetRule.extend({
+export const rotateSecretRules = webhookTargetRules.extend({
   overlapSeconds: z.int().min(0, OVERLAP_RANGE).max(MAX_OVERLAP_SECONDS, OVERLAP_RANGE).nullish(),
 });
 
-export async function rotateWebhookSecret(context: Context, input: unknown): Promise<WithSecret> {
-  const { overlapSeconds, ...target } = parseInput(rotateRules, input);
+export async function rotateWebhookSecret(
+  context: Context,
+  { overlapSeconds, ...target }: Parsed<typeof rotateSecretRules>,
+): Promise<WithSecret> {
   const overlapMs = (overlapSeconds ?? DEFAULT_OVERLAP_SECONDS) * 1000;
   const { secret, sealedSecret } = await newWebhookSecret(context.platform);
   return changeWebhook(context, target, async (change, webhook) => {
@@ -127,8 +141,8 @@ export async function rotateWebhookSecret(context: Context, input: unknown): Pro
   });
 }
 
-export async function deleteWebhook(context: Context, input: unknown): Promise<Changed> {
-  return changeWebhook(context, parseInput(targetRule, input), async (change, webhook) => {
+export async function deleteWebhook(context: Context, target: Target): Promise<Changed> {
+  return changeWebhook(context, target, async (change, webhook) => {
     await change.prisma.webhook.deleteMany({ where: { id: webhook.id } });
     await auditWebhook(change, 'deleted', webhook);
     return webhook;

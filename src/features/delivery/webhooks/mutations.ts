@@ -1,4 +1,3 @@
-import type { InputFieldMap } from '@pothos/core';
 import type { Builder } from '../../../graphql/builder.js';
 import {
   changedField,
@@ -13,21 +12,26 @@ import { MAX_WEBHOOKS } from '../caps.js';
 import { EventType } from '../events/schema.js';
 import {
   createWebhook,
+  createWebhookRules,
   DEFAULT_OVERLAP_SECONDS,
   deleteWebhook,
   MAX_OVERLAP_SECONDS,
   pauseWebhook,
   resumeWebhook,
+  resumeWebhookRules,
+  rotateSecretRules,
   rotateWebhookSecret,
   updateWebhook,
+  updateWebhookRules,
+  webhookTargetRules,
 } from './edit.js';
 import { attempts, WEBHOOKS_OF_PUBLICATION, webhooks } from './entity.js';
-import { resendEvent, testWebhook } from './send.js';
+import { resendEvent, resendEventRules, testWebhook, testWebhookRules } from './send.js';
 
 const SECRET = { description: 'The `whsec_` secret that verifies its calls. It is shown only this once.' };
 const WEBHOOK_ID = { required: true, description: 'The `Webhook`.' } as const;
 
-const webhookFields = (t: InputFields, isNew: boolean): InputFieldMap => ({
+const webhookFields = <IsNew extends boolean>(t: InputFields, isNew: IsNew) => ({
   url: t.string({ required: isNew, description: 'A public http or https URL of at most 2,000 characters.' }),
   eventTypes: t.field({ type: [EventType(t.builder)], description: 'The types to send. Null for all.' }),
   description: t.string({ description: 'One line of at most 200 characters.' }),
@@ -42,6 +46,7 @@ export function addWebhookMutations(builder: Builder): void {
       publicationId: t.id({ required: true, description: 'Whose events to send.' }),
       ...webhookFields(t, true),
     }),
+    rules: createWebhookRules,
     run: createWebhook,
     payload: (t) => ({
       webhook: changedField(t, webhooks),
@@ -58,6 +63,7 @@ export function addWebhookMutations(builder: Builder): void {
     access: 'webhooks:write',
     isSensitive: true,
     input: (t) => ({ ...targetFields(t, webhooks), ...webhookFields(t, false) }),
+    rules: updateWebhookRules,
     run: updateWebhook,
     payload: (t) => ({ webhook: changedField(t, webhooks) }),
   });
@@ -66,6 +72,7 @@ export function addWebhookMutations(builder: Builder): void {
     description: 'Stops calling an endpoint, and holds its events for as long as they are kept.',
     access: 'webhooks:write',
     input: (t) => targetFields(t, webhooks),
+    rules: webhookTargetRules,
     run: pauseWebhook,
     payload: (t) => ({ webhook: changedField(t, webhooks) }),
   });
@@ -77,6 +84,7 @@ export function addWebhookMutations(builder: Builder): void {
       ...targetFields(t, webhooks),
       discardHeld: t.boolean({ description: 'Drop the held events instead.' }),
     }),
+    rules: resumeWebhookRules,
     run: resumeWebhook,
     payload: (t) => ({ webhook: changedField(t, webhooks) }),
   });
@@ -89,6 +97,7 @@ export function addWebhookMutations(builder: Builder): void {
       ...targetFields(t, webhooks),
       overlapSeconds: t.int({ description: `0 to ${MAX_OVERLAP_SECONDS}, by default ${DEFAULT_OVERLAP_SECONDS}.` }),
     }),
+    rules: rotateSecretRules,
     run: rotateWebhookSecret,
     payload: (t) => ({ webhook: changedField(t, webhooks), secret: t.exposeString('secret', SECRET) }),
   });
@@ -98,6 +107,7 @@ export function addWebhookMutations(builder: Builder): void {
     access: 'webhooks:write',
     rateLimits: [limitCalls('webhook tests by this caller', 30, 1)],
     input: (t) => ({ id: t.id(WEBHOOK_ID) }),
+    rules: testWebhookRules,
     run: testWebhook,
     payload: (t) => ({ attempt: changedField(t, attempts) }),
   });
@@ -109,6 +119,7 @@ export function addWebhookMutations(builder: Builder): void {
       id: t.id(WEBHOOK_ID),
       eventId: t.id({ required: true, description: 'Any `Event` of its publication, whatever types it has chosen.' }),
     }),
+    rules: resendEventRules,
     run: resendEvent,
     payload: (t) => ({ webhook: changedField(t, webhooks) }),
   });
@@ -118,6 +129,7 @@ export function addWebhookMutations(builder: Builder): void {
     access: 'webhooks:write',
     isSensitive: true,
     input: (t) => targetFields(t, webhooks),
+    rules: webhookTargetRules,
     run: deleteWebhook,
     payload: (t) => ({ deletedId: deletedIdField(t, webhooks) }),
   });

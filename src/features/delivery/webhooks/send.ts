@@ -2,7 +2,8 @@ import { v7 as uuidV7 } from 'uuid';
 import { z } from 'zod';
 import type { Context } from '../../../core/context.js';
 import { notFound } from '../../../core/errors.js';
-import { idOf, parseInput } from '../../../core/validation.js';
+import type { Parsed } from '../../../core/rules.js';
+import { idOf } from '../../../core/validation.js';
 import { enqueue } from '../../../platform/jobs/job.js';
 import { limitSettings } from '../../limits/settings.js';
 import { deliverySettings } from '../settings.js';
@@ -11,12 +12,12 @@ import { deliverEvent } from './deliver.js';
 import { auditWebhook, changeWebhook } from './edit.js';
 import { webhooks } from './entity.js';
 
-const testRules = z.strictObject({ id: idOf(webhooks.name) });
+export const testWebhookRules = z.strictObject({ id: idOf(webhooks.name) });
 
 /** Calls the endpoint once and waits, so that its owner sees the outcome. Gives the id of the attempt. */
-export async function testWebhook(context: Context, input: unknown): Promise<{ id: string }> {
+export async function testWebhook(context: Context, input: Parsed<typeof testWebhookRules>): Promise<{ id: string }> {
   const { platform } = context;
-  const webhook = await changeWebhook(context, parseInput(testRules, input), async (change, found) => {
+  const webhook = await changeWebhook(context, input, async (change, found) => {
     await auditWebhook(change, 'tested', found);
     return found;
   });
@@ -30,10 +31,12 @@ export async function testWebhook(context: Context, input: unknown): Promise<{ i
   return attempt;
 }
 
-const resendRules = testRules.extend({ eventId: idOf('Event') });
+export const resendEventRules = testWebhookRules.extend({ eventId: idOf('Event') });
 
-export async function resendEvent(context: Context, input: unknown): Promise<{ id: string }> {
-  const { id, eventId } = parseInput(resendRules, input);
+export async function resendEvent(
+  context: Context,
+  { id, eventId }: Parsed<typeof resendEventRules>,
+): Promise<{ id: string }> {
   return changeWebhook(context, { id }, async (change, webhook) => {
     const where = { id: eventId, publicationId: webhook.publicationId };
     if ((await change.prisma.event.count({ where })) === 0) throw notFound('Event');

@@ -4,6 +4,7 @@ import { ACCESS_CHANGED } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
 import { CatchwordError } from '../../../core/errors.js';
 import { authorize } from '../../../core/policy.js';
+import type { Parsed } from '../../../core/rules.js';
 import { emailAddress, emailLookup, parseInput, slugLookup } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import { Role } from '../../../generated/prisma/enums.js';
@@ -35,12 +36,18 @@ const roleRules = z.strictObject({
   isAdmin: z.boolean().optional(),
   membership: z.strictObject({ slug: z.string(), role: z.enum(Role) }).optional(),
 });
-const createRules = roleRules.extend({ email: emailAddress, password: newPassword, name: userName.optional() });
+export const createUserRules = roleRules.extend({
+  email: emailAddress,
+  password: newPassword,
+  name: userName.optional(),
+});
 
 /** The operator vouches for the address. */
-export async function createUser(context: Context, input: unknown): Promise<{ email: string }> {
+export async function createUser(
+  context: Context,
+  { password, membership, ...account }: Parsed<typeof createUserRules>,
+): Promise<{ email: string }> {
   authorize(context.actor, 'instance:admin', {});
-  const { password, membership, ...account } = parseInput(createRules, input);
   const place = membership && { publicationId: await publicationIdOf(context, membership.slug), role: membership.role };
   const passwordHash = await hashPassword(password);
   await write(context, async (change) => {
@@ -50,12 +57,14 @@ export async function createUser(context: Context, input: unknown): Promise<{ em
   return account;
 }
 
-const grantRules = roleRules.extend({ email: z.string() });
+export const grantRolesRules = roleRules.extend({ email: z.string() });
 
 /** Asking for what holds already changes nothing. */
-export async function grantRoles(context: Context, input: unknown): Promise<void> {
+export async function grantRoles(
+  context: Context,
+  { email, isAdmin, membership }: Parsed<typeof grantRolesRules>,
+): Promise<void> {
   authorize(context.actor, 'instance:admin', {});
-  const { email, isAdmin, membership } = parseInput(grantRules, input);
   const userId = await userIdOf(context, email);
   const place = membership && { publicationId: await publicationIdOf(context, membership.slug), role: membership.role };
   await write(context, async (change) => {
@@ -83,11 +92,13 @@ async function giveRole(change: Change, membership: Membership): Promise<void> {
   await (member ? setRole(change, member, role) : addMember(change, membership, 'Added by the operator'));
 }
 
-const passwordRules = z.strictObject({ email: z.string(), password: newPassword });
+export const setPasswordRules = z.strictObject({ email: z.string(), password: newPassword });
 
-export async function setPassword(context: Context, input: unknown): Promise<{ email: string }> {
+export async function setPassword(
+  context: Context,
+  { email, password }: Parsed<typeof setPasswordRules>,
+): Promise<{ email: string }> {
   authorize(context.actor, 'instance:admin', {});
-  const { email, password } = parseInput(passwordRules, input);
   const userId = await userIdOf(context, email);
   const passwordHash = await hashPassword(password);
   return write(context, (change) => overridePassword(change, userId, passwordHash, BY_OPERATOR));

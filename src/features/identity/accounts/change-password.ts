@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { recordAction } from '../../../core/actions.js';
 import type { Context } from '../../../core/context.js';
-import { emailAddress, parseInput } from '../../../core/validation.js';
+import type { Parsed } from '../../../core/rules.js';
+import { emailAddress } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import { sendMail } from '../../../platform/mail/index.js';
 import { givenCode } from '../second-factor/codes.js';
@@ -47,11 +48,18 @@ export function overridePassword(
   );
 }
 
-const changeRules = z.strictObject({ currentPassword: givenPassword, newPassword, code: givenCode.nullish() });
+export const changePasswordRules = z.strictObject({
+  currentPassword: givenPassword,
+  newPassword,
+  code: givenCode.nullish(),
+});
 
 /** The caller's own sign-in is replaced too, since a copy of its tokens may be what was stolen. */
-export async function changePassword(context: Context, input: unknown, userAgent?: string): Promise<SignedIn> {
-  const { code, ...passwords } = parseInput(changeRules, input);
+export async function changePassword(
+  context: Context,
+  { code, ...passwords }: Parsed<typeof changePasswordRules>,
+  userAgent?: string,
+): Promise<SignedIn> {
   const user = await confirmPassword(context, passwords.currentPassword, 'currentPassword');
   const passwordHash = await hashPassword(passwords.newPassword);
   return startSession(context, user.id, {
@@ -65,16 +73,18 @@ export async function changePassword(context: Context, input: unknown, userAgent
   });
 }
 
-const requestRules = z.strictObject({ email: emailAddress });
+export const requestResetRules = z.strictObject({ email: emailAddress });
 
-export async function requestPasswordReset(context: Context, input: unknown): Promise<void> {
-  await requestMailToken(context, { purpose: 'RESET_PASSWORD', ...parseInput(requestRules, input) });
+export async function requestPasswordReset(context: Context, input: Parsed<typeof requestResetRules>): Promise<void> {
+  await requestMailToken(context, { purpose: 'RESET_PASSWORD', ...input });
 }
 
-const resetRules = z.strictObject({ token: mailToken, newPassword });
+export const resetPasswordRules = z.strictObject({ token: mailToken, newPassword });
 
-export async function resetPassword(context: Context, input: unknown): Promise<void> {
-  const { token, newPassword: password } = parseInput(resetRules, input);
+export async function resetPassword(
+  context: Context,
+  { token, newPassword: password }: Parsed<typeof resetPasswordRules>,
+): Promise<void> {
   const passwordHash = await hashPassword(password);
   await write(context, async (change) => {
     const { userId, email } = await spendMailToken(change, 'RESET_PASSWORD', token);

@@ -1,10 +1,18 @@
 import { Command, InvalidArgumentError } from 'commander';
 import { systemContext } from '../../../core/context.js';
+import { parseInput } from '../../../core/validation.js';
 import { Role } from '../../../generated/prisma/enums.js';
 import type { Cli } from '../../../server/feature.js';
 import { removeSecondFactorOf } from '../second-factor/manage.js';
-import { linkUser, unlinkUser } from '../single-sign-on/links.js';
-import { createUser, grantRoles, setPassword } from './administer.js';
+import { linkRules, linkUser, unlinkRules, unlinkUser } from '../single-sign-on/links.js';
+import {
+  createUser,
+  createUserRules,
+  grantRoles,
+  grantRolesRules,
+  setPassword,
+  setPasswordRules,
+} from './administer.js';
 import { readPassword } from './read-password.js';
 
 const ROLES: string[] = Object.values(Role);
@@ -98,13 +106,14 @@ function describeRoles({ admin, publication, role }: RoleFlags): string[] {
 }
 
 async function runCreate(cli: Cli, flags: RoleFlags & { name?: string }, command: Command): Promise<void> {
-  const input = { ...rolesOf(flags, command), email: flags.email, name: flags.name, password: await readPassword() };
+  const given = { ...rolesOf(flags, command), email: flags.email, name: flags.name, password: await readPassword() };
+  const input = parseInput(createUserRules, given);
   const { email } = await cli.withPlatform((platform) => createUser(systemContext(platform), input));
   console.log(`Created ${[email, ...describeRoles(flags)].join(', ')}.`);
 }
 
 async function runGrant(cli: Cli, flags: RoleFlags, command: Command): Promise<void> {
-  const input = { ...rolesOf(flags, command), email: flags.email };
+  const input = parseInput(grantRolesRules, { ...rolesOf(flags, command), email: flags.email });
   const userRoles = describeRoles(flags);
   if (userRoles.length === 0) command.error('error: give --admin, --no-admin, or --publication with --role.');
   await cli.withPlatform((platform) => grantRoles(systemContext(platform), input));
@@ -112,7 +121,7 @@ async function runGrant(cli: Cli, flags: RoleFlags, command: Command): Promise<v
 }
 
 async function runSetPassword(cli: Cli, flags: { email: string }): Promise<void> {
-  const input = { ...flags, password: await readPassword() };
+  const input = parseInput(setPasswordRules, { ...flags, password: await readPassword() });
   const { email } = await cli.withPlatform((platform) => setPassword(systemContext(platform), input));
   console.log(`Set the password of ${email}, and ended its sign-ins.`);
 }
@@ -123,11 +132,13 @@ async function runRemoveSecondFactor(cli: Cli, { email }: { email: string }): Pr
 }
 
 async function runLink(cli: Cli, flags: { email: string; issuer: string; subject: string }): Promise<void> {
-  await cli.withPlatform((platform) => linkUser(systemContext(platform), flags));
+  const input = parseInput(linkRules, flags);
+  await cli.withPlatform((platform) => linkUser(systemContext(platform), input));
   console.log(`Linked ${flags.email} at ${flags.issuer}.`);
 }
 
 async function runUnlink(cli: Cli, flags: { email: string; issuer: string }): Promise<void> {
-  await cli.withPlatform((platform) => unlinkUser(systemContext(platform), flags));
+  const input = parseInput(unlinkRules, flags);
+  await cli.withPlatform((platform) => unlinkUser(systemContext(platform), input));
   console.log(`Unlinked ${flags.email} at ${flags.issuer}, and ended its sign-ins.`);
 }

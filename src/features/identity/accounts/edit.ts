@@ -4,7 +4,8 @@ import { ACCESS_CHANGED } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
 import { badInput, CatchwordError, notFound } from '../../../core/errors.js';
 import { authorize } from '../../../core/policy.js';
-import { idOf, parseInput } from '../../../core/validation.js';
+import type { Parsed } from '../../../core/rules.js';
+import { idOf } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import { takeLock } from '../../../platform/postgres/locks.js';
 import { giveUpAdmin, leaveAllPublications } from '../members/roster.js';
@@ -13,11 +14,13 @@ import { userName } from './create.js';
 import { confirmPassword, ownAccountId, wrongPassword } from './own-account.js';
 import { givenPassword, holdPassword } from './passwords.js';
 
-const updateRules = z.strictObject({ name: userName.nullish() });
+export const updateAccountRules = z.strictObject({ name: userName.nullish() });
 
-export async function updateAccount(context: Context, input: unknown): Promise<{ id: string }> {
+export async function updateAccount(
+  context: Context,
+  data: Parsed<typeof updateAccountRules>,
+): Promise<{ id: string }> {
   const id = ownAccountId(context.actor);
-  const data = parseInput(updateRules, input);
   return write(context, async (change) => {
     await change.prisma.user.updateMany({ where: { id }, data });
     await recordAction(change, { action: 'account.updated' });
@@ -25,10 +28,12 @@ export async function updateAccount(context: Context, input: unknown): Promise<{
   });
 }
 
-const deleteOwnRules = z.strictObject({ password: givenPassword, code: givenCode.nullish() });
+export const deleteAccountRules = z.strictObject({ password: givenPassword, code: givenCode.nullish() });
 
-export async function deleteOwnAccount(context: Context, input: unknown): Promise<{ id: string }> {
-  const { password, code } = parseInput(deleteOwnRules, input);
+export async function deleteOwnAccount(
+  context: Context,
+  { password, code }: Parsed<typeof deleteAccountRules>,
+): Promise<{ id: string }> {
   const user = await confirmPassword(context, password, 'password');
   const checked = await checkCode(context, user.id, code);
   return write(context, async (change) => {
@@ -38,11 +43,10 @@ export async function deleteOwnAccount(context: Context, input: unknown): Promis
   });
 }
 
-const deleteRules = z.strictObject({ id: idOf('User') });
+export const deleteUserRules = z.strictObject({ id: idOf('User') });
 
-export async function deleteUser(context: Context, input: unknown): Promise<{ id: string }> {
+export async function deleteUser(context: Context, { id }: Parsed<typeof deleteUserRules>): Promise<{ id: string }> {
   authorize(context.actor, 'instance:admin', {});
-  const { id } = parseInput(deleteRules, input);
   if (id === context.actor.userId) {
     throw badInput([{ path: ['id'], message: 'Must be another user; accountDelete deletes your own account' }]);
   }

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { recordAction } from '../../../core/actions.js';
 import type { Context } from '../../../core/context.js';
-import { emailAddress, parseInput } from '../../../core/validation.js';
+import type { Parsed } from '../../../core/rules.js';
+import { emailAddress } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import { sendMail } from '../../../platform/mail/index.js';
 import { checkCode, givenCode, spendCode } from '../second-factor/codes.js';
@@ -12,21 +13,26 @@ import { confirmPassword } from './own-account.js';
 import { type CheckedPassword, givenPassword, holdPassword } from './passwords.js';
 import { refuseIfClosed } from './sign-up.js';
 
-const changeRules = z.strictObject({ email: emailAddress, password: givenPassword, code: givenCode.nullish() });
+export const changeEmailRules = z.strictObject({
+  email: emailAddress,
+  password: givenPassword,
+  code: givenCode.nullish(),
+});
 
-export async function requestEmailChange(context: Context, input: unknown): Promise<void> {
-  const { email, password, code } = parseInput(changeRules, input);
+export async function requestEmailChange(
+  context: Context,
+  { email, password, code }: Parsed<typeof changeEmailRules>,
+): Promise<void> {
   const { id, passwordHash } = await confirmPassword(context, password, 'password');
   const checked = await checkCode(context, id, code);
   await write(context, (change) => spendCode(change, checked));
   await requestMailToken(context, { purpose: 'VERIFY_EMAIL', email, userId: id, passwordHash });
 }
 
-const verifyRules = z.strictObject({ token: mailToken });
+export const verifyEmailRules = z.strictObject({ token: mailToken });
 
 /** Completes what the token was mailed for: a sign-up, or a change of address. */
-export async function verifyEmail(context: Context, input: unknown): Promise<void> {
-  const { token } = parseInput(verifyRules, input);
+export async function verifyEmail(context: Context, { token }: Parsed<typeof verifyEmailRules>): Promise<void> {
   const verify = async (change: Change): Promise<void> => {
     const { email, userId, name, passwordHash } = await spendMailToken(change, 'VERIFY_EMAIL', token);
     if (userId) return moveAccount(change, { id: userId, passwordHash }, email);

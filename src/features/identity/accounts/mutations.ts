@@ -2,13 +2,28 @@ import type { Builder } from '../../../graphql/builder.js';
 import { changedField, deletedIdField, mutation, successField } from '../../../graphql/mutation.js';
 import { MAIL_LIMIT, OWN_PASSWORD_LIMIT, PASSWORD_RESET_LIMIT, SIGN_UP_LIMITS } from '../rate-limits.js';
 import { codeField, deliver, forgetCaller, tokenFields } from '../sessions/payload.js';
-import { changePassword, requestPasswordReset, resetPassword } from './change-password.js';
-import { deleteOwnAccount, deleteUser, updateAccount } from './edit.js';
-import { requestEmailChange, verifyEmail } from './email.js';
+import {
+  changePassword,
+  changePasswordRules,
+  requestPasswordReset,
+  requestResetRules,
+  resetPassword,
+  resetPasswordRules,
+} from './change-password.js';
+import {
+  deleteAccountRules,
+  deleteOwnAccount,
+  deleteUser,
+  deleteUserRules,
+  updateAccount,
+  updateAccountRules,
+} from './edit.js';
+import { changeEmailRules, requestEmailChange, verifyEmail, verifyEmailRules } from './email.js';
 import { users } from './entity.js';
 import { RESET_MINUTES, VERIFY_HOURS } from './mail-tokens.js';
+import { ownAccountId } from './own-account.js';
 import { PASSWORD_RULE } from './passwords.js';
-import { signUp } from './sign-up.js';
+import { refuseIfClosed, signUp, signUpRules } from './sign-up.js';
 
 const NAME = { description: 'One line of at most 100 characters.' };
 const CURRENT_PASSWORD = { required: true, description: "The account's password." } as const;
@@ -27,7 +42,9 @@ export function addAccountMutations(builder: Builder): void {
     access: 'public',
     ignoresStaleCredential: true,
     rateLimits: SIGN_UP_LIMITS,
+    precondition: refuseIfClosed,
     input: (t) => ({ email: t.string(ADDRESS), password: t.string(NEW_PASSWORD), name: t.string(NAME) }),
+    rules: signUpRules,
     run: (context, input) => signUp(context, input).then(done),
     payload: (t) => ({ success: successField(t) }),
   });
@@ -39,6 +56,7 @@ export function addAccountMutations(builder: Builder): void {
     input: (t) => ({
       token: t.string({ required: true, description: `From the mail. It works once, within ${VERIFY_HOURS} hours.` }),
     }),
+    rules: verifyEmailRules,
     run: (context, input) => verifyEmail(context, input).then(done),
     payload: (t) => ({ success: successField(t) }),
   });
@@ -48,6 +66,7 @@ export function addAccountMutations(builder: Builder): void {
     access: 'account:write',
     rateLimits: [OWN_PASSWORD_LIMIT, MAIL_LIMIT],
     input: (t) => ({ email: t.string(ADDRESS), password: t.string(CURRENT_PASSWORD), code: codeField(t) }),
+    rules: changeEmailRules,
     run: (context, input) => requestEmailChange(context, input).then(done),
     payload: (t) => ({ success: successField(t) }),
   });
@@ -62,6 +81,7 @@ export function addAccountMutations(builder: Builder): void {
       newPassword: t.string(NEW_PASSWORD),
       code: codeField(t),
     }),
+    rules: changePasswordRules,
     run: async (context, input) =>
       deliver(context, await changePassword(context, input, context.req.headers['user-agent']), context.isByCookie),
     payload: tokenFields,
@@ -73,6 +93,7 @@ export function addAccountMutations(builder: Builder): void {
     ignoresStaleCredential: true,
     rateLimits: [PASSWORD_RESET_LIMIT, MAIL_LIMIT],
     input: (t) => ({ email: t.string(ADDRESS) }),
+    rules: requestResetRules,
     run: (context, input) => requestPasswordReset(context, input).then(done),
     payload: (t) => ({ success: successField(t) }),
   });
@@ -88,6 +109,7 @@ export function addAccountMutations(builder: Builder): void {
       }),
       newPassword: t.string(NEW_PASSWORD),
     }),
+    rules: resetPasswordRules,
     run: (context, input) => resetPassword(context, input).then(done),
     payload: (t) => ({ success: successField(t) }),
   });
@@ -95,7 +117,9 @@ export function addAccountMutations(builder: Builder): void {
   mutation(builder, 'accountUpdate', {
     description: "Changes the caller's account. A field left out keeps its value, and null clears it.",
     access: 'account:write',
+    precondition: ({ actor }) => ownAccountId(actor),
     input: (t) => ({ name: t.string(NAME) }),
+    rules: updateAccountRules,
     run: updateAccount,
     payload: (t) => ({ user: changedField(t, users) }),
   });
@@ -105,6 +129,7 @@ export function addAccountMutations(builder: Builder): void {
     access: 'account:write',
     rateLimits: [OWN_PASSWORD_LIMIT],
     input: (t) => ({ password: t.string(CURRENT_PASSWORD), code: codeField(t) }),
+    rules: deleteAccountRules,
     async run(context, input) {
       const deleted = await deleteOwnAccount(context, input);
       forgetCaller(context);
@@ -118,6 +143,7 @@ export function addAccountMutations(builder: Builder): void {
     access: 'instance:admin',
     isSensitive: true,
     input: (t) => ({ id: t.id({ required: true, description: 'The `User`.' }) }),
+    rules: deleteUserRules,
     run: deleteUser,
     payload: (t) => ({ deletedId: deletedIdField(t, users) }),
   });

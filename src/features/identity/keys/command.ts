@@ -2,9 +2,10 @@ import { readFileSync, statSync } from 'node:fs';
 import { Command, InvalidArgumentError } from 'commander';
 import { systemContext } from '../../../core/context.js';
 import { encodeGlobalId } from '../../../core/global-id.js';
+import { parseInput } from '../../../core/validation.js';
 import type { Cli } from '../../../server/feature.js';
 import { publicationIdOf, userIdOf } from '../accounts/administer.js';
-import { createKey, DAY_MS } from './issue.js';
+import { createKey, createKeyRules, DAY_MS } from './issue.js';
 
 /** Far more than any certificate or key, and little enough to read whole. */
 const MAX_FILE_BYTES = 100_000;
@@ -93,7 +94,8 @@ async function runCreate(cli: Cli, { email, publication, days, allow, ...terms }
     const publicationId =
       publication === undefined ? null : encodeGlobalId('Publication', await publicationIdOf(context, publication));
     const expiresAt = days === 'never' ? null : days && new Date(Date.now() + days * DAY_MS).toISOString();
-    return createKey(context, { ...terms, publicationId, expiresAt, allowedAddresses: allow }, userId);
+    const given = { ...terms, publicationId, expiresAt, allowedAddresses: allow };
+    return createKey(context, parseInput(createKeyRules(platform), given), userId);
   });
   console.log(secret);
 }

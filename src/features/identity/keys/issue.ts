@@ -2,11 +2,12 @@ import { z } from 'zod';
 import { recordAction } from '../../../core/actions.js';
 import type { Context } from '../../../core/context.js';
 import { CatchwordError, notFound } from '../../../core/errors.js';
-import type { Scope } from '../../../core/permissions.js';
 import { authorize, can, Denial } from '../../../core/policy.js';
+import type { Parsed } from '../../../core/rules.js';
 import { digestOf, newSecret } from '../../../core/secret-token.js';
-import { dateTime, idOf, line, parseInput } from '../../../core/validation.js';
+import { dateTime, idOf, line } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
+import type { Platform } from '../../../platform/platform.js';
 import { requireRoom } from '../../limits/caps.js';
 import { limitSettings } from '../../limits/settings.js';
 import { KEYS_CAP } from '../caps.js';
@@ -26,32 +27,35 @@ export interface IssuedKey {
   secret: string;
 }
 
-export function expiryRule({ platform }: Context): z.ZodType<Date | null | undefined> {
-  return dateTime.refine((time) => time > platform.clock.now(), 'Must lie in the future').nullish();
+export function expiryRule({ clock }: Platform): z.ZodType<Date | null | undefined> {
+  return dateTime.refine((time) => time > clock.now(), 'Must lie in the future').nullish();
 }
 
-const createRules = (scopes: Scope[]) =>
-  z.strictObject({
+export const createKeyRules = (platform: Platform) => {
+  const scopes: string[] = [...platform.registry.permissions.keys()];
+  return z.strictObject({
     name: line(100),
     scopes: z
       .array(z.enum(scopes, `Must be one of ${scopes.join(', ')}`))
       .min(1, 'Must hold at least one scope')
-      .transform((scopes) => [...new Set(scopes)]),
+      .transform((given) => [...new Set(given)]),
     publicationId: idOf('Publication').nullish(),
     allowedAddresses: z.array(network).max(MAX_NETWORKS, `Must hold at most ${MAX_NETWORKS} entries`).nullish(),
     rateLimit: z.int().min(100, 'Must be at least 100').max(1e9, 'Must be at most 1000000000').nullish(),
     certificate: certificateRule.nullish(),
     publicKey: publicKeyRule.nullish(),
+    expiresAt: expiryRule(platform),
   });
+};
 
 /** Makes a key for the actor's user, or for another if the operator asks. What is left out follows the acting key. */
-export async function createKey(context: Context, input: unknown, userId = context.actor.userId): Promise<IssuedKey> {
+export async function createKey(
+  context: Context,
+  given: Parsed<typeof createKeyRules>,
+  userId = context.actor.userId,
+): Promise<IssuedKey> {
   const { actor, platform } = context;
   if (userId === null) throw new Denial(actor, 'keys:write');
-  const given = parseInput(
-    createRules([...platform.registry.permissions.keys()]).extend({ expiresAt: expiryRule(context) }),
-    input,
-  );
   const publicationId = given.publicationId ?? actor.publicationId;
   if (userId === actor.userId) authorize(actor, 'keys:write', { publicationId, ownerId: userId });
   else authorize(actor, 'instance:admin', {});

@@ -3,8 +3,15 @@ import type { Builder, Fields } from '../../../graphql/builder.js';
 import { changedField, createdEdgeField, deletedIdField, mutation } from '../../../graphql/mutation.js';
 import { KEY_KINDS, MAX_PEM_LENGTH } from './bindings.js';
 import { apiKeys, KEYS_OF_USER } from './entity.js';
-import { createKey, DEFAULT_DAYS, type IssuedKey, MAX_NETWORKS } from './issue.js';
-import { DEFAULT_OVERLAP_MINUTES, MAX_OVERLAP_MINUTES, revokeKey, rotateKey } from './replace.js';
+import { createKey, createKeyRules, DEFAULT_DAYS, type IssuedKey, MAX_NETWORKS } from './issue.js';
+import {
+  DEFAULT_OVERLAP_MINUTES,
+  MAX_OVERLAP_MINUTES,
+  revokeKey,
+  revokeKeyRules,
+  rotateKey,
+  rotateKeyRules,
+} from './replace.js';
 
 const KEY_ID = { required: true, description: 'The `ApiKey`.' } as const;
 
@@ -38,6 +45,7 @@ export function addKeyMutations(builder: Builder): void {
         description: `Makes it need requests that are signed (RFC 9421) with the private half of this key. In PEM: ${KEY_KINDS}.`,
       }),
     }),
+    rules: createKeyRules,
     run: createKey,
     payload: issuedKeyFields,
   });
@@ -57,6 +65,7 @@ export function addKeyMutations(builder: Builder): void {
         description: 'By default the new key lasts as long as the old one was meant to. Null is never.',
       }),
     }),
+    rules: rotateKeyRules,
     run: rotateKey,
     payload: issuedKeyFields,
   });
@@ -66,6 +75,7 @@ export function addKeyMutations(builder: Builder): void {
     access: 'keys:write',
     isSensitive: true,
     input: (t) => ({ id: t.id(KEY_ID) }),
+    rules: revokeKeyRules,
     run: revokeKey,
     payload: (t) => ({ deletedId: deletedIdField(t, apiKeys) }),
   });

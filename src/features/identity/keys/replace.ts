@@ -4,9 +4,11 @@ import type { Context } from '../../../core/context.js';
 import { CatchwordError, notFound } from '../../../core/errors.js';
 import { encodeGlobalId } from '../../../core/global-id.js';
 import { can } from '../../../core/policy.js';
-import { idOf, parseInput } from '../../../core/validation.js';
+import type { Parsed } from '../../../core/rules.js';
+import { idOf } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import type { ApiKey } from '../../../generated/prisma/client.js';
+import type { Platform } from '../../../platform/platform.js';
 import { sql } from '../../../platform/postgres/sql.js';
 import { requireRoom } from '../../limits/caps.js';
 import { ROTATED_KEYS_CAP } from '../caps.js';
@@ -16,11 +18,13 @@ import { earliest } from './terms.js';
 export const DEFAULT_OVERLAP_MINUTES = 1440;
 export const MAX_OVERLAP_MINUTES = 43_200;
 
-const revokeRules = z.strictObject({ id: idOf('ApiKey') });
+export const revokeKeyRules = z.strictObject({ id: idOf('ApiKey') });
 const OVERLAP_RANGE = `Must be from 0 to ${MAX_OVERLAP_MINUTES}`;
-const rotateRules = revokeRules.extend({
-  overlapMinutes: z.int().min(0, OVERLAP_RANGE).max(MAX_OVERLAP_MINUTES, OVERLAP_RANGE).nullish(),
-});
+export const rotateKeyRules = (platform: Platform) =>
+  revokeKeyRules.extend({
+    overlapMinutes: z.int().min(0, OVERLAP_RANGE).max(MAX_OVERLAP_MINUTES, OVERLAP_RANGE).nullish(),
+    expiresAt: expiryRule(platform),
+  });
 
 /** Locks a key that is about to stop working, or to stop sooner. Another user's key does not exist. */
 async function lockOwnKey({ db, prisma, context, announce }: Change, id: string): Promise<ApiKey> {
@@ -33,8 +37,7 @@ async function lockOwnKey({ db, prisma, context, announce }: Change, id: string)
   return key;
 }
 
-export async function rotateKey(context: Context, input: unknown): Promise<IssuedKey> {
-  const given = parseInput(rotateRules.extend({ expiresAt: expiryRule(context) }), input);
+export async function rotateKey(context: Context, given: Parsed<typeof rotateKeyRules>): Promise<IssuedKey> {
   return write(context, async (change) => {
     const old = await lockOwnKey(change, given.id);
     // Its expiry no longer tells how long it was meant to last.
@@ -58,8 +61,7 @@ export async function rotateKey(context: Context, input: unknown): Promise<Issue
   });
 }
 
-export async function revokeKey(context: Context, input: unknown): Promise<{ id: string }> {
-  const { id } = parseInput(revokeRules, input);
+export async function revokeKey(context: Context, { id }: Parsed<typeof revokeKeyRules>): Promise<{ id: string }> {
   return write(context, async (change) => {
     const key = await lockOwnKey(change, id);
     await change.prisma.apiKey.delete({ where: { id } });

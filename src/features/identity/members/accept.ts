@@ -3,8 +3,9 @@ import { ANONYMOUS } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
 import { badInput, CatchwordError } from '../../../core/errors.js';
 import { authorize, can } from '../../../core/policy.js';
+import type { Parsed } from '../../../core/rules.js';
 import { digestOf } from '../../../core/secret-token.js';
-import { parseInput, text } from '../../../core/validation.js';
+import { text } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import type { Invitation, Member } from '../../../generated/prisma/client.js';
 import { sql } from '../../../platform/postgres/sql.js';
@@ -14,15 +15,17 @@ import { hashPassword, newPassword } from '../accounts/passwords.js';
 import { type SignedIn, startSession } from '../sessions/start.js';
 import { addMember, followOwnRole, lockRoster } from './roster.js';
 
-const acceptRules = z.strictObject({ token: text(200).trim() });
-const signUpRules = acceptRules.extend({ password: newPassword, name: userName.nullish() });
+export const acceptInvitationRules = z.strictObject({ token: text(200).trim() });
+export const invitedSignUpRules = acceptInvitationRules.extend({ password: newPassword, name: userName.nullish() });
 
 const REASON = 'Accepted an invitation';
 
 const badToken = (message: string): CatchwordError => badInput([{ path: ['token'], message }]);
 
-export async function acceptInvitation(context: Context, input: unknown): Promise<Member> {
-  const { token } = parseInput(acceptRules, input);
+export async function acceptInvitation(
+  context: Context,
+  { token }: Parsed<typeof acceptInvitationRules>,
+): Promise<Member> {
   const { actor } = context;
   const { member, isWithheld } = await write(context, async (change) => {
     const { publicationId, email, role } = await takeInvitation(change, token);
@@ -40,8 +43,11 @@ export async function acceptInvitation(context: Context, input: unknown): Promis
 }
 
 /** The token came by mail, so the new account's address needs no other proof. */
-export async function signUpByInvitation(context: Context, input: unknown, userAgent?: string): Promise<SignedIn> {
-  const { token, password, name } = parseInput(signUpRules, input);
+export async function signUpByInvitation(
+  context: Context,
+  { token, password, name }: Parsed<typeof invitedSignUpRules>,
+  userAgent?: string,
+): Promise<SignedIn> {
   const passwordHash = await hashPassword(password);
   // Whoever may be signed in on this device has no part in it.
   const stranger = { ...context, actor: ANONYMOUS };

@@ -3,31 +3,35 @@ import type { Context } from '../../../core/context.js';
 import { notFound } from '../../../core/errors.js';
 import { lockForChange, type Target, targetRules } from '../../../core/lock.js';
 import { authorize } from '../../../core/policy.js';
-import { idOf, parseInput } from '../../../core/validation.js';
+import type { Parsed } from '../../../core/rules.js';
+import { idOf } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import type { Member } from '../../../generated/prisma/client.js';
 import { Role } from '../../../generated/prisma/enums.js';
 import { members } from './entity.js';
 import { dropMember, followOwnRole, lockRoster, setRole } from './roster.js';
 
-const removeRules = z.strictObject(targetRules(members));
-const updateRules = removeRules.extend({ role: z.enum(Role) });
-const leaveRules = z.strictObject({ publicationId: idOf('Publication') });
+export const removeMemberRules = z.strictObject(targetRules(members));
+export const updateMemberRules = removeMemberRules.extend({ role: z.enum(Role) });
+export const leaveRules = z.strictObject({ publicationId: idOf('Publication') });
 
-export async function updateMember(context: Context, input: unknown): Promise<Member> {
-  const { role, ...target } = parseInput(updateRules, input);
+export async function updateMember(
+  context: Context,
+  { role, ...target }: Parsed<typeof updateMemberRules>,
+): Promise<Member> {
   const member = await write(context, async (change) => setRole(change, await lockMember(change, target), role));
   followOwnRole(context, member, role);
   return member;
 }
 
-export async function removeMember(context: Context, input: unknown): Promise<Member> {
-  const target = parseInput(removeRules, input);
+export async function removeMember(context: Context, target: Parsed<typeof removeMemberRules>): Promise<Member> {
   return drop(context, 'Removed', (change) => lockMember(change, target));
 }
 
-export async function leavePublication(context: Context, input: unknown): Promise<Member> {
-  const { publicationId } = parseInput(leaveRules, input);
+export async function leavePublication(
+  context: Context,
+  { publicationId }: Parsed<typeof leaveRules>,
+): Promise<Member> {
   const { userId } = context.actor;
   authorize(context.actor, 'account:write', { publicationId, ownerId: userId });
   return drop(context, 'Left', async (change) => {

@@ -3,8 +3,9 @@ import { recordAction } from '../../../core/actions.js';
 import type { Context } from '../../../core/context.js';
 import { CatchwordError, notFound } from '../../../core/errors.js';
 import { can } from '../../../core/policy.js';
+import type { Parsed } from '../../../core/rules.js';
 import { digestOf, newSecret } from '../../../core/secret-token.js';
-import { emailAddress, idOf, parseInput } from '../../../core/validation.js';
+import { emailAddress, idOf } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import type { Invitation } from '../../../generated/prisma/client.js';
 import { Role } from '../../../generated/prisma/enums.js';
@@ -19,11 +20,17 @@ import { lockRoster } from './roster.js';
 
 export const INVITATION_DAYS = 7;
 
-const createRules = z.strictObject({ publicationId: idOf('Publication'), email: emailAddress, role: z.enum(Role) });
+export const createInvitationRules = z.strictObject({
+  publicationId: idOf('Publication'),
+  email: emailAddress,
+  role: z.enum(Role),
+});
 
 /** The token goes to the address and nowhere else, so whoever holds it has shown that the address is theirs. */
-export async function createInvitation(context: Context, input: unknown): Promise<Invitation> {
-  const { publicationId, email, role } = parseInput(createRules, input);
+export async function createInvitation(
+  context: Context,
+  { publicationId, email, role }: Parsed<typeof createInvitationRules>,
+): Promise<Invitation> {
   return write(context, async (change) => {
     const { prisma } = change;
     await authorizeNew(change, 'members:write', publicationId);
@@ -50,10 +57,12 @@ export async function createInvitation(context: Context, input: unknown): Promis
   });
 }
 
-const revokeRules = z.strictObject({ id: idOf(invitations.name) });
+export const revokeInvitationRules = z.strictObject({ id: idOf(invitations.name) });
 
-export async function revokeInvitation(context: Context, input: unknown): Promise<Invitation> {
-  const where = parseInput(revokeRules, input);
+export async function revokeInvitation(
+  context: Context,
+  where: Parsed<typeof revokeInvitationRules>,
+): Promise<Invitation> {
   return write(context, async (change) => {
     const invitation = await change.prisma.invitation.findUnique({ where });
     // One permission both shows and revokes an invitation, so to anyone else it does not exist.

@@ -1,15 +1,29 @@
+import { z } from 'zod';
 import type { Builder } from '../../../graphql/builder.js';
 import { changedField, createdEdgeField, deletedIdField, mutation, targetFields } from '../../../graphql/mutation.js';
 import { publications } from '../../publications/entity.js';
 import { PASSWORD_RULE } from '../accounts/passwords.js';
 import { MAIL_LIMIT } from '../rate-limits.js';
 import { deliver, tokenFields, useCookiesField } from '../sessions/payload.js';
-import { acceptInvitation, signUpByInvitation } from './accept.js';
-import { leavePublication, removeMember, updateMember } from './edit.js';
+import { acceptInvitation, acceptInvitationRules, invitedSignUpRules, signUpByInvitation } from './accept.js';
+import {
+  leavePublication,
+  leaveRules,
+  removeMember,
+  removeMemberRules,
+  updateMember,
+  updateMemberRules,
+} from './edit.js';
 import { INVITATIONS_OF_PUBLICATION, invitations, memberList, members } from './entity.js';
-import { createInvitation, INVITATION_DAYS, revokeInvitation } from './invite.js';
+import {
+  createInvitation,
+  createInvitationRules,
+  INVITATION_DAYS,
+  revokeInvitation,
+  revokeInvitationRules,
+} from './invite.js';
 import { Role } from './schema.js';
-import { requireSecondFactor } from './second-factor.js';
+import { requireSecondFactor, requireSecondFactorRules } from './second-factor.js';
 
 const KEEPS_AN_OWNER = 'For the last owner this is a `CONFLICT`.';
 
@@ -27,6 +41,7 @@ export function addMemberMutations(builder: Builder): void {
       }),
       role: t.field({ type: Role(builder), required: true, description: 'The role on offer.' }),
     }),
+    rules: createInvitationRules,
     run: createInvitation,
     payload: (t) => ({
       invitation: changedField(t, invitations),
@@ -41,6 +56,7 @@ export function addMemberMutations(builder: Builder): void {
     description: 'Withdraws an invitation.',
     access: 'members:write',
     input: (t) => ({ id: t.id({ required: true, description: 'The `Invitation`.' }) }),
+    rules: revokeInvitationRules,
     run: revokeInvitation,
     payload: (t) => ({ deletedId: deletedIdField(t, invitations) }),
   });
@@ -49,6 +65,7 @@ export function addMemberMutations(builder: Builder): void {
     description: 'Makes the caller a member. Someone without an account uses `invitationSignUp`.',
     access: 'account:write',
     input: (t) => ({ token: t.string({ required: true, description: "From the mail to the caller's own address." }) }),
+    rules: acceptInvitationRules,
     run: acceptInvitation,
     payload: (t) => ({
       member: changedField(t, members),
@@ -67,6 +84,7 @@ export function addMemberMutations(builder: Builder): void {
       name: t.string({ description: 'One line of at most 100 characters.' }),
       useCookies: useCookiesField(t),
     }),
+    rules: invitedSignUpRules.extend({ useCookies: z.boolean().nullish() }),
     run: async (context, { useCookies, ...input }) =>
       deliver(context, await signUpByInvitation(context, input, context.req.headers['user-agent']), useCookies),
     payload: tokenFields,
@@ -80,6 +98,7 @@ export function addMemberMutations(builder: Builder): void {
       ...targetFields(t, members),
       role: t.field({ type: Role(builder), required: true, description: 'The new role.' }),
     }),
+    rules: updateMemberRules,
     run: updateMember,
     payload: (t) => ({ member: changedField(t, members) }),
   });
@@ -89,6 +108,7 @@ export function addMemberMutations(builder: Builder): void {
     access: 'members:write',
     isSensitive: true,
     input: (t) => targetFields(t, members),
+    rules: removeMemberRules,
     run: removeMember,
     payload: (t) => ({ deletedId: deletedIdField(t, members) }),
   });
@@ -97,6 +117,7 @@ export function addMemberMutations(builder: Builder): void {
     description: `Ends the caller's own membership. ${KEEPS_AN_OWNER}`,
     access: 'account:write',
     input: (t) => ({ publicationId: t.id({ required: true, description: 'The publication to leave.' }) }),
+    rules: leaveRules,
     run: leavePublication,
     payload: (t) => ({ deletedId: deletedIdField(t, members) }),
   });
@@ -110,6 +131,7 @@ export function addMemberMutations(builder: Builder): void {
       ...targetFields(t, publications),
       isRequired: t.boolean({ required: true, description: 'It holds at once, for sign-ins, keys and apps alike.' }),
     }),
+    rules: requireSecondFactorRules,
     run: requireSecondFactor,
     payload: (t) => ({ publication: changedField(t, publications) }),
   });

@@ -5,16 +5,18 @@ import type { Context } from '../../../core/context.js';
 import { CatchwordError } from '../../../core/errors.js';
 import { recordEvent } from '../../../core/events.js';
 import { lockForChange, NEXT_VERSION, targetRules } from '../../../core/lock.js';
-import { parseInput } from '../../../core/validation.js';
+import type { Parsed } from '../../../core/rules.js';
 import { write } from '../../../core/write.js';
 import { sql } from '../../../platform/postgres/sql.js';
 import { publications } from '../../publications/entity.js';
 import { hasSecondFactor } from '../accounts/actor.js';
 
-const rules = z.strictObject({ ...targetRules(publications), isRequired: z.boolean() });
+export const requireSecondFactorRules = z.strictObject({ ...targetRules(publications), isRequired: z.boolean() });
 
-export async function requireSecondFactor(context: Context, input: unknown): Promise<{ id: string }> {
-  const { isRequired, ...target } = parseInput(rules, input);
+export async function requireSecondFactor(
+  context: Context,
+  { isRequired, ...target }: Parsed<typeof requireSecondFactorRules>,
+): Promise<{ id: string }> {
   const { actor } = context;
   return write(context, async (change) => {
     const { id } = await lockForChange(change, publications, target, 'members:write');

@@ -5,8 +5,8 @@ import { ACCESS_CHANGED } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
 import { CatchwordError } from '../../../core/errors.js';
 import { authorize } from '../../../core/policy.js';
+import type { Parsed } from '../../../core/rules.js';
 import { digestOf } from '../../../core/secret-token.js';
-import { parseInput } from '../../../core/validation.js';
 import type { Change } from '../../../core/write.js';
 import { write } from '../../../core/write.js';
 import { type Mail, sendMail } from '../../../platform/mail/index.js';
@@ -18,7 +18,7 @@ import { endSessionsOf } from '../sessions/end.js';
 import { checkCode, givenCode, holdAccount, SECRET_PURPOSE, spendCode, unusedStepOf, wrongCode } from './codes.js';
 import { newTotpSecret, totpUri } from './totp.js';
 
-const codeRules = z.strictObject({ code: givenCode });
+export const codeRules = z.strictObject({ code: givenCode });
 
 const noSecondFactor = (): CatchwordError => new CatchwordError('CONFLICT', 'This account has no second factor.');
 
@@ -38,9 +38,11 @@ export async function setUpSecondFactor(context: Context): Promise<{ secret: str
 }
 
 /** Ends the account's other sign-ins, so that each one that remains has shown a code. */
-export async function confirmSecondFactor(context: Context, input: unknown): Promise<{ recoveryCodes: string[] }> {
+export async function confirmSecondFactor(
+  context: Context,
+  { code }: Parsed<typeof codeRules>,
+): Promise<{ recoveryCodes: string[] }> {
   const { userId, sessionId } = ownSession(context.actor);
-  const { code } = parseInput(codeRules, input);
   return write(context, async (change) => {
     await holdAccount(change, userId);
     const factor = await change.prisma.secondFactor.findUnique({ where: { userId, isConfirmed: false } });
@@ -55,15 +57,18 @@ export async function confirmSecondFactor(context: Context, input: unknown): Pro
   });
 }
 
-export function replaceRecoveryCodes(context: Context, input: unknown): Promise<{ recoveryCodes: string[] }> {
-  return withOwnCode(context, input, async (change, userId) => {
+export function replaceRecoveryCodes(
+  context: Context,
+  { code }: Parsed<typeof codeRules>,
+): Promise<{ recoveryCodes: string[] }> {
+  return withOwnCode(context, code, async (change, userId) => {
     await recordAction(change, { action: 'second_factor.recovery_codes_replaced' });
     return { recoveryCodes: await issueRecoveryCodes(change, userId) };
   });
 }
 
-export function removeOwnSecondFactor(context: Context, input: unknown): Promise<void> {
-  return withOwnCode(context, input, (change, userId) => remove(change, userId, 'By its user'));
+export function removeOwnSecondFactor(context: Context, { code }: Parsed<typeof codeRules>): Promise<void> {
+  return withOwnCode(context, code, (change, userId) => remove(change, userId, 'By its user'));
 }
 
 /** For somebody who has lost both the app and the recovery codes. A sign-in may be on the lost device. */
@@ -79,11 +84,11 @@ export async function removeSecondFactorOf(context: Context, email: string): Pro
 
 async function withOwnCode<Result>(
   context: Context,
-  input: unknown,
+  code: string,
   work: (change: Change, userId: string) => Promise<Result>,
 ): Promise<Result> {
   const { userId } = ownSession(context.actor);
-  const checked = await checkCode(context, userId, parseInput(codeRules, input).code);
+  const checked = await checkCode(context, userId, code);
   if (checked.step === undefined && !checked.recoveryHash) throw noSecondFactor();
   return write(context, async (change) => {
     await spendCode(change, checked);

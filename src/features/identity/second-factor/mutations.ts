@@ -1,7 +1,9 @@
 import type { FieldMap } from '@pothos/core';
 import type { Builder, Fields } from '../../../graphql/builder.js';
 import { mutation, successField } from '../../../graphql/mutation.js';
+import { ownSession } from '../accounts/own-account.js';
 import {
+  codeRules,
   confirmSecondFactor,
   RECOVERY_CODE_COUNT,
   removeOwnSecondFactor,
@@ -35,7 +37,9 @@ export function addSecondFactorMutations(builder: Builder): void {
   mutation(builder, 'secondFactorConfirm', {
     description: `Turns the second factor on, and ends the account's other sign-ins. ${NO_KEYS}`,
     access: 'account:write',
+    precondition: ({ actor }) => ownSession(actor),
     input: (t) => ({ code: t.string({ required: true, description: 'The six digits that the app shows.' }) }),
+    rules: codeRules,
     run: confirmSecondFactor,
     payload: recoveryCodeFields,
   });
@@ -44,7 +48,9 @@ export function addSecondFactorMutations(builder: Builder): void {
     description: `Turns the second factor off. Roles that require one are withheld until there is another. ${NO_KEYS}`,
     access: 'account:write',
     isSensitive: true,
+    precondition: ({ actor }) => ownSession(actor),
     input: (t) => ({ code: t.string(CODE) }),
+    rules: codeRules,
     run: (context, input) => removeOwnSecondFactor(context, input).then(() => ({})),
     payload: (t) => ({ success: successField(t) }),
   });
@@ -53,7 +59,9 @@ export function addSecondFactorMutations(builder: Builder): void {
     description: `Makes new recovery codes, in place of all earlier ones. ${NO_KEYS}`,
     access: 'account:write',
     isSensitive: true,
+    precondition: ({ actor }) => ownSession(actor),
     input: (t) => ({ code: t.string(CODE) }),
+    rules: codeRules,
     run: replaceRecoveryCodes,
     payload: recoveryCodeFields,
   });

@@ -3,7 +3,8 @@ import { recordAction } from '../../../core/actions.js';
 import { ACCESS_CHANGED } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
 import { CatchwordError, notFound } from '../../../core/errors.js';
-import { idOf, parseInput } from '../../../core/validation.js';
+import type { Parsed } from '../../../core/rules.js';
+import { idOf } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import { ownAccountId } from '../accounts/own-account.js';
 
@@ -18,11 +19,13 @@ export async function signOut(context: Context): Promise<void> {
   await write(context, (change) => endSession(change, userId, credential.id, 'session.ended'));
 }
 
-const revokeRules = z.strictObject({ id: idOf('Session') });
+export const revokeSessionRules = z.strictObject({ id: idOf('Session') });
 
-export async function revokeSession(context: Context, input: unknown): Promise<{ id: string }> {
+export async function revokeSession(
+  context: Context,
+  { id }: Parsed<typeof revokeSessionRules>,
+): Promise<{ id: string }> {
   const userId = ownAccountId(context.actor);
-  const { id } = parseInput(revokeRules, input);
   if (!(await write(context, (change) => endSession(change, userId, id, 'session.revoked')))) throw notFound('Session');
   return { id };
 }

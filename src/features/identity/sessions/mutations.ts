@@ -1,21 +1,23 @@
+import { z } from 'zod';
 import { CatchwordError } from '../../../core/errors.js';
 import type { Builder } from '../../../graphql/builder.js';
 import type { RequestContext } from '../../../graphql/context.js';
 import { deletedIdField, mutation, successField } from '../../../graphql/mutation.js';
 import { sessions } from '../accounts/entity.js';
+import { ownAccountId, ownSession } from '../accounts/own-account.js';
 import { OWN_PASSWORD_LIMIT, SIGN_IN_LIMITS } from '../rate-limits.js';
 import { clearTokenCookies, readTokenCookie } from '../tokens/cookies.js';
-import { revokeOtherSessions, revokeSession, signOut } from './end.js';
+import { revokeOtherSessions, revokeSession, revokeSessionRules, signOut } from './end.js';
 import { codeField, type Delivered, deliver, forgetCaller, tokenFields, useCookiesField } from './payload.js';
-import { refreshSession } from './refresh.js';
-import { signIn } from './sign-in.js';
-import { stepUp } from './step-up.js';
+import { givenRefreshToken, refreshSession } from './refresh.js';
+import { signIn, signInRules } from './sign-in.js';
+import { stepUp, stepUpRules } from './step-up.js';
 
 async function refreshCookies(context: RequestContext): Promise<Delivered> {
   const refreshToken = readTokenCookie(context, 'refreshToken');
   try {
     if (!refreshToken) throw new CatchwordError('UNAUTHENTICATED', 'Send a refresh token, or its cookie.');
-    return deliver(context, await refreshSession(context, { refreshToken }), true);
+    return deliver(context, await refreshSession(context, refreshToken), true);
   } catch (error) {
     // No script can remove these cookies, and they would get every later request refused.
     if (error instanceof CatchwordError && error.status === 401) clearTokenCookies(context);
@@ -35,6 +37,7 @@ export function addSessionMutations(builder: Builder): void {
       code: codeField(t),
       useCookies: useCookiesField(t),
     }),
+    rules: signInRules.extend({ useCookies: z.boolean().nullish() }),
     run: async (context, { useCookies, ...input }) =>
       deliver(context, await signIn(context, input, context.req.headers['user-agent']), useCookies),
     payload: tokenFields,
@@ -44,10 +47,12 @@ export function addSessionMutations(builder: Builder): void {
     description: 'Answers `STEP_UP_REQUIRED`: replaces the sign-in that this request was made with by a new one.',
     access: 'account:write',
     rateLimits: [OWN_PASSWORD_LIMIT],
+    precondition: ({ actor }) => ownSession(actor),
     input: (t) => ({
       password: t.string({ required: true, description: "The account's password." }),
       code: codeField(t),
     }),
+    rules: stepUpRules,
     run: async (context, input) =>
       deliver(context, await stepUp(context, input, context.req.headers['user-agent']), context.isByCookie),
     payload: tokenFields,
@@ -59,8 +64,9 @@ export function addSessionMutations(builder: Builder): void {
     ignoresStaleCredential: true,
     isInputOptional: true,
     input: (t) => ({ refreshToken: t.string({ description: 'Leave it out to use and renew the cookies.' }) }),
-    run: async (context, input) =>
-      input.refreshToken == null ? refreshCookies(context) : deliver(context, await refreshSession(context, input)),
+    rules: z.strictObject({ refreshToken: givenRefreshToken.nullish() }),
+    run: async (context, { refreshToken }) =>
+      refreshToken == null ? refreshCookies(context) : deliver(context, await refreshSession(context, refreshToken)),
     payload: tokenFields,
   });
 
@@ -78,7 +84,9 @@ export function addSessionMutations(builder: Builder): void {
   mutation(builder, 'sessionRevoke', {
     description: "Ends one of the caller's sign-ins.",
     access: 'account:write',
+    precondition: ({ actor }) => ownAccountId(actor),
     input: (t) => ({ id: t.id({ required: true, description: 'The `Session`.' }) }),
+    rules: revokeSessionRules,
     run: revokeSession,
     payload: (t) => ({ deletedId: deletedIdField(t, sessions) }),
   });

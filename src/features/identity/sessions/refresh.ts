@@ -1,11 +1,10 @@
 import { createHmac } from 'node:crypto';
-import { z } from 'zod';
 import { recordAction } from '../../../core/actions.js';
 import { ACCESS_CHANGED, ANONYMOUS } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
 import { CatchwordError } from '../../../core/errors.js';
 import { digestOf } from '../../../core/secret-token.js';
-import { parseInput, text } from '../../../core/validation.js';
+import { text } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import type { Platform } from '../../../platform/platform.js';
 import { sql } from '../../../platform/postgres/sql.js';
@@ -16,15 +15,14 @@ import { refreshTokenReused } from '../hooks.js';
 import { accountSettings } from '../settings.js';
 import { REFRESH_TOKEN_PREFIX, renewal, type SignedIn, withAccessToken } from './start.js';
 
-const rules = z.strictObject({ refreshToken: text(200) });
+export const givenRefreshToken = text(200);
 
 interface Session {
   id: string;
   userId: string;
 }
 
-export async function refreshSession(context: Context, input: unknown): Promise<SignedIn> {
-  const { refreshToken } = parseInput(rules, input);
+export async function refreshSession(context: Context, refreshToken: string): Promise<SignedIn> {
   // A refusal is thrown after the transaction, which must commit when it revokes a family.
   const rotated = await write(context, async (change) => {
     const session = await lockSession(change, refreshToken);

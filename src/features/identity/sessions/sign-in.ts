@@ -3,19 +3,23 @@ import { recordAction } from '../../../core/actions.js';
 import { ANONYMOUS } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
 import { CatchwordError } from '../../../core/errors.js';
-import { emailLookup, parseInput } from '../../../core/validation.js';
+import type { Parsed } from '../../../core/rules.js';
+import { emailLookup } from '../../../core/validation.js';
 import { sql } from '../../../platform/postgres/sql.js';
 import { type CheckedPassword, givenPassword, holdPassword, isPasswordOf } from '../accounts/passwords.js';
 import { givenCode } from '../second-factor/codes.js';
 import { type SignedIn, startSession } from './start.js';
 
-const rules = z.strictObject({ email: emailLookup, password: givenPassword, code: givenCode.nullish() });
+export const signInRules = z.strictObject({ email: emailLookup, password: givenPassword, code: givenCode.nullish() });
 
 const refusal = (): CatchwordError => new CatchwordError('UNAUTHENTICATED', 'The address or the password is wrong.');
 
 /** An unknown address and a wrong password cost the same work and get the same answer. */
-export async function signIn(context: Context, input: unknown, userAgent?: string): Promise<SignedIn> {
-  const { email, password, code } = parseInput(rules, input);
+export async function signIn(
+  context: Context,
+  { email, password, code }: Parsed<typeof signInRules>,
+  userAgent?: string,
+): Promise<SignedIn> {
   const [user] = await context.platform.db.query<CheckedPassword>(
     sql`SELECT id, password_hash AS "passwordHash" FROM users WHERE email = ${email}`,
   );

@@ -3,7 +3,8 @@ import { recordAction } from '../../../core/actions.js';
 import type { Context } from '../../../core/context.js';
 import { CatchwordError } from '../../../core/errors.js';
 import { authorize } from '../../../core/policy.js';
-import { parseInput, text } from '../../../core/validation.js';
+import type { Parsed } from '../../../core/rules.js';
+import { text } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import type { Identity } from '../../../generated/prisma/client.js';
 import { userIdOf } from '../accounts/administer.js';
@@ -21,22 +22,20 @@ export async function addLink(change: Change, link: Omit<Identity, 'id'>, how: s
   return identity;
 }
 
-const unlinkRules = z.strictObject({ email: z.string(), issuer: issuerUrl });
-const linkRules = unlinkRules.extend({ subject: subjectRule });
+export const unlinkRules = z.strictObject({ email: z.string(), issuer: issuerUrl });
+export const linkRules = unlinkRules.extend({ subject: subjectRule });
 
 /** The operator vouches for it, where the provider verifies no address. */
-export async function linkUser(context: Context, input: unknown): Promise<void> {
+export async function linkUser(context: Context, { email, ...identity }: Parsed<typeof linkRules>): Promise<void> {
   authorize(context.actor, 'instance:admin', {});
-  const { email, ...identity } = parseInput(linkRules, input);
   const userId = await userIdOf(context, email);
   if (await write(context, (change) => addLink(change, { ...identity, userId }, 'by the operator'))) return;
   throw new CatchwordError('CONFLICT', 'This account or this subject is linked at that issuer already.');
 }
 
 /** Also ends the account's sign-ins, since any of them may have come by the link. */
-export async function unlinkUser(context: Context, input: unknown): Promise<void> {
+export async function unlinkUser(context: Context, { email, issuer }: Parsed<typeof unlinkRules>): Promise<void> {
   authorize(context.actor, 'instance:admin', {});
-  const { email, issuer } = parseInput(unlinkRules, input);
   const userId = await userIdOf(context, email);
   await write(context, async (change) => {
     const { count } = await change.prisma.identity.deleteMany({ where: { userId, issuer } });

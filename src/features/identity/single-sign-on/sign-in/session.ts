@@ -1,11 +1,11 @@
-import { z } from 'zod';
 import { CatchwordError } from '../../../../core/errors.js';
-import { parseInput } from '../../../../core/validation.js';
+import type { Parsed } from '../../../../core/rules.js';
 import type { Builder } from '../../../../graphql/builder.js';
 import type { RequestContext } from '../../../../graphql/context.js';
 import { mutation } from '../../../../graphql/mutation.js';
 import { sql } from '../../../../platform/postgres/sql.js';
-import { givenCode, holdAccount } from '../../second-factor/codes.js';
+import { holdAccount } from '../../second-factor/codes.js';
+import { codeRules } from '../../second-factor/manage.js';
 import { deliver, tokenFields } from '../../sessions/payload.js';
 import { type SignedIn, startSession } from '../../sessions/start.js';
 import { addLink } from '../links.js';
@@ -38,10 +38,7 @@ export function startProviderSession(context: RequestContext, vouched: Vouched, 
   });
 }
 
-const rules = z.strictObject({ code: givenCode });
-
-export async function completeProviderSignIn(context: RequestContext, input: unknown): Promise<SignedIn> {
-  const { code } = parseInput(rules, input);
+async function completeProviderSignIn(context: RequestContext, { code }: Parsed<typeof codeRules>): Promise<SignedIn> {
   const vouched = await awaitingCode.read(context);
   if (!vouched) throw nothingWaits();
   const signedIn = await startProviderSession(context, vouched, code);
@@ -58,6 +55,7 @@ export function addProviderSignIn(builder: Builder): void {
     input: (t) => ({
       code: t.string({ required: true, description: 'From the authenticator app, or a recovery code.' }),
     }),
+    rules: codeRules,
     run: async (context, input) => deliver(context, await completeProviderSignIn(context, input), true),
     payload: tokenFields,
   });
