@@ -3,7 +3,7 @@ import type { GraphQLField, GraphQLSchema, OperationDefinitionNode } from 'graph
 import { Kind } from 'graphql';
 import { z } from 'zod';
 import type { Actor } from '../core/actor.js';
-import { badInput, type CatchwordError } from '../core/errors.js';
+import { badInput, type CatchwordError, type Issue } from '../core/errors.js';
 import { encodeGlobalId } from '../core/global-id.js';
 import { CursorCodec } from '../core/paging/cursor.js';
 import type { List } from '../core/paging/list.js';
@@ -61,6 +61,11 @@ interface MutationOptions<Declared extends InputFieldMap, Given, Input, Result> 
   isInputOptional?: boolean;
   /** The use case's own rules for its input, by which commands and jobs parse theirs too. */
   rules?: Rules<Input, Given>;
+  /**
+   * Runs only when the input breaks the rules, and gives the problems to tell. It may add those that take more than a
+   * rule to find. If it excuses them all, the mutation runs without the fields that had them.
+   */
+  reviewIssues?(context: RequestContext, input: Record<string, unknown>, issues: Issue[]): Promise<Issue[]>;
   run: (context: RequestContext, input: NoInfer<Input>) => Promise<Result>;
   payload: ObjectFieldsShape<Types, Result>;
 }
@@ -71,17 +76,38 @@ export function mutation<Result extends object, Declared extends InputFieldMap, 
   name: string,
   options: MutationOptions<Declared, Given, Input, Result> & NoInfer<Matching<Declared, Given>>,
 ): void {
-  const { description, access, isSensitive, precondition, input, isInputOptional, rules, run, payload, ...traits } =
-    options;
+  const {
+    description,
+    access,
+    isSensitive,
+    precondition,
+    input,
+    isInputOptional,
+    rules,
+    reviewIssues,
+    run,
+    payload,
+    ...traits
+  } = options;
   const typeName = name.charAt(0).toUpperCase() + name.slice(1);
   const Payload = builder.objectRef<Result>(`${typeName}Payload`);
   builder.objectType(Payload, { access: 'inherited', description: `What \`${name}\` did.`, fields: payload });
   const InputType =
     input && builder.inputType(`${typeName}Input`, { description: `What \`${name}\` takes.`, fields: input as never });
-  const wrap: Wrap = (validated) => (root, args, context, info) => {
+  const wrap: Wrap = (validated) => async (root, args, context, info) => {
     if (isSensitive) requireRecentSignIn(context);
     precondition?.(context);
-    return validated(root, { input: args.input ?? {} }, context, info);
+    const parse = async (given: object): Promise<Input> => validated(root, { input: given }, context, info) as Input;
+    const given = args.input ?? {};
+    const parsed = await parse(given).catch(async (error: unknown) => {
+      const issues = issuesIn(error)?.map(({ path, message }) => ({ path: path.slice(1), message }));
+      if (!issues || !reviewIssues) throw error;
+      const left = await reviewIssues(context, given, issues);
+      if (left.length > 0) throw badInput(underInput(left));
+      const excused = new Set(issues.map(({ path }) => path[0]));
+      return parse(Object.fromEntries(Object.entries(given).filter(([field]) => !excused.has(field))));
+    });
+    return run(context, parsed).catch(rethrowUnderInput);
   };
   builder.mutationField(name, (t) =>
     t.field({
@@ -96,8 +122,8 @@ export function mutation<Result extends object, Declared extends InputFieldMap, 
         ? { input: t.arg({ type: InputType, required: !isInputOptional, description: 'The details.' }) }
         : {},
       validate: rules && validatedBy(z.object({ input: schemaOf(builder, rules) })),
-      resolve: (_root, args: { input?: unknown }, context) =>
-        run(context, args.input as Input).catch(rethrowUnderInput) as never,
+      // Hands what plugin-zod has parsed to `wrap`, which runs the use case.
+      resolve: (_root, args: { input?: unknown }) => args.input as never,
     }),
   );
 }
@@ -135,10 +161,11 @@ export function targetFields(
 function rethrowUnderInput(error: unknown): never {
   const issues = issuesIn(error);
   if (!issues) throw error;
-  throw badInput(
-    issues.map(({ path, message }) => ({ path: ['input', ...path], message })),
-    (error as CatchwordError).kind,
-  );
+  throw badInput(underInput(issues), (error as CatchwordError).kind);
+}
+
+function underInput(issues: Issue[]): Issue[] {
+  return issues.map(({ path, message }) => ({ path: ['input', ...path], message }));
 }
 
 /** The object whose id a use case returned, read afresh under its visibility rule. */
