@@ -1,9 +1,10 @@
-import { afterAll, describe, expect, it } from 'vitest';
+import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
 import { encodeGlobalId } from '../../src/core/global-id.js';
 import { seedSite, startReceiver } from '../events/support.js';
 import { bearer, seedMember, seedUser } from '../support/auth.js';
 import { runCli } from '../support/cli.js';
 import { startMailbox } from '../support/mail.js';
+import { describeWithRedis, startRedis } from '../support/redis.js';
 import { seedPublication, unique } from '../support/seed.js';
 import { codesOf, TEST_SECRET, useServer } from '../support/server.js';
 import { statementsOf } from '../support/statements.js';
@@ -14,6 +15,7 @@ import {
   newAddress,
   PASSWORD,
   passwordsChecked,
+  serverForTest,
   signIn,
   stoppedClock,
   tally,
@@ -100,6 +102,14 @@ describe('sign-in', () => {
     expect(tally([answer])).toEqual({ UNAUTHENTICATED: 5, RATE_LIMITED: 2 });
   });
 
+  it('counts no field that does not run', async () => {
+    const wrong = `signIn(input: { email: "skipped@example.com", password: "${UNHASHED}" })`;
+    const query = `mutation { ${times(6, (index) => `a${index}: ${wrong} @skip(if: ${index > 0}) { accessToken }`)} }`;
+    const address = newAddress();
+    const answers = await inParallel(6, () => server.send(query, {}, address));
+    expect(tally(answers)).toEqual({ BAD_USER_INPUT: 5, RATE_LIMITED: 1 });
+  });
+
   it('allows 50 failures for one account from all addresses', async () => {
     const answers = await inParallel(51, () => signIn(server, 'target@example.com', UNHASHED, newAddress()));
     expect(tally(answers)).toEqual({ BAD_USER_INPUT: 50, RATE_LIMITED: 1 });
@@ -109,6 +119,23 @@ describe('sign-in', () => {
     const address = newAddress();
     const answers = await inParallel(101, () => signIn(server, `${unique('user')}@example.com`, UNHASHED, address));
     expect(tally(answers)).toEqual({ BAD_USER_INPUT: 100, RATE_LIMITED: 1 });
+  });
+});
+
+describeWithRedis('sign-in on two instances', () => {
+  it('evaluates exactly 5 of 50 parallel guesses that come by aliases and fragments', async () => {
+    const redis = await startRedis();
+    onTestFinished(() => redis.stop());
+    const env = { REDIS_URL: redis.url, DATABASE_URL: server.databaseUrl, CATCHWORD_WORKER: 'off' };
+    const instances = [await serverForTest(env), await serverForTest(env)];
+    const user = await newUser();
+    const guess = (alias: string) => `${alias}: signIn(input: { email: $email, password: "${alias}" }) { accessToken }`;
+    const query = `mutation ($email: String!) { ${guess('a')} ${guess('b')} ... { ${guess('c')} } ...More ...More }
+      fragment More on Mutation { ${guess('d')} ${guess('e')} }`;
+
+    const answers = await inParallel(10, (index) => instances[index % 2]!.send(query, { email: user.email }));
+    expect(tally(answers)).toEqual({ UNAUTHENTICATED: 5, RATE_LIMITED: 45 });
+    expect(await passwordsChecked(server, user)).toBe(5);
   });
 });
 

@@ -1,21 +1,24 @@
 import { defaultFieldResolver, type GraphQLFieldResolver } from 'graphql';
 import { CatchwordError } from '../../../core/errors.js';
-import type { RequestContext } from '../../../graphql/context.js';
+import type { Platform } from '../../../platform/platform.js';
 import { hasCode } from '../../../server/errors/public-error.js';
 import type { Plugin } from '../../../server/phases.js';
 import type { Field } from '../cost/arguments.js';
-import { reserveAttempt } from './reserve.js';
+import { limitStore } from '../stores/index.js';
+import type { Attempt } from '../stores/store.js';
+import { type LimitedContext, reserveAttempt, useLimiter } from './limiter.js';
 import type { Input, RateLimit } from './rules.js';
 import { rateLimitsOf } from './rules.js';
 
-type Resolver = GraphQLFieldResolver<unknown, RequestContext, { input?: Input }>;
+type Resolver = GraphQLFieldResolver<unknown, LimitedContext, { input?: Input }>;
 
 /**
  * Limits the mutations that check a secret, send mail or take text from strangers. The limit sits on the resolver, so
  * each call counts once, by whatever alias or fragment it came, and other operations pay nothing for it.
  */
-export function useSensitiveFields(): Plugin {
+export function useSensitiveFields(platform: Platform): Plugin {
   return {
+    ...useLimiter(platform),
     onSchemaChange({ schema }) {
       for (const field of Object.values<Field>(schema.getMutationType()?.getFields() ?? {})) {
         const rules = rateLimitsOf(field);
@@ -37,18 +40,19 @@ export function useSensitiveFields(): Plugin {
 function limited(resolve: Resolver, rules: RateLimit[]): Resolver {
   return async (parent, args, context, info) => {
     const input: Input = args.input ?? args;
-    const reserved: { rule: RateLimit; settle(counts: boolean): unknown }[] = [];
+    const reserved: { rule: RateLimit; attempt: Attempt }[] = [];
     let failure: { error: unknown } | undefined;
     try {
       for (const rule of rules) {
-        reserved.push({ rule, settle: await reserveAttempt(context, info.fieldName, rule, input) });
+        reserved.push({ rule, attempt: await reserveAttempt(context, rule, input) });
       }
       return await resolve(parent, args, context, info);
     } catch (error) {
       failure = { error };
       throw error;
     } finally {
-      await Promise.all(reserved.map(({ rule, settle }) => settle(counts(rule, input, failure))));
+      const store = limitStore(context.platform);
+      await Promise.all(reserved.map(({ rule, attempt }) => store.settle(attempt, counts(rule, input, failure))));
     }
   };
 }

@@ -48,6 +48,7 @@ export class MemoryStore implements LimitStore {
     if (earlier.length < max) this.attempts.set(key, [...earlier, { id, at: now, isSettled: false }]);
     return {
       count: earlier.length,
+      agesMs: earlier.map(({ at }) => now - at),
       unsettled: earlier.filter(({ at, isSettled }) => !isSettled && at + SETTLE_MS > now).length,
       freeInMs: (earlier[0]?.at ?? now) + windowMs - now,
     };

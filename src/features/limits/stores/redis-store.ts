@@ -40,7 +40,7 @@ const SPEND = `${NOW}
 // A hash from each attempt's id to its time, which is negative until the attempt is settled.
 const RESERVE = `${NOW}
   local max, window = tonumber(ARGV[2]), tonumber(ARGV[3])
-  local count, unsettled, oldest = 0, 0, now
+  local ages, unsettled, oldest = {}, 0, now
   local entries = redis.call('HGETALL', KEYS[1])
   for i = 1, #entries, 2 do
     local signed = tonumber(entries[i + 1])
@@ -48,16 +48,16 @@ const RESERVE = `${NOW}
     if at + window <= now then
       redis.call('HDEL', KEYS[1], entries[i])
     else
-      count = count + 1
+      ages[#ages + 1] = now - at
       oldest = math.min(oldest, at)
       if signed < 0 and at + ${SETTLE_MS} > now then unsettled = unsettled + 1 end
     end
   end
-  if count < max then
+  if #ages < max then
     redis.call('HSET', KEYS[1], ARGV[1], -now)
     redis.call('PEXPIRE', KEYS[1], window)
   end
-  return {count, unsettled, oldest + window - now}`;
+  return {ages, unsettled, oldest + window - now}`;
 
 const SETTLE = `
   local at = redis.call('HGET', KEYS[1], ARGV[1])
@@ -66,7 +66,7 @@ const SETTLE = `
 
 interface Scripts {
   spend(keyCount: number, ...keysThenNumbers: (string | number)[]): Promise<number[]>;
-  reserve(key: string, id: string, max: number, windowMs: number): Promise<[number, number, number]>;
+  reserve(key: string, id: string, max: number, windowMs: number): Promise<[number[], number, number]>;
   settle(key: string, id: string, counts: number): Promise<void>;
 }
 
@@ -101,8 +101,8 @@ export class RedisStore implements LimitStore {
     const { key, id, max, windowMs } = attempt;
     return this.redis.run(
       async () => {
-        const [count, unsettled, freeInMs] = await this.scripts.reserve(PREFIX + key, id, max, windowMs);
-        return { count, unsettled, freeInMs };
+        const [agesMs, unsettled, freeInMs] = await this.scripts.reserve(PREFIX + key, id, max, windowMs);
+        return { count: agesMs.length, agesMs, unsettled, freeInMs };
       },
       () => this.local.reserve(attempt),
     );

@@ -27,6 +27,8 @@ export interface Attempt {
 /** The attempts that were in the window before this one, which was recorded if they were fewer than `max`. */
 export interface Earlier {
   count: number;
+  /** How long ago each was made. Not when, because the store's clock need not be the caller's. */
+  agesMs: number[];
   /** How many of them may yet turn out not to count. */
   unsettled: number;
   /** When the oldest leaves the window. */
