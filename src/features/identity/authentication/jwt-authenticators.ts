@@ -2,20 +2,22 @@ import { decodeJwt, type JWTPayload } from 'jose';
 import type { Authenticator, Grant } from '../../../server/authenticator.js';
 import { keyGrant } from '../keys/authenticator.js';
 import { lookUpKeyById } from '../keys/look-up.js';
-import { narrowedTo, verifyKeyToken } from '../oauth/tokens.js';
+import { keyClaimsOf, narrowedTo } from '../oauth/tokens.js';
 import { loadSessionActor } from '../sessions/start.js';
 import { loadAppActor } from '../single-sign-on/app-tokens.js';
 import { FRESH_MS } from '../single-sign-on/provider/remembered.js';
 import { providerSettings } from '../single-sign-on/settings.js';
-import { verifyAccessToken } from '../tokens/access-tokens.js';
+import { accessClaimsOf } from '../tokens/access-tokens.js';
 
 /** The start of a JSON object, in base64url. */
 export const JWT_PREFIX = 'eyJ';
 
+/** A person's access token. `useTokenVerification` has checked its signature, as it has that of a key's token. */
 export const accessTokenAuthenticator: Authenticator = {
   recognizes: (token) => token.startsWith(JWT_PREFIX),
-  load: async (token, { platform }) => ({
-    actor: await loadSessionActor(platform, await verifyAccessToken(platform, token)),
+  load: async (token, { platform, verifiedToken }) => ({
+    actor: await loadSessionActor(platform, accessClaimsOf(payloadOf(token, verifiedToken))),
+    verifiedToken,
   }),
 };
 
@@ -23,9 +25,10 @@ export const accessTokenAuthenticator: Authenticator = {
 export const keyTokenAuthenticator: Authenticator = {
   recognizes: (token) => 'client_id' in unverifiedClaims(token),
   async load(token, context): Promise<Grant> {
-    const claims = await verifyKeyToken(context.platform, token);
-    const grant = keyGrant(await lookUpKeyById(context.platform, claims.keyId), context);
-    return { ...grant, actor: narrowedTo(claims, grant.actor) };
+    const { platform, verifiedToken } = context;
+    const claims = await keyClaimsOf(platform, payloadOf(token, verifiedToken));
+    const grant = keyGrant(await lookUpKeyById(platform, claims.keyId), context);
+    return { ...grant, actor: narrowedTo(claims, grant.actor), verifiedToken };
   },
 };
 
@@ -43,6 +46,11 @@ export const appTokenAuthenticator: Authenticator = {
     staleAt: new Date(platform.clock.now().getTime() + FRESH_MS),
   }),
 };
+
+/** Absent unless it is this very token that was verified. */
+function payloadOf(token: string, verified: Grant['verifiedToken']): JWTPayload | undefined {
+  return verified?.token.value === token ? verified.payload : undefined;
+}
 
 /** What a token claims, if it is a JWT. Good only for choosing who verifies it. */
 function unverifiedClaims(token: string): JWTPayload {

@@ -14,12 +14,24 @@ export interface Presented {
   mayBeLeftOver: boolean;
 }
 
+declare module '../../../graphql/context.js' {
+  interface RequestContext {
+    /** See `presentedBy`. */
+    presented?: Presented | null;
+  }
+}
+
 const BEARER = /^bearer +(\S+)$/i;
 const NO_TOKEN = /^(?:bearer *)?(?:null|undefined|none|nil|false)?$/i;
 const CREDENTIAL_IN_URL = new RegExp(`${KEY_PREFIX}[\\w-]{43}|[?&](?:access_?token|(?:x-)?api[_-]?key)=`, 'i');
 
 /** The credential that a request carries, if any. A header comes before the cookie. */
 export function presentedBy(context: RequestContext): Presented | null {
+  if (context.presented === undefined) context.presented = readCredential(context);
+  return context.presented;
+}
+
+function readCredential(context: RequestContext): Presented | null {
   const { url = '', headers } = context.req;
   if (url.includes('?') && CREDENTIAL_IN_URL.test(url)) {
     throw new CredentialError('invalid', 'A credential in a URL ends up in logs. Replace it, and send it in a header.');

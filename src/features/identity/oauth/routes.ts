@@ -4,10 +4,11 @@ import type { RequestContext } from '../../../graphql/context.js';
 import type { Route } from '../../../server/routes.js';
 import { httpSettings } from '../../../server/settings/http.js';
 import { KEY_PREFIX } from '../keys/look-up.js';
+import { verifyFormToken } from '../tokens/access-tokens.js';
 import { JWKS_PATH } from '../tokens/signing-keys.js';
 import { authenticateClient } from './client.js';
 import { NO_STORE, OAuthError, oauthErrorResponse } from './oauth-error.js';
-import { revokeKeyToken, signKeyToken, verifyKeyToken } from './tokens.js';
+import { keyClaimsOf, revokeKeyToken, signKeyToken } from './tokens.js';
 
 const TOKEN_PATH = '/oauth/token';
 const REVOCATION_PATH = '/oauth/revoke';
@@ -53,7 +54,8 @@ async function revokeToken(request: Request, context: RequestContext): Promise<R
   const token = form.get('token');
   if (!token) throw new OAuthError('invalid_request', 'token is missing.');
   if (token.startsWith(KEY_PREFIX)) throw new OAuthError('unsupported_token_type', 'Revoke a key with apiKeyRevoke.');
-  const claims = await verifyKeyToken(context.platform, token).catch((error) => {
+  const payload = await verifyFormToken(context.platform, token);
+  const claims = await keyClaimsOf(context.platform, payload).catch((error) => {
     if (!(error instanceof CredentialError)) throw error;
   });
   if (claims && claims.keyId !== context.actor.credential?.id) {

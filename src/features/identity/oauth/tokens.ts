@@ -1,3 +1,4 @@
+import type { JWTPayload } from 'jose';
 import { z } from 'zod';
 import { ACCESS_CHANGED, type Actor } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
@@ -7,7 +8,7 @@ import { idOf } from '../../../core/validation.js';
 import { write } from '../../../core/write.js';
 import type { Platform } from '../../../platform/platform.js';
 import { earliest } from '../keys/terms.js';
-import { type AccessToken, signClaims, verifyClaims } from '../tokens/access-tokens.js';
+import { type AccessToken, parseClaims, signClaims } from '../tokens/access-tokens.js';
 import { currentSigningKey } from '../tokens/signing-keys.js';
 
 /** What a token that a key was traded for says. */
@@ -28,8 +29,9 @@ export async function signKeyToken(platform: Platform, { keyId, scopes, expiresA
   return signClaims(platform, await currentSigningKey(platform), claims, expiresAt);
 }
 
-export async function verifyKeyToken(platform: Platform, token: string): Promise<VerifiedClaims> {
-  const { jti: tokenId, client_id: keyId, scope, expiresAt } = await verifyClaims(platform, token, claimRules);
+/** Refuses a token that did not verify, or has been revoked. */
+export async function keyClaimsOf(platform: Platform, payload: JWTPayload | undefined): Promise<VerifiedClaims> {
+  const { jti: tokenId, client_id: keyId, scope, expiresAt } = parseClaims(payload, claimRules);
   if (await platform.db.prisma.revokedToken.count({ where: { id: tokenId } })) {
     throw new CredentialError('ended', 'The access token has been revoked.');
   }

@@ -1,7 +1,5 @@
 import { type KeyObject, randomUUID } from 'node:crypto';
-import { type JWTExtendContextFields, useJWT } from '@graphql-yoga/plugin-jwt';
-import { createLogger } from 'graphql-yoga';
-import { decodeProtectedHeader, type JWTPayload, SignJWT } from 'jose';
+import { decodeProtectedHeader, type JWTPayload, jwtVerify, SignJWT } from 'jose';
 import { z } from 'zod';
 import { CredentialError } from '../../../core/credential-error.js';
 import { encodeGlobalId, isUuid } from '../../../core/global-id.js';
@@ -21,7 +19,6 @@ const sessionClaims = z.object({ sid: z.string().refine(isUuid) });
 
 const secondsOf = (time: Date): number => Math.floor(time.getTime() / 1000);
 const issuerOf = ({ config }: Platform): string => httpSettings.of(config).publicUrl ?? 'catchword';
-const invalid = (): CredentialError => new CredentialError('invalid', 'The access token is not valid.');
 
 export interface AccessClaims {
   sessionId: string;
@@ -42,8 +39,8 @@ export function signAccessToken(
   return signClaims(platform, key, { sub: encodeGlobalId('User', session.userId), sid: session.id });
 }
 
-export async function verifyAccessToken(platform: Platform, token: string): Promise<AccessClaims> {
-  const { sid, expiresAt } = await verifyClaims(platform, token, sessionClaims);
+export function accessClaimsOf(payload: JWTPayload | undefined): AccessClaims {
+  const { sid, expiresAt } = parseClaims(payload, sessionClaims);
   return { sessionId: sid, expiresAt };
 }
 
@@ -67,18 +64,35 @@ export async function signClaims(
   return { accessToken, expiresAt: new Date(expiry * 1000) };
 }
 
-/** Checks all but the expiry, which the caller compares with the clock on every request. */
-export async function verifyClaims<Claims>(
-  platform: Platform,
-  token: string,
-  rules: z.ZodType<Claims>,
-): Promise<Claims & { expiresAt: Date }> {
+/** What a verifier must require of a token, in the words of both jsonwebtoken and jose. */
+export function verificationOptions(platform: Platform): {
+  algorithms: [typeof ALGORITHM];
+  issuer: string;
+  audience: string;
+} {
+  return { algorithms: [ALGORITHM], issuer: issuerOf(platform), audience: AUDIENCE };
+}
+
+/** The public key that a token names, if it has the form of our access tokens and the key is in use. */
+export async function signingKeyOf(platform: Platform, token: string): Promise<KeyObject | undefined> {
   const kid = keyIdOf(token);
-  // Fetched here, because the plugin would take a database outage for a bad token.
-  const key = kid && (await publicKeys(platform).fetch(kid));
-  if (!key) throw invalid();
-  const { data } = rules.and(expiryClaim).safeParse(await verifiedPayload(platform, token, key).catch(() => null));
-  if (!data) throw invalid();
+  return kid ? publicKeys(platform).fetch(kid) : undefined;
+}
+
+/** For a token in a route's form. Routes are answered before the JWT plugin, which verifies a request's credential. */
+export async function verifyFormToken(platform: Platform, token: string): Promise<JWTPayload | undefined> {
+  const key = await signingKeyOf(platform, token);
+  const options = { ...verificationOptions(platform), currentDate: platform.clock.now() };
+  return key && (await jwtVerify(token, key, options).catch(() => undefined))?.payload;
+}
+
+/** `payload` is absent for a token that did not verify. The caller compares the expiry with the clock. */
+export function parseClaims<Claims>(
+  payload: JWTPayload | undefined,
+  rules: z.ZodType<Claims>,
+): Claims & { expiresAt: Date } {
+  const { data } = rules.and(expiryClaim).safeParse(payload);
+  if (!data) throw new CredentialError('invalid', 'The access token is not valid.');
   return { ...data, expiresAt: new Date(data.exp * 1000) };
 }
 
@@ -90,24 +104,4 @@ function keyIdOf(token: string): string | null {
   } catch {
     return null;
   }
-}
-
-/** Runs the plugin for one token. In Yoga's list it would verify again on every request. */
-async function verifiedPayload(platform: Platform, token: string, key: KeyObject): Promise<unknown> {
-  const plugin = useJWT({
-    tokenLookupLocations: [() => ({ token })],
-    // Typed as text, but passed on to jsonwebtoken, which takes a KeyObject.
-    signingKeyProviders: [() => key as unknown as string],
-    // The plugin gives one error for an expired token and a forged one.
-    tokenVerification: {
-      algorithms: [ALGORITHM],
-      issuer: issuerOf(platform),
-      audience: AUDIENCE,
-      ignoreExpiration: true,
-    },
-  });
-  const serverContext: { jwt?: JWTExtendContextFields } = {};
-  plugin.onYogaInit?.({ yoga: { logger: createLogger('silent') } } as never);
-  await plugin.onRequestParse?.({ serverContext } as never);
-  return serverContext.jwt?.payload;
 }
