@@ -6,7 +6,8 @@ const MAX_TOKENS = 1500;
 /**
  * Whether graphql-jit can be trusted with a document that a caller wrote. It builds its own names by joining aliases
  * with underscores, so `a_b` and `b { a }` would be taken for one field. It also notes each directive on the syntax
- * node, which is wrong for a fragment that is spread under two conditions.
+ * node, which is wrong for a fragment that is spread under two conditions. It is pinned, because these rules follow
+ * from its source.
  */
 export function isCompilable(document: DocumentNode): boolean {
   let isPlain = (document.tokenCount ?? 0) <= MAX_TOKENS;
