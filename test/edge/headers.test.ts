@@ -1,7 +1,8 @@
 import fc from 'fast-check';
-import { describe, expect, it } from 'vitest';
+import { beforeEach, describe, expect, it } from 'vitest';
 import { loadConfig } from '../../src/index.js';
 import { trustProxies } from '../../src/server/forwarded.js';
+import { stoppedClock } from '../limits/support.js';
 import { codesOf, useServer } from '../support/server.js';
 import { lineOf, PRODUCTION } from './support.js';
 
@@ -174,6 +175,42 @@ describe('CORS', () => {
       expect(answer.headers.get('Access-Control-Allow-Origin')).toBe('*');
       expect(answer.headers.get('Access-Control-Allow-Credentials')).toBeNull();
     }
+  });
+});
+
+describe('a refused origin', () => {
+  const Origin = 'http://localhost:5173';
+  const clock = stoppedClock();
+  const strict = useServer({ CATCHWORD_CORS_ORIGINS: APP }, { clock });
+  const open = useServer({ CATCHWORD_CORS_ORIGINS: '*' }, { clock });
+  const loggedBy = ({ logs }: typeof strict) =>
+    logs.filter(({ msg }) => msg?.includes('CATCHWORD_CORS_ORIGINS')).map(({ origin }) => origin);
+  beforeEach(() => {
+    clock.advance(60);
+    for (const { logs } of [strict, open]) logs.length = 0;
+  });
+
+  it.each([
+    ['a preflight', strict, { method: 'OPTIONS', headers: { Origin, 'Access-Control-Request-Method': 'POST' } }],
+    ['a GET', strict, { headers: { Origin } }],
+    ['a cookie under the wildcard', open, { method: 'POST', headers: { Origin, Cookie: 'a=b' } }],
+    ['a form under the wildcard', open, { method: 'POST', headers: { Origin }, body: new URLSearchParams() }],
+  ])('is logged once, with the setting, for %s', async (_name, server, init) => {
+    for (let sent = 0; sent < 2; sent++) await fetch(server.url, init);
+    expect(loggedBy(server)).toEqual([Origin]);
+  });
+
+  it('is not logged for a page that is let in, nor in production', async () => {
+    for (const allowed of [APP, strict.origin]) await strict.send(PING, {}, { Origin: allowed });
+    await open.send(PING, {}, { Origin });
+    expect((await live.send(PING, {}, { Origin, Cookie: 'a=b' })).status).toBe(403);
+    expect([strict, open, live].flatMap(loggedBy)).toEqual([]);
+  });
+
+  it('is logged as short, plain text, for at most 10 origins a minute', async () => {
+    for (let sent = 0; sent < 12; sent++) await strict.send(PING, {}, { Origin: `${sent}"\x9b%s`.padEnd(5000, 'a') });
+    expect(loggedBy(strict)).toHaveLength(10);
+    expect(loggedBy(strict)[0]).toBe('0"?%s'.padEnd(200, 'a'));
   });
 });
 

@@ -32,7 +32,10 @@ const bytesOf = (text: string): number => 2 * text.length + 256;
 /** A cache that kept a miss would hide the document once it is known. */
 const UNCACHED = { headers: { 'Cache-Control': 'no-store' } };
 
-/** Turns an id into its document: a trusted one from a manifest, or one that a client has registered (APQ). */
+/**
+ * Turns an id into its document: a trusted one from a manifest, or one that a client has registered (APQ). Yoga's plugin
+ * for persisted operations admits all text or none, and so would refuse a trusted document that is sent in full.
+ */
 export function usePersistedDocuments({ config }: Platform): Plugin {
   const edge = edgeSettings.of(config);
   const trusted = readManifests(edge.manifests);

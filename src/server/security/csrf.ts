@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { CatchwordError } from '../../core/errors.js';
+import type { Config } from '../../platform/config/index.js';
 import type { Platform } from '../../platform/platform.js';
 import { problemResponse } from '../errors/problem.js';
 import type { Plugin } from '../phases.js';
@@ -12,12 +13,15 @@ const SIMPLE_TYPE = /^\s*(?:$|text\/plain|application\/x-www-form-urlencoded|mul
 
 const FOREIGN_PAGE = 'This request comes from a page whose origin is not in CATCHWORD_CORS_ORIGINS.';
 
-/**
- * Two defences, each enough alone. GraphQL is never read from a body that needs no preflight, which also stops a forged
- * sign-in. And a post from a foreign page is refused if it has cookies or needed no preflight. Yoga refuses a mutation
- * by GET.
- */
-export function useCsrfProtection({ config }: Platform): Plugin {
+const isSimple = (headers: IncomingHttpHeaders): boolean => SIMPLE_TYPE.test(headers['content-type'] ?? '');
+
+interface ForgeryChecks {
+  isFromForeignPage(headers: IncomingHttpHeaders): boolean;
+  /** Whether a post with these headers is refused. */
+  mayBeForged(headers: IncomingHttpHeaders): boolean;
+}
+
+export function forgeryChecks(config: Config): ForgeryChecks {
   const trusted = new Set([...edgeSettings.of(config).corsOrigins, httpSettings.of(config).publicUrl]);
   trusted.delete(ANY_ORIGIN);
 
@@ -28,10 +32,19 @@ export function useCsrfProtection({ config }: Platform): Plugin {
     return origin !== undefined && origin !== `http://${host}` && origin !== `https://${host}`;
   }
 
-  const isSimple = (headers: IncomingHttpHeaders): boolean => SIMPLE_TYPE.test(headers['content-type'] ?? '');
   const mayBeForged = (headers: IncomingHttpHeaders): boolean =>
     isFromForeignPage(headers) && (headers.cookie !== undefined || isSimple(headers));
 
+  return { isFromForeignPage, mayBeForged };
+}
+
+/**
+ * Two defences, each enough alone. GraphQL is never read from a body that needs no preflight, which also stops a forged
+ * sign-in. And a post from a foreign page is refused if it has cookies or needed no preflight. Yoga refuses a mutation
+ * by GET.
+ */
+export function useCsrfProtection({ config }: Platform): Plugin {
+  const { mayBeForged } = forgeryChecks(config);
   return {
     onRequest({ serverContext: context, endResponse }) {
       if (context.req.method !== 'POST' || !mayBeForged(context.req.headers)) return;

@@ -18,7 +18,8 @@ export const logRefusedOrigin = defineService(({ config, log, clock }) => {
       since = now;
       logged.clear();
     }
-    const origin = header.slice(0, MAX_ORIGIN_LENGTH);
+    // A real origin is ASCII, and JSON would pass some of a terminal's control characters through.
+    const origin = header.slice(0, MAX_ORIGIN_LENGTH).replace(/[^ -~]/g, '?');
     if (logged.has(origin) || logged.size >= MAX_LOGGED_A_MINUTE) return;
     logged.add(origin);
     log.warn({ origin }, 'A page of another origin was refused. To allow it, add its origin to CATCHWORD_CORS_ORIGINS');
