@@ -3,6 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { settingsOf } from '../src/app/config.js';
 import { BUILT_IN } from '../src/app/project.js';
 import type { Setting } from '../src/platform/config/setting.js';
+import { table } from './markdown-table.js';
 
 const VARIABLES_HEADING = '## Variables\n';
 
@@ -23,11 +24,13 @@ export function renderEnvExample(): string {
 
 /** Keeps the page's prose and replaces everything under its last heading. */
 export function renderConfigurationPage(page: string): string {
-  const row = ({ variable, description, default: value }: Setting): string =>
-    `| \`${variable}\` | ${value ? `\`${value}\`` : 'unset'} | ${description.replaceAll('|', '\\|')} |\n`;
+  const row = ({ variable, description, default: value }: Setting): string[] => [
+    `\`${variable}\``,
+    value ? `\`${value}\`` : 'unset',
+    description,
+  ];
   const tables = renderAreas(
-    (title, settings) =>
-      `### ${title}\n\n| Variable | Default | Meaning |\n| --- | --- | --- |\n${settings.map(row).join('')}`,
+    (title, settings) => `### ${title}\n\n${table(['Variable', 'Default', 'Meaning'], settings.map(row))}\n`,
   );
   return `${page.split(VARIABLES_HEADING)[0]}${VARIABLES_HEADING}\n${tables}`;
 }

@@ -8,7 +8,6 @@ import { LIMITS } from '../src/features/limits/shape/limits.js';
 import { traitsOf } from '../src/graphql/mutation.js';
 import { resolveNumber } from '../src/platform/config/setting.js';
 import { buildSchema } from '../src/server/request-handler.js';
-import { capRows } from './cap-rows.js';
 
 type Setting = Exclude<keyof typeof area.settings, 'redisUrl'>;
 
@@ -76,6 +75,5 @@ export function limitRows(): string[][] {
     setting('Time for an operation', 'requestTimeoutMs', 'ms', UNAVAILABLE),
     setting('Time for an SQL statement', 'statementTimeoutMs', 'ms', '`UNAVAILABLE` on the field'),
     setting('Wait for a database connection', 'poolTimeoutMs', 'ms', '`UNAVAILABLE` on the field'),
-    ...capRows(),
   ];
 }

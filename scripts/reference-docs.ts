@@ -1,11 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { registryOf } from '../src/app/project.js';
 import { Role } from '../src/generated/prisma/enums.js';
+import { capRows } from './cap-rows.js';
+import { commandSections } from './command-sections.js';
 import { limitRows } from './limit-rows.js';
+import { table } from './markdown-table.js';
 
-function table(header: string[], rows: string[][]): string {
-  return [header, header.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
-}
+const GENERATED = /(?<=<!-- generated -->\n).*?(?=<!-- \/generated -->)/gs;
 
 function errorTable(): string {
   const rows = [...registryOf().errors.values()]
@@ -30,18 +31,35 @@ function permissionTables(): string {
   ].join('\n\n');
 }
 
-/** The pages whose tables come from the code, as they should read now, by file. */
+function eventTable(): string {
+  const bySubject = new Map<string, string[]>();
+  for (const [type, subject] of registryOf().events) {
+    bySubject.set(subject, [...(bySubject.get(subject) ?? []), `\`${type}\``]);
+  }
+  const rows = [...bySubject].map(([subject, types]) => [`\`${subject}\``, types.join(', ')]);
+  return table(['Subject', 'Types'], rows);
+}
+
+/** The pages with generated parts, as they should read now, by file. */
 export function renderReferenceDocs(): Map<URL, string> {
-  const tables = {
-    'errors.md': errorTable(),
-    'permissions.md': permissionTables(),
-    'limits.md': table(['Limit', 'Allows', 'Refusal', 'Setting'], limitRows()),
+  const partsByPage = {
+    'commands.md': [commandSections().join('\n\n')],
+    'errors.md': [errorTable()],
+    'event-types.md': [eventTable()],
+    'permissions.md': [permissionTables()],
+    'limits.md': [
+      table(['Limit', 'Allows', 'Refusal', 'Setting'], limitRows()),
+      table(['Cap', 'Allows', 'Refusal', 'Setting'], capRows()),
+    ],
   };
   return new Map(
-    Object.entries(tables).map(([name, text]) => {
+    Object.entries(partsByPage).map(([name, parts]) => {
       const file = new URL(`../docs/reference/${name}`, import.meta.url);
-      const marked = /(?<=<!-- generated -->\n).*(?=<!-- \/generated -->)/s;
-      return [file, readFileSync(file, 'utf8').replace(marked, () => `\n${text}\n\n`)];
+      const page = readFileSync(file, 'utf8');
+      if (page.match(GENERATED)?.length !== parts.length) {
+        throw new Error(`${name} must mark ${parts.length} generated part(s).`);
+      }
+      return [file, page.replace(GENERATED, () => `\n${parts.shift()}\n\n`)];
     }),
   );
 }

@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { join, relative } from 'node:path';
+import { basename, join, relative } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import MarkdownIt from 'markdown-it';
 import { expect, it } from 'vitest';
@@ -26,4 +26,25 @@ function problemWith(link: string, page: string): string[] {
 it.each(PAGES)('%s links only to files and headings that exist', (name) => {
   const page = join(ROOT, name);
   expect(attributesOf(page, 'href|src').flatMap((link) => problemWith(link, page))).toEqual([]);
+});
+
+const manual = PAGES.filter((name) => name.startsWith('docs/') && name !== 'docs/README.md');
+
+it('lists every page in the index', () => {
+  const listed = attributesOf(join(ROOT, 'docs/README.md'), 'href').map((link) => join('docs', link));
+  expect(manual.filter((name) => !listed.includes(name))).toEqual([]);
+});
+
+it('gives each page a file name of its own, which is its slug in the demo', () => {
+  const names = manual.map((name) => basename(name));
+  expect(names).toEqual([...new Set(names)]);
+});
+
+// Other pages also name the files of the reader's own project.
+const aboutTheCode = ['CONTRIBUTING.md', ...manual.filter((name) => name.startsWith('docs/internals/'))];
+
+it.each(aboutTheCode)('%s names only source files that exist', (name) => {
+  const paths =
+    readFileSync(join(ROOT, name), 'utf8').match(/(?<=`)(?:src|test|bench|scripts)\/\w[\w./-]*(?=`)/g) ?? [];
+  expect(paths.filter((path) => !existsSync(join(ROOT, path)))).toEqual([]);
 });
