@@ -55,6 +55,14 @@ export function canSomewhere(actor: Actor, scope: Scope): boolean {
   return [all, own].some((places) => places === 'everywhere' || places.length > 0);
 }
 
+/** The publications in which an actor holds any permission, other than those over its own account. */
+export function publicationsInReach(actor: Actor): 'everywhere' | string[] {
+  const places = [...actor.permissions]
+    .filter(([, { level }]) => level !== 'account')
+    .flatMap(([scope]) => Object.values(reachOf(actor, scope)));
+  return places.includes('everywhere') ? 'everywhere' : [...new Set(places.flat())];
+}
+
 /** Whether `can` says yes to an actor wherever it does to another of the same user. */
 export function holdsAllOf(actor: Actor, other: Actor): boolean {
   return [...other.permissions.keys()].every((scope) => {

@@ -4,6 +4,8 @@ import { ADMINS, EVERYONE, OWNERS, type Rows } from '../table/row.js';
 export const rows: Rows = {
   Publication: { allow: EVERYONE, on: ({ site }) => site },
   'Query.publication': { allow: EVERYONE, args: ({ site }) => ({ slug: site.slug }) },
+  // Anyone may ask. Whose list holds what is in publications.test.ts.
+  'Query.publications': { allow: EVERYONE },
   'Mutation.publicationCreate': {
     allow: ADMINS,
     scopes: ['instance:admin'],

@@ -1,9 +1,12 @@
+import type { Actor } from '../../../core/actor.js';
 import type { List } from '../../../core/paging/list.js';
-import { allowedWhere } from '../../../core/policy.js';
+import { allowedWhere, publicationsInReach } from '../../../core/policy.js';
 import { defineEntity } from '../../../core/reading/entity.js';
 import { PARENT_ID } from '../../../core/reading/relation.js';
 import type { Role } from '../../../generated/prisma/enums.js';
-import { and, enumLiteral, raw, sql } from '../../../platform/postgres/sql.js';
+import { and, enumLiteral, raw, sql, TRUE } from '../../../platform/postgres/sql.js';
+import type { PublicationRow } from '../../publications/entity.js';
+import { publications } from '../../publications/entity.js';
 import { hasSecondFactor } from '../accounts/actor.js';
 
 export interface MemberRow {
@@ -45,6 +48,16 @@ export function memberList(parent: 'publication_id' | 'user_id', role?: Role | n
     entity: members,
     where: and(sql`${raw(`member.${parent}`)} = ${PARENT_ID}`, role && sql`member.role = ${enumLiteral(role)}`),
     order: { name: 'CREATED_AT', key: raw('member.created_at'), keyType: 'timestamptz' },
+  };
+}
+
+/** Where the actor can do more than a stranger, or could with a second factor: a client must be able to say so. */
+export function publicationsOf(actor: Actor): List<PublicationRow> {
+  const ids = publicationsInReach({ ...actor, roles: new Map([...actor.roles, ...(actor.withheldRoles ?? [])]) });
+  return {
+    entity: publications,
+    where: ids === 'everywhere' ? TRUE : sql`${publications.id} = ANY(${ids}::uuid[])`,
+    order: { name: 'SLUG', key: raw('publication.slug'), keyType: 'text' },
   };
 }
 

@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { Role as RoleValue } from '../../../generated/prisma/enums.js';
 import type { Builder } from '../../../graphql/builder.js';
-import { connectionField } from '../../../graphql/connection.js';
+import { connectionField, rootConnectionField } from '../../../graphql/connection.js';
 import { defineEnum } from '../../../graphql/define-type.js';
 import { nodeRef, nodeType, referenceField, versionField, viewerCanField } from '../../../graphql/node.js';
 import { asSubject, publications } from '../../publications/entity.js';
 import { users } from '../accounts/entity.js';
-import { INVITATIONS_OF_PUBLICATION, invitations, memberList, members } from './entity.js';
+import { INVITATIONS_OF_PUBLICATION, invitations, memberList, members, publicationsOf } from './entity.js';
 
 export const Role = defineEnum('Role', 'What a member may do in a publication.', {
   OWNER: 'Everything, including members, settings, webhooks and the audit log.',
@@ -90,6 +90,16 @@ export function addMemberTypes(builder: Builder): void {
       list: () => INVITATIONS_OF_PUBLICATION,
     }),
   }));
+
+  builder.queryField('publications', (t) =>
+    rootConnectionField(t, {
+      of: publications,
+      description:
+        "The caller's publications, by slug: those where they have a role, or all for an instance admin. A key or an app lists only those where one of its scopes counts. Empty for an anonymous caller.",
+      access: 'public',
+      list: (_args, actor) => publicationsOf(actor),
+    }),
+  );
 
   builder.objectField(nodeRef(builder, users), 'memberships', (t) =>
     connectionField(t, {
