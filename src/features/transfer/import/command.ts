@@ -3,6 +3,7 @@ import { keepHeapLean } from '../../../platform/lean-heap.js';
 import type { Cli } from '../../../server/feature.js';
 import type { ImportOptions } from './import-path.js';
 import type { Progress } from './report.js';
+import { describeSampleQuery } from './sample-query.js';
 import { DATE_ORDERS } from './text/read-options.js';
 
 const EXAMPLES = `
@@ -57,18 +58,13 @@ async function runImport(
   const { importPath } = await import('./import-path.js');
   const { describeReport } = await import('./report.js');
   const progress = progressLine(process.stderr);
-  const report = await cli
-    .withPlatform((platform) =>
-      importPath(platform, {
-        ...flags,
-        path,
-        publicationSlug: publication,
-        columns: column,
-        onProgress: progress.show,
-      }),
-    )
-    .finally(progress.clear);
-  process.stdout.write(`${json ? JSON.stringify(report, null, 2) : describeReport(report)}\n`);
+  const options = { ...flags, path, publicationSlug: publication, columns: column, onProgress: progress.show };
+  await cli.withPlatform(async (platform) => {
+    const report = await importPath(platform, options).finally(progress.clear);
+    process.stdout.write(`${json ? JSON.stringify(report, null, 2) : describeReport(report)}\n`);
+    if (json || report.dryRun) return;
+    process.stdout.write(`\n${await describeSampleQuery(platform, report.publication.slug)}\n`);
+  });
 }
 
 /** One line that is redrawn on a terminal, and a line every few seconds in a log. */
