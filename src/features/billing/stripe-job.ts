@@ -34,12 +34,6 @@ export function defineStripeJob({ name, dueWhen, step }: StripeJob): Job {
   });
 }
 
-export const HOUR_MS = 3_600_000;
-
-export function fromNow({ clock }: Platform, milliseconds: number): Date {
-  return new Date(clock.now().getTime() + milliseconds);
-}
-
 export function retryMs({ config }: Platform): number {
   return billingSettings.of(config).reportSeconds * 1000;
 }

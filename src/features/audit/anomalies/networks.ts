@@ -8,14 +8,14 @@ import { sql } from '../../../platform/postgres/sql.js';
 import { defineService } from '../../../platform/services.js';
 import type { Grant } from '../../../server/authenticator.js';
 import type { KnownKey } from '../../identity/keys/look-up.js';
-import { Notes } from './notes.js';
+import { SourceBuffer } from './buffer.js';
 import { reportAnomaly } from './report.js';
 
 /** How many networks are remembered for a key. The oldest make room. */
 const MAX_NETWORKS = 100;
 
 /** The first request from each network that a key was not known to be used from. */
-type Visits = Map<string, { address: string; requestId: string }>;
+type FirstRequests = Map<string, { address: string; requestId: string }>;
 
 /** Wide enough that a provider which changes a customer's address mostly stays within it. */
 function rangeOf(address: string): string {
@@ -50,17 +50,17 @@ function networkWatch({ id, seenNetworks }: KnownKey): (context: RequestContext)
 }
 
 export const newNetworks = defineService(
-  (platform) => new Notes<Visits>(platform, (notes) => examine(platform, notes)),
+  (platform) => new SourceBuffer<FirstRequests>(platform, (notes) => examine(platform, notes)),
 );
 
-async function examine(platform: Platform, notes: Map<string, Visits>): Promise<void> {
+async function examine(platform: Platform, notes: Map<string, FirstRequests>): Promise<void> {
   for (const [keyId, visits] of notes) {
     await write(systemContext(platform), (change) => remember(change, keyId, visits));
     notes.delete(keyId);
   }
 }
 
-async function remember(change: Change, id: string, visits: Visits): Promise<void> {
+async function remember(change: Change, id: string, visits: FirstRequests): Promise<void> {
   const [key] = await change.db.query<{ userId: string; confinedTo: string | null; seen: string[] }>(sql`
     SELECT user_id AS "userId", publication_id AS "confinedTo", seen_networks AS seen
     FROM api_keys WHERE id = ${id}::uuid FOR NO KEY UPDATE`);

@@ -8,7 +8,7 @@ import { defineService } from '../../../platform/services.js';
 import type { Plugin } from '../../../server/phases.js';
 import { networkOf } from '../../limits/caller.js';
 import { auditSettings } from '../settings.js';
-import { Notes } from './notes.js';
+import { SourceBuffer } from './buffer.js';
 import { reportAnomaly } from './report.js';
 
 declare module '../../../graphql/context.js' {
@@ -21,7 +21,7 @@ declare module '../../../graphql/context.js' {
 const WINDOW_MINUTES = 5;
 const MAX_AIMED_AT = 10;
 
-interface Tally {
+interface RefusalCount {
   count: number;
   userId: string | null;
   /** Of the first request, as a way into the log. */
@@ -56,9 +56,11 @@ function noteRefusal(context: RequestContext): void {
   if (deniedIn && tally.aimedAt.size < MAX_AIMED_AT) tally.aimedAt.add(deniedIn);
 }
 
-export const refusals = defineService((platform) => new Notes<Tally>(platform, (notes) => examine(platform, notes)));
+export const refusals = defineService(
+  (platform) => new SourceBuffer<RefusalCount>(platform, (notes) => examine(platform, notes)),
+);
 
-async function examine(platform: Platform, tallies: Map<string, Tally>): Promise<void> {
+async function examine(platform: Platform, tallies: Map<string, RefusalCount>): Promise<void> {
   const totals = await addToTotals(platform, tallies);
   for (const [source, { userId, request, requestedIn, aimedAt }] of tallies) {
     const total = totals.get(source) ?? 0;
@@ -81,7 +83,7 @@ async function examine(platform: Platform, tallies: Map<string, Tally>): Promise
 }
 
 /** Gives each source's refusals on all instances. Its window opens with its first refusal. */
-async function addToTotals({ db, clock }: Platform, tallies: Map<string, Tally>): Promise<Map<string, number>> {
+async function addToTotals({ db, clock }: Platform, tallies: Map<string, RefusalCount>): Promise<Map<string, number>> {
   const counts = [...tallies.values()].map(({ count }) => count);
   const isOpen = sql`kept.since > excluded.since - make_interval(mins => ${WINDOW_MINUTES})`;
   // Locking in one order keeps two instances from a deadlock.

@@ -3,6 +3,7 @@ import { recordEvent } from '../../../core/events.js';
 import type { Change } from '../../../core/write.js';
 import { definePurge } from '../../../platform/jobs/purge.js';
 import { sql } from '../../../platform/postgres/sql.js';
+import { DAY_MS } from '../../../platform/time.js';
 import { storeAudit } from '../log/store.js';
 
 /** A burst is over when nothing of it has been seen for this long. */
@@ -70,7 +71,7 @@ async function publicationsConcerned({ db }: Change, anomaly: Anomaly): Promise<
 }
 
 /** Longer than any burst can pause. */
-const keepMs = (): number => 4 * 86_400_000;
+const keepMs = (): number => 4 * DAY_MS;
 
 export const ANOMALY_PURGES = [
   definePurge({ name: 'anomalies.purge', cron: '47 3 * * *', table: 'anomaly_bursts', column: 'seen_at', keepMs }),

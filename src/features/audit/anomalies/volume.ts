@@ -3,7 +3,7 @@ import { write } from '../../../core/write.js';
 import { defineJob } from '../../../platform/jobs/job.js';
 import type { Platform } from '../../../platform/platform.js';
 import { sql } from '../../../platform/postgres/sql.js';
-import { DAY_MS, dayOf } from '../../billing/usage/calendar.js';
+import { DAY_MS, dayOf } from '../../../platform/time.js';
 import { auditSettings } from '../settings.js';
 import { reportAnomaly } from './report.js';
 

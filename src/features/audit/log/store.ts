@@ -7,6 +7,7 @@ import type { Change } from '../../../core/write.js';
 import { definePurge } from '../../../platform/jobs/purge.js';
 import type { Platform } from '../../../platform/platform.js';
 import { or, type Sql, sql } from '../../../platform/postgres/sql.js';
+import { DAY_MS } from '../../../platform/time.js';
 import { requireRoom } from '../../limits/caps.js';
 import { AUDITED_ACTIONS_CAP } from '../caps.js';
 import { auditSettings } from '../settings.js';
@@ -74,5 +75,5 @@ export const purgeEntries = definePurge({
   cron: '17 * * * *',
   table: 'audit_entries',
   column: 'occurred_at',
-  keepMs: ({ config }) => auditSettings.of(config).retentionDays * 86_400_000,
+  keepMs: ({ config }) => auditSettings.of(config).retentionDays * DAY_MS,
 });

@@ -1,10 +1,11 @@
 import { defineJob } from '../../../platform/jobs/job.js';
 import { definePurge } from '../../../platform/jobs/purge.js';
 import { sql } from '../../../platform/postgres/sql.js';
+import { fromNow } from '../../../platform/time.js';
 import { isStripeOutage } from '../stripe.js';
-import { defineStripeJob, fromNow, retryMs } from '../stripe-job.js';
+import { defineStripeJob, retryMs } from '../stripe-job.js';
 import { backOff, claimReport, gatherReports, updateReport } from './queue.js';
-import { MAX_AGE_MS, sendOnce } from './send.js';
+import { MAX_AGE_MS, sendReport } from './send.js';
 
 /** A refusal, such as for a meter that was deactivated, lasts until somebody acts. */
 const INTERVALS_AFTER_REFUSAL = 10;
@@ -29,7 +30,7 @@ export const sendReports = defineStripeJob({
       return true;
     }
     try {
-      await sendOnce(platform, stripe, report);
+      await sendReport(platform, stripe, report);
     } catch (error) {
       if (isStripeOutage(error)) {
         log.warn({ err: error, ...about }, 'Stripe did not answer; reports wait');

@@ -1,7 +1,8 @@
 import type { MeterReport, Plan, Subscriber } from '../../../generated/prisma/client.js';
 import type { Platform } from '../../../platform/platform.js';
 import { sql } from '../../../platform/postgres/sql.js';
-import { fromNow, leaseMs, retryMs } from '../stripe-job.js';
+import { fromNow } from '../../../platform/time.js';
+import { leaseMs, retryMs } from '../stripe-job.js';
 
 export type Report = MeterReport & { plan: Plan; subscriber: Subscriber };
 

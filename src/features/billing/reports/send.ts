@@ -1,8 +1,7 @@
 import type Stripe from 'stripe';
 import type { Platform } from '../../../platform/platform.js';
+import { DAY_MS, fromNow, HOUR_MS } from '../../../platform/time.js';
 import { asStripeError, toSeconds } from '../stripe.js';
-import { fromNow, HOUR_MS } from '../stripe-job.js';
-import { DAY_MS } from '../usage/calendar.js';
 import { type Report, updateReport } from './queue.js';
 
 /** Stripe refuses a repeated identifier for 24 hours. */
@@ -12,7 +11,7 @@ export const MAX_AGE_MS = 34 * DAY_MS;
 const MINUTE_MS = 60_000;
 
 /** Resolves once Stripe has the report, whether from this attempt or from an earlier one. */
-export async function sendOnce(platform: Platform, stripe: Stripe, report: Report): Promise<void> {
+export async function sendReport(platform: Platform, stripe: Stripe, report: Report): Promise<void> {
   const { id, calls, occurredAt, inDoubtSince, plan, subscriber } = report;
   if (inDoubtSince && inDoubtSince < fromNow(platform, -SAFE_TO_REPEAT_MS)) {
     if (await isInTotals(platform, stripe, report)) return;

@@ -9,10 +9,10 @@ import { idOf, webUrl } from '../../../core/validation.js';
 import { write } from '../../../core/write.js';
 import type { Publication, Subscriber } from '../../../generated/prisma/client.js';
 import type { Platform } from '../../../platform/platform.js';
+import { fromNow, HOUR_MS } from '../../../platform/time.js';
 import { accountSettings } from '../../identity/settings.js';
 import { billingSettings } from '../settings.js';
 import { askStripe, nullIfMissing, requireBilling, toSeconds } from '../stripe.js';
-import { fromNow, HOUR_MS } from '../stripe-job.js';
 import { expireCheckouts, invoicesOf, isLive, owedOn, subscriptionsOf } from './customer.js';
 import { requestSync } from './sync.js';
 

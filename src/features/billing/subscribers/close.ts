@@ -1,7 +1,8 @@
 import type Stripe from 'stripe';
 import type { Subscriber } from '../../../generated/prisma/client.js';
 import type { Platform } from '../../../platform/platform.js';
-import { fromNow, HOUR_MS, retryMs } from '../stripe-job.js';
+import { fromNow, HOUR_MS } from '../../../platform/time.js';
+import { retryMs } from '../stripe-job.js';
 import { expireCheckouts, isLive, subscriptionsOf } from './customer.js';
 
 /** Ends the subscription of a user or a publication that was deleted, with a last invoice for the calls made. */

@@ -5,12 +5,12 @@ import { systemContext } from '../../../core/context.js';
 import { write } from '../../../core/write.js';
 import type { Subscriber, SubscriberStatus } from '../../../generated/prisma/client.js';
 import type { Platform } from '../../../platform/platform.js';
+import { DAY_MS, fromNow } from '../../../platform/time.js';
 import { billingSettings } from '../settings.js';
-import { fromNow, retryMs } from '../stripe-job.js';
-import { DAY_MS } from '../usage/calendar.js';
+import { retryMs } from '../stripe-job.js';
 import { invoicesOf, isLive, openCheckoutsOf, subscriptionsOf } from './customer.js';
 import { subscribers } from './entity.js';
-import { planItemOf, type State, stateOf, unpaidOpening } from './state.js';
+import { planItemOf, type SubscriberState, stateOf, unpaidOpening } from './state.js';
 
 const GONE = { status: 'ENDED', periodEndsAt: null, cancelsAt: null } as const;
 
@@ -28,7 +28,7 @@ export async function refreshSubscriber(
   const data = {
     ...state,
     graceEndsAt: graceEnd(platform, subscriber, state?.status),
-    syncAt: nextLook(platform, state?.status, checkout),
+    syncAt: nextSyncAt(platform, state?.status, checkout),
   };
   await write(systemContext(platform), async (change) => {
     const { count } = await change.prisma.subscriber.updateMany({ where: { id, syncTicket }, data });
@@ -54,7 +54,7 @@ function graceEnd(platform: Platform, { graceEndsAt }: Subscriber, status?: Subs
 }
 
 /** Makes up for an event that is lost: daily while a subscription runs, and else when an open checkout expires. */
-function nextLook(platform: Platform, status?: SubscriberStatus, checkout?: Stripe.Checkout.Session): Date | null {
+function nextSyncAt(platform: Platform, status?: SubscriberStatus, checkout?: Stripe.Checkout.Session): Date | null {
   if (status && status !== 'ENDED') return fromNow(platform, DAY_MS);
   if (!checkout) return null;
   // Stripe may list a session as open for a moment after its time.
@@ -67,7 +67,7 @@ async function readState(
   stripe: Stripe,
   { stripeCustomerId: customer, stripeSubscriptionId }: Subscriber,
   publicationId: string,
-): Promise<State | null> {
+): Promise<SubscriberState | null> {
   const plans = await db.prisma.plan.findMany({ where: { publicationId }, select: { id: true, stripePriceId: true } });
   const planIds = new Map(plans.map(({ id, stripePriceId }) => [stripePriceId, id]));
   const subscriptions = (await subscriptionsOf(stripe, customer)).filter(

@@ -3,7 +3,7 @@ import type { Subscriber, SubscriberStatus } from '../../../generated/prisma/cli
 import { fromSeconds, toSeconds } from '../stripe.js';
 import { isLive, owedOn } from './customer.js';
 
-export type State = Pick<
+export type SubscriberState = Pick<
   Subscriber,
   'planId' | 'stripeSubscriptionId' | 'periodEndsAt' | 'cancelsAt' | 'currency' | 'amountPaid' | 'amountOwed'
 > & { status: SubscriberStatus };
@@ -59,7 +59,7 @@ export function stateOf(
   invoices: Stripe.Invoice[],
   planIds: PlanIds,
   now: Date,
-): State {
+): SubscriberState {
   const { id, currency, cancel_at, cancel_at_period_end } = subscription;
   const item = planItemOf(subscription, planIds);
   const isOngoing = isLive(subscription);

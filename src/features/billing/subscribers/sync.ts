@@ -1,8 +1,9 @@
 import type { Subscriber } from '../../../generated/prisma/client.js';
 import type { Platform } from '../../../platform/platform.js';
 import { type Sql, sql } from '../../../platform/postgres/sql.js';
+import { fromNow } from '../../../platform/time.js';
 import { isStripeOutage } from '../stripe.js';
-import { defineStripeJob, fromNow, leaseMs, retryMs } from '../stripe-job.js';
+import { defineStripeJob, leaseMs, retryMs } from '../stripe-job.js';
 import { closeSubscriber } from './close.js';
 import { IS_ORPHAN } from './entity.js';
 import { refreshSubscriber } from './refresh.js';

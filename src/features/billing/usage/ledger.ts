@@ -2,12 +2,12 @@ import { definePurge } from '../../../platform/jobs/purge.js';
 import type { Platform } from '../../../platform/platform.js';
 import type { Reader } from '../../../platform/postgres/database.js';
 import { sql } from '../../../platform/postgres/sql.js';
+import type { Month } from '../../../platform/time.js';
+import { DAY_MS } from '../../../platform/time.js';
 import { billingSettings } from '../settings.js';
-import type { Month } from './calendar.js';
-import { DAY_MS } from './calendar.js';
 
 /** The calls of one key on one day under one plan, or under none. */
-export interface Tally {
+export interface CallCount {
   keyId: string;
   userId: string | null;
   publicationId: string | null;
@@ -23,7 +23,7 @@ export interface Batch {
   writerId: string;
   /** Rises by one with each batch of a writer. */
   number: number;
-  tallies: Tally[];
+  tallies: CallCount[];
 }
 
 /** Adds a batch to the usage and to what Stripe is yet to be told: both or neither, and once however often it is given. */

@@ -2,16 +2,17 @@ import { randomUUID } from 'node:crypto';
 import type { Actor, Credential } from '../../../core/actor.js';
 import type { Platform } from '../../../platform/platform.js';
 import { defineService } from '../../../platform/services.js';
+import type { Month } from '../../../platform/time.js';
+import { dayOf } from '../../../platform/time.js';
 import { billingSettings } from '../settings.js';
-import { dayOf, type Month } from './calendar.js';
-import { type Batch, readBilledCalls, saveBatch, type Tally } from './ledger.js';
+import { type Batch, type CallCount, readBilledCalls, saveBatch } from './ledger.js';
 
 /** Counts calls in memory, and saves the counts now and then and when the platform closes. */
 class Meter {
   private readonly writerId = randomUUID();
   private batches = 0;
-  private tallies: Tally[] = [];
-  private readonly newestByKey = new Map<string, Tally>();
+  private tallies: CallCount[] = [];
+  private readonly newestByKey = new Map<string, CallCount>();
   /** A failed save may have been committed all the same, so it is repeated unchanged, under its own number. */
   private unconfirmed: Batch | null = null;
   private turn: Promise<unknown> = Promise.resolve();

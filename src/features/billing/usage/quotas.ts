@@ -3,9 +3,9 @@ import { CatchwordError } from '../../../core/errors.js';
 import type { MaybePromise } from '../../../platform/maybe-promise.js';
 import type { Platform } from '../../../platform/platform.js';
 import { defineService } from '../../../platform/services.js';
+import { monthOf } from '../../../platform/time.js';
 import { rateLimited } from '../../limits/refusals.js';
 import { billingSettings } from '../settings.js';
-import { monthOf } from './calendar.js';
 import { meter } from './meter.js';
 
 export const QUOTA_EXCEEDED: ErrorKind = {
@@ -17,7 +17,7 @@ export const QUOTA_EXCEEDED: ErrorKind = {
 /** A subscriber who is quiet for this long is forgotten, and their next call waits for one read. */
 const IDLE_MS = 300_000;
 
-interface Spending {
+interface QuotaUsage {
   /** The end of the month that `used` is of. 0 until it has been read. */
   resetsAt: number;
   used: number;
@@ -32,7 +32,7 @@ export type Settle = (isCounted: boolean) => void;
 
 /** Keeps monthly quotas: exactly within one process, and among several to within what they have not heard of yet. */
 class Quotas {
-  private readonly spendings = new Map<string, Spending>();
+  private readonly usages = new Map<string, QuotaUsage>();
   private isRefreshing = false;
 
   constructor(private readonly platform: Platform) {
@@ -43,10 +43,10 @@ class Quotas {
   /** Holds a place for one call, or throws if none is left. */
   reserve(subscriberId: string, quota: number): MaybePromise<Settle> {
     const now = this.platform.clock.now().getTime();
-    const spending = this.spendings.get(subscriberId) ?? { resetsAt: 0, used: 0, running: 0, askedAt: now };
+    const spending = this.usages.get(subscriberId) ?? { resetsAt: 0, used: 0, running: 0, askedAt: now };
     spending.askedAt = now;
     if (now >= spending.resetsAt) {
-      this.spendings.set(subscriberId, spending);
+      this.usages.set(subscriberId, spending);
       spending.reading ??= this.read([subscriberId]).finally(() => {
         spending.reading = undefined;
       });
@@ -69,12 +69,12 @@ class Quotas {
   /** Learns of the calls that other processes have answered. */
   private async refresh(): Promise<void> {
     const idleSince = this.platform.clock.now().getTime() - IDLE_MS;
-    for (const [id, { askedAt, running }] of this.spendings) {
-      if (askedAt < idleSince && running === 0) this.spendings.delete(id);
+    for (const [id, { askedAt, running }] of this.usages) {
+      if (askedAt < idleSince && running === 0) this.usages.delete(id);
     }
-    if (this.spendings.size === 0 || this.isRefreshing) return;
+    if (this.usages.size === 0 || this.isRefreshing) return;
     this.isRefreshing = true;
-    await this.read([...this.spendings.keys()]).catch((error) =>
+    await this.read([...this.usages.keys()]).catch((error) =>
       this.platform.log.warn({ err: error }, 'Could not read how much of their quotas subscribers have used'),
     );
     this.isRefreshing = false;
@@ -84,7 +84,7 @@ class Quotas {
     const month = monthOf(this.platform.clock.now());
     return meter(this.platform).readTotals(subscriberIds, month, (totals) => {
       for (const id of subscriberIds) {
-        const spending = this.spendings.get(id);
+        const spending = this.usages.get(id);
         if (spending) Object.assign(spending, { resetsAt: month.end, used: totals.get(id) ?? 0 });
       }
     });

@@ -4,9 +4,8 @@ import { type Change, write } from '../../../core/write.js';
 import { defineJob } from '../../../platform/jobs/job.js';
 import type { Platform } from '../../../platform/platform.js';
 import { sql } from '../../../platform/postgres/sql.js';
+import { DAY_MS } from '../../../platform/time.js';
 import { deliverySettings } from '../settings.js';
-
-const DAY_MS = 86_400_000;
 
 /** What is older than this is past the retention. */
 export function retentionCutoff({ clock, config }: Platform): Date {

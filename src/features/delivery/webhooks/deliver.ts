@@ -14,12 +14,12 @@ import { retryDelayMs } from './retries.js';
 const GONE = 410;
 
 /** One attempt at a delivery. Each retry is a job of its own, since its time depends on the reply. */
-interface Try extends Delivery {
+interface DeliveryJob extends Delivery {
   failures?: number;
   firstFailedAt?: string;
 }
 
-interface Loaded extends Endpoint {
+interface LoadedDelivery extends Endpoint {
   isPaused: boolean;
   type: EventType;
   occurredAt: Date;
@@ -27,9 +27,9 @@ interface Loaded extends Endpoint {
   subjectVersion: number;
 }
 
-export const deliverEvent = defineJob<Try>({ name: DELIVERY_JOB, run: deliver });
+export const deliverEvent = defineJob<DeliveryJob>({ name: DELIVERY_JOB, run: deliver });
 
-async function deliver(platform: Platform, delivery: Try, signal: AbortSignal): Promise<void> {
+async function deliver(platform: Platform, delivery: DeliveryJob, signal: AbortSignal): Promise<void> {
   const { db, config } = platform;
   const { eventId, webhookId, failures = 0 } = delivery;
   const found = await load(db, delivery);
@@ -49,8 +49,8 @@ async function deliver(platform: Platform, delivery: Try, signal: AbortSignal): 
   await write(systemContext(platform), (change) => handleFailure(change, found, delivery, attempt));
 }
 
-async function load(db: Reader, { webhookId, eventId }: Delivery): Promise<Loaded | undefined> {
-  const [found] = await db.query<Loaded>(sql`
+async function load(db: Reader, { webhookId, eventId }: Delivery): Promise<LoadedDelivery | undefined> {
+  const [found] = await db.query<LoadedDelivery>(sql`
     SELECT webhook.id, publication_id AS "publicationId", url, pause_reason IS NOT NULL AS "isPaused",
       sealed_secret AS "sealedSecret", sealed_old_secret AS "sealedOldSecret",
       old_secret_expires_at AS "oldSecretExpiresAt",
@@ -60,7 +60,12 @@ async function load(db: Reader, { webhookId, eventId }: Delivery): Promise<Loade
   return found;
 }
 
-async function handleFailure(change: Change, endpoint: Endpoint, delivery: Try, attempt: Attempt): Promise<void> {
+async function handleFailure(
+  change: Change,
+  endpoint: Endpoint,
+  delivery: DeliveryJob,
+  attempt: Attempt,
+): Promise<void> {
   const { db, prisma } = change;
   const { clock, config, log } = change.context.platform;
   const { webhookId, eventId, firstFailedAt = attempt.attemptedAt.toISOString() } = delivery;

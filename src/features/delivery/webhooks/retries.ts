@@ -1,5 +1,7 @@
+import { DAY_MS } from '../../../platform/time.js';
+
 const JITTER = 0.2;
-const LONGEST_RETRY_AFTER_MS = 86_400_000;
+const LONGEST_RETRY_AFTER_MS = DAY_MS;
 
 /** How long to wait after so many failed attempts, or null if that was the last. */
 export function retryDelayMs(

@@ -11,7 +11,7 @@ import { type SignedIn, startSession } from '../sessions/start.js';
 import { PASSWORD_CHANGED } from './mail-texts.js';
 import { mailToken, requestMailToken, spendMailToken, unusableToken } from './mail-tokens.js';
 import { confirmPassword, wrongPassword } from './own-account.js';
-import { givenPassword, hashPassword, holdPassword, newPassword } from './passwords.js';
+import { givenPassword, hashPassword, lockIfPasswordUnchanged, newPassword } from './passwords.js';
 
 /** Ends all that the old password gave access to, but for API keys, which other systems depend on. */
 async function replacePassword(
@@ -67,7 +67,7 @@ export async function changePassword(
     userAgent,
     code,
     async before(change): Promise<void> {
-      if (!(await holdPassword(change, user))) throw wrongPassword('currentPassword');
+      if (!(await lockIfPasswordUnchanged(change, user))) throw wrongPassword('currentPassword');
       await replacePassword(change, user.id, { passwordHash }, 'With the old password');
     },
   });

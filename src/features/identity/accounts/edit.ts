@@ -9,10 +9,10 @@ import { idOf } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import { takeLock } from '../../../platform/postgres/locks.js';
 import { giveUpAdmin, leaveAllPublications } from '../members/roster.js';
-import { checkCode, givenCode, holdAccount, spendCode } from '../second-factor/codes.js';
+import { checkCode, givenCode, lockAccount, spendCode } from '../second-factor/codes.js';
 import { userName } from './create.js';
 import { confirmPassword, ownAccountId, wrongPassword } from './own-account.js';
-import { givenPassword, holdPassword } from './passwords.js';
+import { givenPassword, lockIfPasswordUnchanged } from './passwords.js';
 
 export const updateAccountRules = z.strictObject({ name: userName.nullish() });
 
@@ -37,7 +37,7 @@ export async function deleteOwnAccount(
   const user = await confirmPassword(context, password, 'password');
   const checked = await checkCode(context, user.id, code);
   return write(context, async (change) => {
-    if (!(await holdPassword(change, user))) throw wrongPassword('password');
+    if (!(await lockIfPasswordUnchanged(change, user))) throw wrongPassword('password');
     await spendCode(change, checked);
     return erase(change, user.id, 'By its user');
   });
@@ -55,7 +55,7 @@ export async function deleteUser(context: Context, { id }: Parsed<typeof deleteU
 
 /** Sign-ins, keys and memberships go with the account. Posts, bylines and comments stay, owned by nobody. */
 async function erase(change: Change, id: string, reason: string): Promise<{ id: string }> {
-  await holdAccount(change, id);
+  await lockAccount(change, id);
   if (await change.prisma.user.count({ where: { id, isAdmin: true } })) {
     await requireOtherAdmin(change, id);
     await giveUpAdmin(change, id);

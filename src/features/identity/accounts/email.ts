@@ -10,7 +10,7 @@ import { createAccount } from './create.js';
 import { ADDRESS_CHANGED } from './mail-texts.js';
 import { mailToken, requestMailToken, spendMailToken, unusableToken } from './mail-tokens.js';
 import { confirmPassword } from './own-account.js';
-import { type CheckedPassword, givenPassword, holdPassword } from './passwords.js';
+import { type CheckedPassword, givenPassword, lockIfPasswordUnchanged } from './passwords.js';
 import { refuseIfClosed } from './sign-up.js';
 
 export const changeEmailRules = z.strictObject({
@@ -46,7 +46,7 @@ async function moveAccount(change: Change, account: CheckedPassword, email: stri
   const { prisma, db, context } = change;
   const { id } = account;
   // A change of password takes back whatever was asked for with the old one.
-  if (!(await holdPassword(change, account))) throw unusableToken();
+  if (!(await lockIfPasswordUnchanged(change, account))) throw unusableToken();
   const before = await prisma.user.findUniqueOrThrow({ where: { id }, select: { email: true } });
   await prisma.user.updateMany({ where: { id }, data: { email } });
   await prisma.mailToken.deleteMany({ where: { userId: id } });

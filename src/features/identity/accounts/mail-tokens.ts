@@ -18,11 +18,12 @@ const SEALING_PURPOSE = 'mail token request';
 
 export const mailToken = text(200).trim();
 
-type Request = Pick<MailToken, 'purpose' | 'email'> & Partial<Pick<MailToken, 'userId' | 'name' | 'passwordHash'>>;
+type MailTokenRequest = Pick<MailToken, 'purpose' | 'email'> &
+  Partial<Pick<MailToken, 'userId' | 'name' | 'passwordHash'>>;
 type Origin = Pick<Context, 'address' | 'requestId'>;
 
 /** Only queues the request. A job looks the address up, so neither the answer nor its time can depend on what it finds. */
-export async function requestMailToken(context: Context, request: Request): Promise<void> {
+export async function requestMailToken(context: Context, request: MailTokenRequest): Promise<void> {
   const { platform, address, requestId } = context;
   if (!canSendMail(platform)) {
     throw new CatchwordError('FORBIDDEN', 'This server is not set up to send mail. Ask whoever runs it.');
@@ -34,12 +35,12 @@ export async function requestMailToken(context: Context, request: Request): Prom
 export const mailRequestedToken = defineJob<{ sealed: string } & Origin>({
   name: 'accounts.mail_token',
   async run(platform, { sealed, ...origin }): Promise<void> {
-    const request: Request = JSON.parse(await unseal(platform, SEALING_PURPOSE, sealed));
+    const request: MailTokenRequest = JSON.parse(await unseal(platform, SEALING_PURPOSE, sealed));
     await write({ platform, actor: ANONYMOUS, ...origin }, (change) => answer(change, request));
   },
 });
 
-async function answer(change: Change, request: Request): Promise<void> {
+async function answer(change: Change, request: MailTokenRequest): Promise<void> {
   const { prisma, db, context } = change;
   const { platform } = context;
   const { purpose, email: to, userId } = request;
@@ -58,7 +59,7 @@ async function answer(change: Change, request: Request): Promise<void> {
   return sendMail(db, platform, { to, ...verifyAddress(instruction, VERIFY_HOURS) });
 }
 
-async function issue({ prisma, context }: Change, request: Request, minutes: number): Promise<string> {
+async function issue({ prisma, context }: Change, request: MailTokenRequest, minutes: number): Promise<string> {
   const token = newSecret('cwm_');
   const expiresAt = new Date(context.platform.clock.now().getTime() + minutes * 60_000);
   await prisma.mailToken.createMany({ data: { ...request, hash: digestOf(token), expiresAt } });

@@ -1,7 +1,7 @@
 import type { Builder } from '../../../graphql/builder.js';
 import { changedField, deletedIdField, mutation, successField } from '../../../graphql/mutation.js';
 import { MAIL_LIMIT, OWN_PASSWORD_LIMIT, PASSWORD_RESET_LIMIT, SIGN_UP_LIMITS } from '../rate-limits.js';
-import { codeField, deliver, forgetCaller, tokenFields } from '../sessions/payload.js';
+import { codeField, deliverTokens, forgetCaller, tokenFields } from '../sessions/payload.js';
 import {
   changePassword,
   changePasswordRules,
@@ -83,7 +83,11 @@ export function addAccountMutations(builder: Builder): void {
     }),
     rules: changePasswordRules,
     run: async (context, input) =>
-      deliver(context, await changePassword(context, input, context.req.headers['user-agent']), context.isByCookie),
+      deliverTokens(
+        context,
+        await changePassword(context, input, context.req.headers['user-agent']),
+        context.isByCookie,
+      ),
     payload: tokenFields,
   });
 

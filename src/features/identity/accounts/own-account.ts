@@ -3,7 +3,7 @@ import type { Actor } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
 import { badInput, CatchwordError } from '../../../core/errors.js';
 import { can, Denial } from '../../../core/policy.js';
-import { type CheckedPassword, isPasswordOf } from './passwords.js';
+import { type CheckedPassword, verifyPassword } from './passwords.js';
 
 /** The actor's user, if the actor may change that account. */
 export function ownAccountId(actor: Actor): string {
@@ -27,7 +27,7 @@ export function wrongPassword(field: string): CatchwordError {
 export async function confirmPassword(context: Context, password: string, field: string): Promise<CheckedPassword> {
   const where = { id: ownAccountId(context.actor) };
   const user = await context.platform.db.prisma.user.findUnique({ where, select: { id: true, passwordHash: true } });
-  if (user && (await isPasswordOf(user.passwordHash, password))) return user;
+  if (user && (await verifyPassword(user.passwordHash, password))) return user;
   await recordAction(context, { action: 'password.refused', reason: 'Wrong password' });
   throw wrongPassword(field);
 }

@@ -23,7 +23,7 @@ export function hashPassword(password: string): Promise<string> {
 }
 
 /** Takes as long when there is no hash, so that the time does not tell whether an account exists. */
-export async function isPasswordOf(passwordHash: string | null | undefined, password: string): Promise<boolean> {
+export async function verifyPassword(passwordHash: string | null | undefined, password: string): Promise<boolean> {
   if (passwordHash) return verify(passwordHash, normalized(password));
   await hashPassword(password);
   return false;
@@ -47,7 +47,7 @@ export interface CheckedPassword {
  * Checking a password is too slow for a transaction. This locks the account afterwards and tells whether the password
  * is still the same, so that nothing done with an old one outlives its change.
  */
-export async function holdPassword({ db }: Change, { id, passwordHash }: CheckedPassword): Promise<boolean> {
+export async function lockIfPasswordUnchanged({ db }: Change, { id, passwordHash }: CheckedPassword): Promise<boolean> {
   const rows = await db.query(
     sql`SELECT 1 FROM users WHERE id = ${id}::uuid AND password_hash = ${passwordHash} FOR NO KEY UPDATE`,
   );

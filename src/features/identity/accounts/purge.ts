@@ -1,8 +1,7 @@
 import { defineJob } from '../../../platform/jobs/job.js';
+import { DAY_MS } from '../../../platform/time.js';
 import { accountSettings } from '../settings.js';
 import { inUse } from '../tokens/signing-keys.js';
-
-const DAY_MS = 86_400_000;
 
 /** Only frees space: whatever has expired is refused whether or not this has run. */
 export const purgeExpiredTokens = defineJob({

@@ -5,7 +5,7 @@ import { lookUpKeyById } from '../keys/look-up.js';
 import { keyClaimsOf, narrowedTo } from '../oauth/tokens.js';
 import { loadSessionActor } from '../sessions/start.js';
 import { loadAppActor } from '../single-sign-on/app-tokens.js';
-import { FRESH_MS } from '../single-sign-on/provider/remembered.js';
+import { FRESH_MS } from '../single-sign-on/provider/cache.js';
 import { providerSettings } from '../single-sign-on/settings.js';
 import { accessClaimsOf } from '../tokens/access-tokens.js';
 

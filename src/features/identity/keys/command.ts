@@ -3,9 +3,10 @@ import { Command, InvalidArgumentError } from 'commander';
 import { systemContext } from '../../../core/context.js';
 import { encodeGlobalId } from '../../../core/global-id.js';
 import { parseInput } from '../../../core/validation.js';
+import { DAY_MS } from '../../../platform/time.js';
 import type { Cli } from '../../../server/feature.js';
 import { publicationIdOf, userIdOf } from '../accounts/administer.js';
-import { createKey, createKeyRules, DAY_MS } from './issue.js';
+import { createKey, createKeyRules } from './issue.js';
 
 /** Far more than any certificate or key, and little enough to read whole. */
 const MAX_FILE_BYTES = 100_000;

@@ -8,17 +8,17 @@ import { digestOf, newSecret } from '../../../core/secret-token.js';
 import { dateTime, idOf, line } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import type { Platform } from '../../../platform/platform.js';
+import { DAY_MS } from '../../../platform/time.js';
 import { requireRoom } from '../../limits/caps.js';
 import { limitSettings } from '../../limits/settings.js';
 import { KEYS_CAP } from '../caps.js';
 import { certificateRule, publicKeyRule } from './bindings.js';
 import { KEY_PREFIX } from './look-up.js';
 import { network } from './networks.js';
-import { earliest, excessOver, type Terms } from './terms.js';
+import { earliest, escalationsOver, type KeyTerms } from './terms.js';
 
 export const DEFAULT_DAYS = 90;
 export const MAX_NETWORKS = 50;
-export const DAY_MS = 86_400_000;
 const HINT_LENGTH = KEY_PREFIX.length + 4;
 
 export interface IssuedKey {
@@ -70,7 +70,7 @@ export async function createKey(
       throw new CatchwordError('FORBIDDEN', `Only an instance admin can give a key a rate limit above ${ceiling}.`);
     }
     const byDefault = earliest(new Date(platform.clock.now().getTime() + DEFAULT_DAYS * DAY_MS), parent?.expiresAt);
-    const terms: Terms = {
+    const terms: KeyTerms = {
       scopes: given.scopes,
       publicationId,
       allowedAddresses: given.allowedAddresses ?? parent?.allowedAddresses ?? [],
@@ -87,7 +87,7 @@ export async function createKey(
 }
 
 /** The key that the request was made with, if it was. Any key would be stronger than a token. */
-export async function actingKey({ prisma, context: { actor } }: Change): Promise<Terms | null> {
+export async function actingKey({ prisma, context: { actor } }: Change): Promise<KeyTerms | null> {
   if (actor.credential?.isDelegated) {
     throw new CatchwordError('FORBIDDEN', 'A short-lived token cannot create a key, which would outlive it.');
   }
@@ -100,10 +100,10 @@ export async function actingKey({ prisma, context: { actor } }: Change): Promise
 /** Every key is stored here, so none is ever stronger than the key that asked for it. */
 export async function storeKey(
   { prisma, context: { platform } }: Change,
-  key: Terms & { userId: string; name: string; seenNetworks?: string[] },
-  parent: Terms | null,
+  key: KeyTerms & { userId: string; name: string; seenNetworks?: string[] },
+  parent: KeyTerms | null,
 ): Promise<IssuedKey> {
-  const excess = parent ? excessOver(parent, key, limitSettings.of(platform.config).keyBudget) : [];
+  const excess = parent ? escalationsOver(parent, key, limitSettings.of(platform.config).keyBudget) : [];
   if (excess.length > 0) {
     throw new CatchwordError('FORBIDDEN', `A key cannot create a stronger key. This one has ${excess.join(', ')}.`);
   }

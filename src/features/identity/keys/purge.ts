@@ -1,6 +1,6 @@
 import { defineJob } from '../../../platform/jobs/job.js';
 import { definePurge } from '../../../platform/jobs/purge.js';
-import { DAY_MS } from './issue.js';
+import { DAY_MS } from '../../../platform/time.js';
 
 /** Long enough for its owner to find out why it stopped, and to rotate it. */
 const EXPIRED_DAYS = 30;

@@ -2,13 +2,13 @@ import type { ApiKey } from '../../../generated/prisma/client.js';
 import { within } from './networks.js';
 
 /** All that decides what a key can do. */
-export type Terms = Pick<
+export type KeyTerms = Pick<
   ApiKey,
   'scopes' | 'publicationId' | 'allowedAddresses' | 'rateLimit' | 'expiresAt' | 'certificateFingerprint' | 'publicKey'
 >;
 
 /** The ways in which one key would be stronger than another. A key without a rate limit has `defaultRate`. */
-export function excessOver(limit: Terms, key: Terms, defaultRate: number): string[] {
+export function escalationsOver(limit: KeyTerms, key: KeyTerms, defaultRate: number): string[] {
   const excess: string[] = [];
   const extraScopes = key.scopes.filter((scope) => !limit.scopes.includes(scope));
   if (extraScopes.length > 0) excess.push(`more scopes (${extraScopes.join(', ')})`);

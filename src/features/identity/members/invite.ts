@@ -11,6 +11,7 @@ import type { Invitation } from '../../../generated/prisma/client.js';
 import { Role } from '../../../generated/prisma/enums.js';
 import { definePurge } from '../../../platform/jobs/purge.js';
 import { canSendMail, sendMail } from '../../../platform/mail/index.js';
+import { DAY_MS } from '../../../platform/time.js';
 import { requireRoom } from '../../limits/caps.js';
 import { authorizeNew } from '../../publications/authorize-new.js';
 import { instructionFor } from '../accounts/mail-texts.js';
@@ -47,7 +48,7 @@ export async function createInvitation(
     const token = newSecret('cwi_');
     const tokenHash = digestOf(token);
     const createdAt = context.platform.clock.now();
-    const expiresAt = new Date(createdAt.getTime() + INVITATION_DAYS * 86_400_000);
+    const expiresAt = new Date(createdAt.getTime() + INVITATION_DAYS * DAY_MS);
     const invitation = await prisma.invitation.create({
       data: { publicationId, email, role, tokenHash, invitedById: context.actor.userId, createdAt, expiresAt },
     });
@@ -96,5 +97,5 @@ export const purgeInvitations = definePurge({
   table: 'invitations',
   column: 'expires_at',
   // Long enough for an owner to notice that nobody came.
-  keepMs: () => 30 * 86_400_000,
+  keepMs: () => 30 * DAY_MS,
 });

@@ -4,7 +4,7 @@ import { changedField, createdEdgeField, deletedIdField, mutation, targetFields 
 import { publications } from '../../publications/entity.js';
 import { PASSWORD_RULE } from '../accounts/passwords.js';
 import { MAIL_LIMIT } from '../rate-limits.js';
-import { deliver, tokenFields, useCookiesField } from '../sessions/payload.js';
+import { deliverTokens, tokenFields, useCookiesField } from '../sessions/payload.js';
 import { acceptInvitation, acceptInvitationRules, invitedSignUpRules, signUpByInvitation } from './accept.js';
 import {
   leavePublication,
@@ -86,7 +86,7 @@ export function addMemberMutations(builder: Builder): void {
     }),
     rules: invitedSignUpRules.extend({ useCookies: z.boolean().nullish() }),
     run: async (context, { useCookies, ...input }) =>
-      deliver(context, await signUpByInvitation(context, input, context.req.headers['user-agent']), useCookies),
+      deliverTokens(context, await signUpByInvitation(context, input, context.req.headers['user-agent']), useCookies),
     payload: tokenFields,
   });
 

@@ -70,7 +70,7 @@ export async function checkCode(context: Context, userId: string, code?: string 
 /** Uses a code up with the change that it allows. Of two that race with one code, the second is refused here. */
 export async function spendCode(change: Change, { userId, step, recoveryHash }: CheckedCode): Promise<void> {
   const { prisma } = change;
-  await holdAccount(change, userId);
+  await lockAccount(change, userId);
   const where = { userId, isConfirmed: true };
   if (step === undefined && recoveryHash === undefined) {
     if (await prisma.secondFactor.count({ where })) throw codeNeeded();
@@ -88,7 +88,7 @@ export async function spendCode(change: Change, { userId, step, recoveryHash }: 
  * Makes sign-ins and changes to the second factor take turns, so that none starts without one as it is turned on.
  * False if the account is gone.
  */
-export async function holdAccount({ db }: Change, userId: string): Promise<boolean> {
+export async function lockAccount({ db }: Change, userId: string): Promise<boolean> {
   return (await db.query(sql`SELECT 1 FROM users WHERE id = ${userId}::uuid FOR NO KEY UPDATE`)).length > 0;
 }
 

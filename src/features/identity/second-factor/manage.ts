@@ -15,7 +15,7 @@ import { userIdOf } from '../accounts/administer.js';
 import { SECOND_FACTOR_ADDED, SECOND_FACTOR_REMOVED } from '../accounts/mail-texts.js';
 import { ownSession } from '../accounts/own-account.js';
 import { endSessionsOf } from '../sessions/end.js';
-import { checkCode, givenCode, holdAccount, SECRET_PURPOSE, spendCode, unusedStepOf, wrongCode } from './codes.js';
+import { checkCode, givenCode, lockAccount, SECRET_PURPOSE, spendCode, unusedStepOf, wrongCode } from './codes.js';
 import { newTotpSecret, totpUri } from './totp.js';
 
 export const codeRules = z.strictObject({ code: givenCode });
@@ -29,7 +29,7 @@ export async function setUpSecondFactor(context: Context): Promise<{ secret: str
   const sealedSecret = await seal(context.platform, SECRET_PURPOSE, secret);
   const conflict = 'This account has a second factor. Remove it first.';
   const store = async (change: Change): Promise<string> => {
-    await holdAccount(change, userId);
+    await lockAccount(change, userId);
     await change.prisma.secondFactor.deleteMany({ where: { userId, isConfirmed: false } });
     await change.prisma.secondFactor.createMany({ data: { userId, sealedSecret } });
     return emailOf(change, userId);
@@ -44,7 +44,7 @@ export async function confirmSecondFactor(
 ): Promise<{ recoveryCodes: string[] }> {
   const { userId, sessionId } = ownSession(context.actor);
   return write(context, async (change) => {
-    await holdAccount(change, userId);
+    await lockAccount(change, userId);
     const factor = await change.prisma.secondFactor.findUnique({ where: { userId, isConfirmed: false } });
     if (!factor) throw new CatchwordError('CONFLICT', 'No second factor waits to be confirmed. Use secondFactorSetUp.');
     const lastStep = await unusedStepOf(context.platform, factor, code);
@@ -52,7 +52,7 @@ export async function confirmSecondFactor(
     await change.prisma.secondFactor.updateMany({ where: { userId }, data: { isConfirmed: true, lastStep } });
     await endSessionsOf(change, userId, sessionId);
     await recordAction(change, { action: 'second_factor.added' });
-    await tell(change, userId, SECOND_FACTOR_ADDED);
+    await notifyUser(change, userId, SECOND_FACTOR_ADDED);
     return { recoveryCodes: await issueRecoveryCodes(change, userId) };
   });
 }
@@ -76,7 +76,7 @@ export async function removeSecondFactorOf(context: Context, email: string): Pro
   authorize(context.actor, 'instance:admin', {});
   const userId = await userIdOf(context, email);
   await write(context, async (change) => {
-    await holdAccount(change, userId);
+    await lockAccount(change, userId);
     await remove(change, userId, 'By the operator');
     await endSessionsOf(change, userId);
   });
@@ -100,11 +100,11 @@ async function remove(change: Change, userId: string, reason: string): Promise<v
   const { count } = await change.prisma.secondFactor.deleteMany({ where: { userId, isConfirmed: true } });
   if (count === 0) throw noSecondFactor();
   await recordAction(change, { action: 'second_factor.removed', userId, reason });
-  await tell(change, userId, SECOND_FACTOR_REMOVED);
+  await notifyUser(change, userId, SECOND_FACTOR_REMOVED);
   change.announce(ACCESS_CHANGED, userId);
 }
 
-async function tell(change: Change, userId: string, text: Omit<Mail, 'to'>): Promise<void> {
+async function notifyUser(change: Change, userId: string, text: Omit<Mail, 'to'>): Promise<void> {
   await sendMail(change.db, change.context.platform, { to: await emailOf(change, userId), ...text });
 }
 

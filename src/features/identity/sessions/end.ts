@@ -46,7 +46,7 @@ export async function endSessionsOf({ prisma, announce }: Change, userId: string
   return count;
 }
 
-/** Makes room for one more sign-in, since a refusal would lock the user out. Call it under `holdAccount`. */
+/** Makes room for one more sign-in, since a refusal would lock the user out. Call it under `lockAccount`. */
 export async function endIdlestSessions(change: Change, userId: string): Promise<void> {
   const idlest = await change.prisma.session.findMany({
     where: { userId },

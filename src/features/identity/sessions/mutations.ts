@@ -8,16 +8,16 @@ import { ownAccountId, ownSession } from '../accounts/own-account.js';
 import { OWN_PASSWORD_LIMIT, SIGN_IN_LIMITS } from '../rate-limits.js';
 import { clearTokenCookies, readTokenCookie } from '../tokens/cookies.js';
 import { revokeOtherSessions, revokeSession, revokeSessionRules, signOut } from './end.js';
-import { codeField, type Delivered, deliver, forgetCaller, tokenFields, useCookiesField } from './payload.js';
+import { codeField, deliverTokens, forgetCaller, type TokenPayload, tokenFields, useCookiesField } from './payload.js';
 import { givenRefreshToken, refreshSession } from './refresh.js';
 import { signIn, signInRules } from './sign-in.js';
 import { stepUp, stepUpRules } from './step-up.js';
 
-async function refreshCookies(context: RequestContext): Promise<Delivered> {
+async function refreshCookies(context: RequestContext): Promise<TokenPayload> {
   const refreshToken = readTokenCookie(context, 'refreshToken');
   try {
     if (!refreshToken) throw new CatchwordError('UNAUTHENTICATED', 'Send a refresh token, or its cookie.');
-    return deliver(context, await refreshSession(context, refreshToken), true);
+    return deliverTokens(context, await refreshSession(context, refreshToken), true);
   } catch (error) {
     // No script can remove these cookies, and they would get every later request refused.
     if (error instanceof CatchwordError && error.status === 401) clearTokenCookies(context);
@@ -39,7 +39,7 @@ export function addSessionMutations(builder: Builder): void {
     }),
     rules: signInRules.extend({ useCookies: z.boolean().nullish() }),
     run: async (context, { useCookies, ...input }) =>
-      deliver(context, await signIn(context, input, context.req.headers['user-agent']), useCookies),
+      deliverTokens(context, await signIn(context, input, context.req.headers['user-agent']), useCookies),
     payload: tokenFields,
   });
 
@@ -54,7 +54,7 @@ export function addSessionMutations(builder: Builder): void {
     }),
     rules: stepUpRules,
     run: async (context, input) =>
-      deliver(context, await stepUp(context, input, context.req.headers['user-agent']), context.isByCookie),
+      deliverTokens(context, await stepUp(context, input, context.req.headers['user-agent']), context.isByCookie),
     payload: tokenFields,
   });
 
@@ -66,7 +66,9 @@ export function addSessionMutations(builder: Builder): void {
     input: (t) => ({ refreshToken: t.string({ description: 'Leave it out to use and renew the cookies.' }) }),
     rules: z.strictObject({ refreshToken: givenRefreshToken.nullish() }),
     run: async (context, { refreshToken }) =>
-      refreshToken == null ? refreshCookies(context) : deliver(context, await refreshSession(context, refreshToken)),
+      refreshToken == null
+        ? refreshCookies(context)
+        : deliverTokens(context, await refreshSession(context, refreshToken)),
     payload: tokenFields,
   });
 

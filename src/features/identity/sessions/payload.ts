@@ -8,7 +8,7 @@ import { users } from '../accounts/entity.js';
 import { clearTokenCookies, setTokenCookies } from '../tokens/cookies.js';
 import type { SignedIn } from './start.js';
 
-export interface Delivered {
+export interface TokenPayload {
   userId: string | null;
   accessToken: string | null;
   refreshToken: string | null;
@@ -16,11 +16,11 @@ export interface Delivered {
 }
 
 /** Hands the tokens over, in cookies or in the answer but never both, and lets the rest of the request run as the user. */
-export function deliver(
+export function deliverTokens(
   context: RequestContext,
   { actor, ...tokens }: SignedIn,
   inCookies?: boolean | null,
-): Delivered {
+): TokenPayload {
   context.actor = actor;
   if (!inCookies) return { userId: actor.userId, ...tokens };
   setTokenCookies(context, tokens);
@@ -44,7 +44,7 @@ export function codeField(t: InputFields): InputFieldRef<Types, string | null | 
   });
 }
 
-export function tokenFields(t: Fields<Delivered>): FieldMap {
+export function tokenFields(t: Fields<TokenPayload>): FieldMap {
   return {
     accessToken: t.exposeString('accessToken', {
       nullable: true,

@@ -6,7 +6,7 @@ import { CatchwordError } from '../../../core/errors.js';
 import type { Parsed } from '../../../core/rules.js';
 import { emailLookup } from '../../../core/validation.js';
 import { sql } from '../../../platform/postgres/sql.js';
-import { type CheckedPassword, givenPassword, holdPassword, isPasswordOf } from '../accounts/passwords.js';
+import { type CheckedPassword, givenPassword, lockIfPasswordUnchanged, verifyPassword } from '../accounts/passwords.js';
 import { givenCode } from '../second-factor/codes.js';
 import { type SignedIn, startSession } from './start.js';
 
@@ -23,7 +23,7 @@ export async function signIn(
   const [user] = await context.platform.db.query<CheckedPassword>(
     sql`SELECT id, password_hash AS "passwordHash" FROM users WHERE email = ${email}`,
   );
-  const isRight = await isPasswordOf(user?.passwordHash, password);
+  const isRight = await verifyPassword(user?.passwordHash, password);
   if (!user || !isRight) {
     // Not as the caller, whose own activity would then tell which addresses have no account.
     const reason = user ? 'Wrong password' : 'Unknown address';
@@ -35,7 +35,7 @@ export async function signIn(
     userAgent,
     code,
     async before(change): Promise<void> {
-      if (!(await holdPassword(change, user))) throw refusal();
+      if (!(await lockIfPasswordUnchanged(change, user))) throw refusal();
     },
   });
 }

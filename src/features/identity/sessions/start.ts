@@ -7,6 +7,7 @@ import { truncate } from '../../../core/slug.js';
 import { type Change, write } from '../../../core/write.js';
 import type { Platform } from '../../../platform/platform.js';
 import { sql } from '../../../platform/postgres/sql.js';
+import { DAY_MS } from '../../../platform/time.js';
 import { actorOf, USER_ROLES, type UserRoles } from '../accounts/actor.js';
 import { checkCode, spendCode } from '../second-factor/codes.js';
 import { accountSettings } from '../settings.js';
@@ -15,7 +16,6 @@ import { currentSigningKey } from '../tokens/signing-keys.js';
 import { endIdlestSessions } from './end.js';
 
 export const REFRESH_TOKEN_PREFIX = 'cwr_';
-const DAY_MS = 86_400_000;
 const MAX_USER_AGENT_LENGTH = 300;
 
 export interface SignedIn {

@@ -3,7 +3,7 @@ import { ACCESS_CHANGED } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
 import type { Parsed } from '../../../core/rules.js';
 import { confirmPassword, ownSession, wrongPassword } from '../accounts/own-account.js';
-import { givenPassword, holdPassword } from '../accounts/passwords.js';
+import { givenPassword, lockIfPasswordUnchanged } from '../accounts/passwords.js';
 import { givenCode } from '../second-factor/codes.js';
 import { type SignedIn, startSession } from './start.js';
 
@@ -22,7 +22,7 @@ export async function stepUp(
     userAgent,
     code,
     async before(change): Promise<void> {
-      if (!(await holdPassword(change, user))) throw wrongPassword('password');
+      if (!(await lockIfPasswordUnchanged(change, user))) throw wrongPassword('password');
       await change.prisma.session.deleteMany({ where: { id: sessionId } });
       change.announce(ACCESS_CHANGED, userId);
     },

@@ -2,9 +2,9 @@ import { createLocalJWKSet, errors, type JSONWebKeySet, type JWTVerifyGetKey } f
 import type { Platform } from '../../../../platform/platform.js';
 import { defineService } from '../../../../platform/services.js';
 import { providerSettings } from '../settings.js';
+import { ProviderCache } from './cache.js';
 import { discover } from './discover.js';
 import { fetchFromProvider } from './fetch.js';
-import { Remembered } from './remembered.js';
 
 /** The keys of each issuer whose access tokens are accepted. A token never chooses where they come from. */
 export const issuerKeys = defineService(
@@ -13,7 +13,7 @@ export const issuerKeys = defineService(
 );
 
 function keysOf(platform: Platform, issuer: string): JWTVerifyGetKey {
-  const keys = new Remembered(platform, issuer, () => fetchKeys(issuer));
+  const keys = new ProviderCache(platform, issuer, () => fetchKeys(issuer));
   return async (header, token) => {
     try {
       return await (await keys.get())(header, token);

@@ -9,7 +9,7 @@ import { createAccount, userName } from '../../accounts/create.js';
 import { addLink } from '../links.js';
 import { isEmailVerified } from '../provider/claims.js';
 import { providerSettings } from '../settings.js';
-import type { Person } from './code-flow.js';
+import type { ProviderIdentity } from './code-flow.js';
 
 interface Refusal {
   reason: string;
@@ -17,7 +17,7 @@ interface Refusal {
 }
 
 /** The account that a person may sign in to. */
-export interface Match {
+export interface AccountMatch {
   userId: string;
   /** False while the link waits for the account's second factor. */
   isLinked: boolean;
@@ -26,7 +26,7 @@ export interface Match {
 export const BY_ADDRESS = 'by a verified address';
 
 /** A verified address finds the account once. From then on only the issuer and the subject do. */
-export async function accountOf(context: Context, person: Person): Promise<Match> {
+export async function accountOf(context: Context, person: ProviderIdentity): Promise<AccountMatch> {
   const { issuer, subject } = person;
   const known = await findLink(context, person);
   if (known) return { userId: known.userId, isLinked: true };
@@ -41,7 +41,10 @@ export async function accountOf(context: Context, person: Person): Promise<Match
 }
 
 /** A link under an alias moves to the subject, by which the person's access tokens find it too. */
-async function findLink({ platform }: Context, { issuer, subject, aliases }: Person): Promise<Identity | undefined> {
+async function findLink(
+  { platform }: Context,
+  { issuer, subject, aliases }: ProviderIdentity,
+): Promise<Identity | undefined> {
   const { identity } = platform.db.prisma;
   const links = await identity.findMany({ where: { issuer, subject: { in: [subject, ...aliases] } } });
   const link = links.find((candidate) => candidate.subject === subject) ?? links[0];
@@ -51,9 +54,9 @@ async function findLink({ platform }: Context, { issuer, subject, aliases }: Per
 
 async function linkByAddress(
   change: Change,
-  { issuer, subject }: Person,
+  { issuer, subject }: ProviderIdentity,
   profile: Record<string, unknown>,
-): Promise<Match | Refusal> {
+): Promise<AccountMatch | Refusal> {
   const { prisma, db } = change;
   const { data: email } = emailAddress.safeParse(profile.email);
   // Lower case would turn the Kelvin sign into a k, and so one person's address into another's.

@@ -5,22 +5,22 @@ import { defineService } from '../../../../platform/services.js';
 import { httpSettings } from '../../../../server/settings/http.js';
 import { accountSettings } from '../../settings.js';
 import { subjectRule } from '../links.js';
+import { ProviderCache } from '../provider/cache.js';
 import { isEmailVerified, subjectsOf } from '../provider/claims.js';
 import { discover } from '../provider/discover.js';
-import { Remembered } from '../provider/remembered.js';
 import { providerSettings } from '../settings.js';
 
 export const CALLBACK_PATH = '/auth/callback';
 
 /** What ties the provider's answer to the request for it. */
-export interface Checks {
+export interface FlowChecks {
   state: string;
   nonce: string;
   verifier: string;
 }
 
 /** Whom the provider vouches for. */
-export interface Person {
+export interface ProviderIdentity {
   issuer: string;
   subject: string;
   /** What else a link may know them by. */
@@ -38,7 +38,7 @@ const provider = defineService((platform) => {
     const takesBody = server.token_endpoint_auth_methods_supported?.includes('client_secret_post');
     (takesBody ? oidc.ClientSecretPost : oidc.ClientSecretBasic)(clientSecret)(server, ...request);
   };
-  return new Remembered(platform, oidcIssuer, async () => {
+  return new ProviderCache(platform, oidcIssuer, async () => {
     const configuration = await discover(oidcIssuer, { clientId, authentication });
     oidc.enableNonRepudiationChecks(configuration);
     return configuration;
@@ -48,7 +48,7 @@ const provider = defineService((platform) => {
 /** Made from the settings, never from a request's `Host`. */
 const callbackUrl = ({ config }: Platform): string => httpSettings.of(config).publicUrl + CALLBACK_PATH;
 
-export async function startFlow(platform: Platform, isStepUp: boolean): Promise<{ url: URL; checks: Checks }> {
+export async function startFlow(platform: Platform, isStepUp: boolean): Promise<{ url: URL; checks: FlowChecks }> {
   const checks = { state: oidc.randomState(), nonce: oidc.randomNonce(), verifier: oidc.randomPKCECodeVerifier() };
   // Any `max_age` obliges the provider to tell when the person last proved who they are.
   const recency: Record<string, string> = isStepUp
@@ -68,7 +68,7 @@ export async function startFlow(platform: Platform, isStepUp: boolean): Promise<
 }
 
 /** Trades the code in the callback's query. The provider's tokens are not kept. */
-export async function finishFlow(platform: Platform, query: string, checks: Checks): Promise<Person> {
+export async function finishFlow(platform: Platform, query: string, checks: FlowChecks): Promise<ProviderIdentity> {
   const configuration = await provider(platform).get();
   const refuse = (error: unknown): never => {
     throw refusalFor(platform, error);

@@ -2,14 +2,14 @@ import { CatchwordError } from '../../../../core/errors.js';
 import type { RequestContext } from '../../../../graphql/context.js';
 import type { Route } from '../../../../server/routes.js';
 import { countInvalidCredential, refuseIfGuessing } from '../../../limits/attempts/invalid-credentials.js';
-import { deliver } from '../../sessions/payload.js';
+import { deliverTokens } from '../../sessions/payload.js';
 import { providerSettings } from '../settings.js';
 import { accountOf } from './account.js';
-import { CALLBACK_PATH, type Checks, finishFlow, startFlow } from './code-flow.js';
+import { CALLBACK_PATH, type FlowChecks, finishFlow, startFlow } from './code-flow.js';
 import { sealedCookie } from './cookies.js';
 import { awaitingCode, startProviderSession } from './session.js';
 
-const underWay = sealedCookie<Checks & { returnTo: string }>('sign_in');
+const underWay = sealedCookie<FlowChecks & { returnTo: string }>('sign_in');
 
 export const SIGN_IN_ROUTES: Route[] = [
   { method: 'GET', path: '/auth/sign-in', handle: sendToProvider },
@@ -52,7 +52,7 @@ async function receiveAnswer(request: Request, context: RequestContext): Promise
       if (error.code === 'SECOND_FACTOR_REQUIRED') await awaitingCode.set(context, vouched);
       throw error;
     });
-    deliver(context, signedIn, true);
+    deliverTokens(context, signedIn, true);
     return new URL(flow.returnTo);
   });
 }

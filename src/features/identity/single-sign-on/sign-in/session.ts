@@ -4,24 +4,28 @@ import type { Builder } from '../../../../graphql/builder.js';
 import type { RequestContext } from '../../../../graphql/context.js';
 import { mutation } from '../../../../graphql/mutation.js';
 import { sql } from '../../../../platform/postgres/sql.js';
-import { holdAccount } from '../../second-factor/codes.js';
+import { lockAccount } from '../../second-factor/codes.js';
 import { codeRules } from '../../second-factor/manage.js';
-import { deliver, tokenFields } from '../../sessions/payload.js';
+import { deliverTokens, tokenFields } from '../../sessions/payload.js';
 import { type SignedIn, startSession } from '../../sessions/start.js';
 import { addLink } from '../links.js';
-import { BY_ADDRESS, type Match } from './account.js';
-import type { Person } from './code-flow.js';
+import { type AccountMatch, BY_ADDRESS } from './account.js';
+import type { ProviderIdentity } from './code-flow.js';
 import { sealedCookie } from './cookies.js';
 
 /** Somebody whom the provider has vouched for. */
-export type Vouched = Omit<Person, 'profile' | 'aliases'> & Match;
+export type VerifiedIdentity = Omit<ProviderIdentity, 'profile' | 'aliases'> & AccountMatch;
 
-export const awaitingCode = sealedCookie<Vouched>('awaiting_code');
+export const awaitingCode = sealedCookie<VerifiedIdentity>('awaiting_code');
 
 const nothingWaits = (): CatchwordError =>
   new CatchwordError('UNAUTHENTICATED', 'No sign-in waits for a code in this browser. Start again at /auth/sign-in.');
 
-export function startProviderSession(context: RequestContext, vouched: Vouched, code?: string): Promise<SignedIn> {
+export function startProviderSession(
+  context: RequestContext,
+  vouched: VerifiedIdentity,
+  code?: string,
+): Promise<SignedIn> {
   const { issuer, subject, userId, isLinked, provedAt } = vouched;
   return startSession(context, userId, {
     method: 'Identity provider',
@@ -29,7 +33,7 @@ export function startProviderSession(context: RequestContext, vouched: Vouched, 
     code,
     provedAt: provedAt === undefined ? undefined : new Date(provedAt),
     async before(change): Promise<void> {
-      if (!isLinked && (await holdAccount(change, userId)))
+      if (!isLinked && (await lockAccount(change, userId)))
         await addLink(change, { userId, issuer, subject }, BY_ADDRESS);
       const links = await change.db.query(sql`
         SELECT 1 FROM identities WHERE issuer = ${issuer} AND subject = ${subject} AND user_id = ${userId}::uuid FOR SHARE`);
@@ -56,7 +60,7 @@ export function addProviderSignIn(builder: Builder): void {
       code: t.string({ required: true, description: 'From the authenticator app, or a recovery code.' }),
     }),
     rules: codeRules,
-    run: async (context, input) => deliver(context, await completeProviderSignIn(context, input), true),
+    run: async (context, input) => deliverTokens(context, await completeProviderSignIn(context, input), true),
     payload: tokenFields,
   });
 }

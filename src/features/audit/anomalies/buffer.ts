@@ -5,7 +5,7 @@ import { accountSettings } from '../../identity/settings.js';
 const MAX_SOURCES = 10_000;
 
 /** What requests note in memory, by source, to be examined now and then and when the platform closes. */
-export class Notes<Note> {
+export class SourceBuffer<Note> {
   private notes = new Map<string, Note>();
   private turn: Promise<void> = Promise.resolve();
 

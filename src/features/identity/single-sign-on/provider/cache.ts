@@ -11,7 +11,7 @@ const USABLE_MS = 3_600_000;
  * Something that a provider publishes. jose's remote key set pauses only after a fetch that worked, so during an outage
  * each made-up token would cause a call.
  */
-export class Remembered<Value> {
+export class ProviderCache<Value> {
   private copy?: { value: Value; fetchedAt: number };
   private triedAt = Number.NEGATIVE_INFINITY;
   private fetching?: Promise<void>;
