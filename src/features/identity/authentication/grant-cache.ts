@@ -6,7 +6,7 @@ import { defineService } from '../../../platform/services.js';
 import type { Grant } from '../../../server/authenticator.js';
 
 const MAX_GRANTS = 10_000;
-/** Only a change that nothing announces, such as one made by hand in SQL, takes this long to hold. */
+/** Only a change without a `NOTIFY`, such as one made by hand in SQL, takes this long to apply. */
 const MAX_AGE_MS = 15 * 60_000;
 
 const userOf = ({ actor, issuerId }: Grant): string | null => issuerId ?? actor.userId;

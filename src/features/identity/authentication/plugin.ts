@@ -20,7 +20,7 @@ declare module '../../../graphql/mutation.js' {
 
 /** Turns the request's credential into its actor, or refuses the request with 401. */
 export function useAuthentication(platform: Platform): Plugin {
-  // Made now, so that it hears of a change before any subscription that asks again because of it.
+  // Made now, so that the cache is invalidated before a subscription authenticates again on the same `NOTIFY`.
   grantCache(platform);
 
   let schema: GraphQLSchema;

@@ -63,7 +63,7 @@ function addressCheck(allowedAddresses: string[]): (address: string) => void {
   let lastAllowed: string | undefined;
   return (address) => {
     if (address !== lastAllowed && !isAllowed(address)) {
-      throw new CatchwordError('FORBIDDEN', `This API key may not be used from ${address}.`);
+      throw new CatchwordError('FORBIDDEN', `This API key may not be used from ${address || 'an unknown address'}.`);
     }
     lastAllowed = address;
   };

@@ -35,7 +35,7 @@ export async function currentSigningKey(platform: Platform): Promise<SigningKey>
   return (
     (await readCurrent(platform, platform.db.prisma)) ??
     write(systemContext(platform), async (change) => {
-      await takeTurn(change);
+      await takeLock(change.db, PURPOSE);
       return (await readCurrent(platform, change.prisma)) ?? replaceCurrent(change);
     })
   );
@@ -44,15 +44,11 @@ export async function currentSigningKey(platform: Platform): Promise<SigningKey>
 export async function rotateSigningKey(context: Context): Promise<SigningKey> {
   authorize(context.actor, 'instance:admin', {});
   return write(context, async (change) => {
-    await takeTurn(change);
+    await takeLock(change.db, PURPOSE);
     const key = await replaceCurrent(change);
     await recordAction(change, { action: 'signing_key.rotated', reason: `Now ${key.kid}` });
     return key;
   });
-}
-
-async function takeTurn({ db }: Change): Promise<void> {
-  await takeLock(db, PURPOSE);
 }
 
 async function readCurrent(platform: Platform, prisma: Change['prisma']): Promise<SigningKey | null> {

@@ -14,7 +14,7 @@ const REASON = 'Too many invalid credentials came from this address.';
 
 const keyOf = ({ address }: RequestContext): string => `credentials:${networkOf(address)}`;
 
-/** Throws `RATE_LIMITED` if this one is over the limit of its address. */
+/** Counts an invalid credential, and throws `RATE_LIMITED` if its address is over the limit. */
 export async function countInvalidCredential(context: RequestContext): Promise<void> {
   const { platform } = context;
   const max = limitSettings.of(platform.config).invalidCredentialsPerMinute;
