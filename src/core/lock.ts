@@ -5,7 +5,7 @@ import { CatchwordError, notFound } from './errors.js';
 import { encodeGlobalId } from './global-id.js';
 import type { Scope } from './permissions.js';
 import { can, Denial, type Subject } from './policy.js';
-import type { Entity, Identified } from './reading/entity.js';
+import { type Entity, ExactFields, type Identified } from './reading/entity.js';
 import { idOf } from './validation.js';
 import type { Change } from './write.js';
 
@@ -24,21 +24,27 @@ export function targetRules(entity: Entity): {
 
 type Changeable = Identified & Subject & { version: number };
 
-/** Enough of a row to authorize a change and to describe it, without its large columns. */
-const LOCKED_FIELDS = new Set(['publicationId', 'ownerId', 'version', 'kind', 'status', 'slug', 'publishedAt']);
+/** Enough of a row to authorize a change and to record it. */
+const LOCKED_FIELDS = ['id', 'publicationId', 'ownerId', 'version'] as const;
+
+/** A locked row, with the further fields that were selected. */
+export type Locked<Row, Name extends keyof Row = never> = Pick<
+  Row,
+  Name | (keyof Row & (typeof LOCKED_FIELDS)[number])
+> & { isPublic: boolean };
 
 /**
  * Locks the object that a use case is about to change, and checks that one of the scopes allows it. To a caller who
  * may neither change nor see it, it does not exist.
  */
-export async function lockForChange<Row extends Changeable>(
+export async function lockForChange<Row extends Changeable, Name extends keyof Row & string = never>(
   { db, context: { actor } }: Change,
   entity: Entity<Row>,
-  { id, expectedVersion }: Target,
+  { id, expectedVersion, select = [] }: Target & { select?: readonly Name[] },
   ...scopes: [Scope, ...Scope[]]
-): Promise<Row & { isPublic: boolean }> {
-  const [row] = await db.query<Row & { isVisible: boolean | null; isPublic: boolean }>(sql`
-    SELECT ${entity.select(actor, LOCKED_FIELDS)},
+): Promise<Locked<Row, Name>> {
+  const [row] = await db.query<Changeable & Locked<Row, Name> & { isVisible: boolean | null }>(sql`
+    SELECT ${entity.select(actor, new ExactFields([...LOCKED_FIELDS, ...select]))},
       ${entity.visibleTo(actor)} AS "isVisible", ${entity.visibleTo(ANONYMOUS)} AS "isPublic"
     FROM ${entity.table} WHERE ${entity.id} = ${id}::uuid FOR NO KEY UPDATE`);
   if (!row) throw notFound(entity.name);

@@ -1,9 +1,8 @@
 import { z } from 'zod';
 import { badInput, type Issue } from './errors.js';
-import { MAX_LENGTH } from './field-limits.js';
+
 import { decodeGlobalId } from './global-id.js';
 import { canonicalSlug, MAX_SLUG_LENGTH } from './slug.js';
-import { xmlSafe } from './xml-characters.js';
 
 /** Parses a value, or throws BAD_USER_INPUT with every problem. */
 export function parseInput<Schema extends z.ZodType>(schema: Schema, value: unknown): z.output<Schema> {
@@ -39,9 +38,6 @@ export function line(maxLength: number): z.ZodString {
     .refine((value) => !/(?!\0)\p{Cc}/u.test(value), 'Must be one line, without control characters');
 }
 
-/** An excerpt goes into feeds, so it loses the characters that XML forbids, as a body does. */
-export const excerpt = text(MAX_LENGTH.excerpt).overwrite(xmlSafe);
-
 /** A slug to look for, in any spelling. Percent-encoding makes one character up to nine. */
 export const slugLookup = text(MAX_SLUG_LENGTH * 9).transform(canonicalSlug);
 
@@ -68,14 +64,16 @@ export function idOf(typename: string): z.ZodType<string, string> {
   });
 }
 
+export const MAX_URL_LENGTH = 2000;
+
 /** An absolute http or https address. */
-export const webUrl = line(MAX_LENGTH.url).refine(
+export const webUrl = line(MAX_URL_LENGTH).refine(
   (value) => /^https?:\/\/\S+$/i.test(value) && URL.canParse(value),
   'Must be an http or https URL',
 );
 
 /** Where a picture lies: an http or https URL, or a path on the site. */
-export const imageUrl = line(MAX_LENGTH.url).refine(
+export const imageUrl = line(MAX_URL_LENGTH).refine(
   (value) => /^\/(?![/\\])\S*$/.test(value) || webUrl.safeParse(value).success,
   'Must be an http or https URL, or a path that starts with /',
 );
@@ -100,8 +98,10 @@ export function keptIfOmitted<Schema extends z.ZodType>(schema: Schema): z.ZodOp
   return z.preprocess(refuseNull, schema).optional();
 }
 
+export const MAX_EMAIL_LENGTH = 254;
+
 /** An address to look for: in the lower case in which it is stored. */
-export const emailLookup = text(MAX_LENGTH.email).trim().toLowerCase();
+export const emailLookup = text(MAX_EMAIL_LENGTH).trim().toLowerCase();
 
 /** An address to store or write to. */
 export const emailAddress = emailLookup.regex(z.regexes.html5Email, 'Must be an e-mail address');

@@ -4,7 +4,6 @@ import { joinOf, type Read, type ShortRelation } from '../core/reading/relation.
 import type { Selection } from './selection.js';
 
 type ReadPlan = Required<Pick<Read, 'fields' | 'joins'>>;
-type Field = GraphQLField<unknown, unknown>;
 
 /** A selection lies on one type, and lasts as long as its document is known. */
 const PLANS = new WeakMap<Selection, ReadPlan>();
@@ -28,7 +27,7 @@ export function planRead(schema: GraphQLSchema, entity: Entity, selection: Selec
 }
 
 /** Whether a field is known to look at nothing but the row's id and its own column. */
-function isSelfContained({ name, extensions }: Field): boolean {
+function isSelfContained({ name, extensions }: GraphQLField<unknown, unknown>): boolean {
   return (
     !extensions.scope && (name === 'id' || extensions.pothosExposedField === name || extensions.needsOnlyId === true)
   );

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { stringify } from 'yaml';
 import { splitFrontMatter } from '../../src/features/transfer/import/markdown/front-matter.js';
 import { expandTemplates } from '../../src/features/transfer/import/markdown/templates.js';
-import { Fields } from '../../src/features/transfer/import/text/index.js';
+import { SourceData } from '../../src/features/transfer/import/text/index.js';
 import { allowRefusal, page, readFile, readPath, readSite, SAVINGS, writeFiles } from './reading.js';
 
 const CLEAN = page(`title: Café 1.10
@@ -228,7 +228,7 @@ test('text in the front matter that is not read is named', async () => {
   expect(details).toEqual(['intro']);
 });
 
-const context = { site: new Fields({ repository: 'https://one.example' }), page: new Fields() };
+const context = { site: new SourceData({ repository: 'https://one.example' }), page: new SourceData() };
 
 test.each([
   ['{% highlight js %}\nlet a;\n{% endhighlight %}', '\n```js\nlet a;\n```\n', []],

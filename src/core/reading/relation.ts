@@ -86,13 +86,17 @@ export async function readRelated<Row extends Identified>(
   return groupByParent(parentIds, nestJoined(joins, rows));
 }
 
+/** What a read of some fields gives. If their names are known only at run time, any of them may be missing. */
+export type Selected<Row extends Identified, Name extends string> = Identified &
+  (string extends Name ? Partial<Row> : Pick<Row, Name & keyof Row>);
+
 /** The first row that the actor may see and that meets a condition. */
-export async function readOne<Row extends Identified>(
-  { db, actor, fields }: Read,
+export async function readOne<Row extends Identified, Name extends string = keyof Row & string>(
+  { db, actor, fields }: Omit<Read, 'fields'> & { fields?: ReadonlySet<Name> },
   entity: Entity<Row>,
   where: Sql,
-): Promise<Row | null> {
-  const [row] = await db.query<Row>(
+): Promise<Selected<Row, Name> | null> {
+  const [row] = await db.query<Selected<Row, Name>>(
     sql`SELECT ${entity.select(actor, fields)} ${visibleRows({ entity, where }, actor)} LIMIT 1`,
   );
   return row ?? null;

@@ -4,6 +4,9 @@ import type { Change } from '../../core/write.js';
 import { takeLock } from '../../platform/postgres/locks.js';
 import { raw, sql } from '../../platform/postgres/sql.js';
 
+/** What a writer is told of a slug that they choose themselves. */
+export const SLUG_CONFLICT = { note: 'One that is taken is a `CONFLICT`.' };
+
 const NUMBERED_TRIES = 20;
 
 /** A slug made from a title or name that no row of these tables has in the publication. */

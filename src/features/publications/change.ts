@@ -4,23 +4,26 @@ import { recordAction } from '../../core/actions.js';
 import type { Context } from '../../core/context.js';
 import { badInput } from '../../core/errors.js';
 import { CONTENT_CHANGED, recordEvent } from '../../core/events.js';
+import { updateShape } from '../../core/field.js';
+import { toData } from '../../core/field-storage.js';
 import { defineHook } from '../../core/hooks.js';
 import { lockForChange, NEXT_VERSION, targetRules } from '../../core/lock.js';
 import type { Identified } from '../../core/reading/entity.js';
+import type { Parsed } from '../../core/rules.js';
 import { truncate } from '../../core/slug.js';
-import { keptIfOmitted, parseInput, slugLookup } from '../../core/validation.js';
+import { slugLookup } from '../../core/validation.js';
 import { write } from '../../core/write.js';
 import { publications } from './entity.js';
-import { publicationSettings, publicationTitle } from './rules.js';
+import { siteFields } from './fields.js';
 
-const updateRules = z.strictObject({
-  ...targetRules(publications),
-  title: keptIfOmitted(publicationTitle),
-  ...publicationSettings,
-});
+export const updatePublicationRules = z.strictObject({ ...targetRules(publications), ...updateShape(siteFields) });
 
-export async function updatePublication(context: Context, input: unknown): Promise<{ id: string }> {
-  const { id, expectedVersion, ...settings } = parseInput(updateRules, input);
+export async function updatePublication(
+  context: Context,
+  input: Parsed<typeof updatePublicationRules>,
+): Promise<{ id: string }> {
+  const { id, expectedVersion, ...given } = input;
+  const settings = toData(siteFields, given);
   return write(context, async (change) => {
     await lockForChange(change, publications, { id, expectedVersion }, 'publications:write');
     const before = await change.prisma.publication.findUniqueOrThrow({ where: { id } });
@@ -52,17 +55,25 @@ function describeChanges(before: Record<string, unknown>, settings: Record<strin
 /** Runs while all that belongs to the publication still exists. */
 export const publicationDeleting = defineHook<Identified>();
 
-const deleteRules = z.strictObject({ ...targetRules(publications), confirmSlug: slugLookup });
+export const deletePublicationRules = z.strictObject({ ...targetRules(publications), confirmSlug: slugLookup });
 
 /** A large publication takes minutes. */
 const DELETE_TIMEOUT_MS = 3_600_000;
 
-export async function deletePublication(context: Context, input: unknown): Promise<{ id: string }> {
-  const { confirmSlug, ...target } = parseInput(deleteRules, input);
+export async function deletePublication(
+  context: Context,
+  input: Parsed<typeof deletePublicationRules>,
+): Promise<{ id: string }> {
+  const { confirmSlug, ...target } = input;
   return write(
     context,
     async (change) => {
-      const { id, slug } = await lockForChange(change, publications, target, 'publications:write');
+      const { id, slug } = await lockForChange(
+        change,
+        publications,
+        { ...target, select: ['slug'] },
+        'publications:write',
+      );
       if (confirmSlug !== slug) throw badInput([{ path: ['confirmSlug'], message: "Must be the publication's slug" }]);
       await publicationDeleting.run(change, { id });
       await change.prisma.$executeRaw`SET LOCAL statement_timeout = 0`;

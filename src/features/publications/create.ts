@@ -2,33 +2,37 @@ import { z } from 'zod';
 import { recordAction } from '../../core/actions.js';
 import type { Context } from '../../core/context.js';
 import { CONTENT_CHANGED } from '../../core/events.js';
+import { createShape } from '../../core/field.js';
+import { toData } from '../../core/field-storage.js';
 import { defineHook } from '../../core/hooks.js';
 import { authorize } from '../../core/policy.js';
 import type { Identified } from '../../core/reading/entity.js';
-import { newSlug, parseInput } from '../../core/validation.js';
+import type { Parsed } from '../../core/rules.js';
 import { write } from '../../core/write.js';
 import { requireRoom } from '../limits/caps.js';
 import { PUBLICATIONS_CAP } from './caps.js';
-import { publicationSettings, publicationTitle } from './rules.js';
+import { publicationFields } from './fields.js';
 
-const rules = z.strictObject({ slug: newSlug, title: publicationTitle, ...publicationSettings });
+export const createPublicationRules = z.strictObject(createShape(publicationFields));
 
 export const publicationCreated = defineHook<Identified>();
 
-export async function createPublication(context: Context, input: unknown): Promise<{ id: string }> {
+export async function createPublication(
+  context: Context,
+  input: Parsed<typeof createPublicationRules>,
+): Promise<{ id: string }> {
   authorize(context.actor, 'instance:admin', {});
-  const data = parseInput(rules, input);
 
   return write(
     context,
     async (change) => {
       await requireRoom(change, PUBLICATIONS_CAP);
       const { id } = await change.prisma.publication.create({
-        data,
+        data: toData(publicationFields, input),
         select: { id: true },
       });
       await publicationCreated.run(change, { id });
-      await recordAction(change, { action: 'publication.created', publicationId: id, reason: data.slug });
+      await recordAction(change, { action: 'publication.created', publicationId: id, reason: input.slug });
       change.announce(CONTENT_CHANGED, id);
 
       return { id };

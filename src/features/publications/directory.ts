@@ -1,10 +1,13 @@
 import { CONTENT_CHANGED } from '../../core/events.js';
+import type { Selected } from '../../core/reading/relation.js';
 import { type Read, readOne } from '../../core/reading/relation.js';
 import type { Platform } from '../../platform/platform.js';
 import { notifications } from '../../platform/postgres/notifications.js';
 import { sql } from '../../platform/postgres/sql.js';
 import { defineService } from '../../platform/services.js';
 import { type PublicationRow, publications } from './entity.js';
+
+type Found = Selected<PublicationRow, string>;
 
 /** Remembers which id each slug names, which saves a round trip for a query that only passes through to the content. */
 class Directory {
@@ -19,13 +22,13 @@ class Directory {
     this.changes = changes;
   }
 
-  find(read: Read, slug: string): PublicationRow | Promise<PublicationRow | null> {
+  find(read: Read, slug: string): Found | Promise<Found | null> {
     const id = this.idBySlug.get(slug);
     const needsOnlyId = publications.columnsFor(read.fields).length === 1;
-    return id && needsOnlyId ? ({ id } as PublicationRow) : this.read(read, slug);
+    return id && needsOnlyId ? { id } : this.read(read, slug);
   }
 
-  private async read(read: Read, slug: string): Promise<PublicationRow | null> {
+  private async read(read: Read, slug: string): Promise<Found | null> {
     const { changeCount } = this;
     const row = await readOne(read, publications, sql`publication.slug = ${slug}`);
     if (row && this.changes.isLive && this.changeCount === changeCount) {

@@ -6,7 +6,6 @@ import { publicationCapSettings } from './caps.js';
 import { addPublicationMutations } from './mutations.js';
 import { addPublicationTypes } from './schema.js';
 import { cacheSettings } from './settings.js';
-import { addPublicationSiteFields } from './site-schema.js';
 
 /** The tenant, and the cache of what anonymous callers read from it. */
 export const publicationsFeature = defineFeature({
@@ -20,7 +19,7 @@ export const publicationsFeature = defineFeature({
   settings: [cacheSettings, publicationCapSettings],
   schema({ builder }): void {
     addPublicationTypes(builder);
-    addPublicationSiteFields(builder);
+
     addPublicationMutations(builder);
   },
   plugins: [inPhase('cache', useResponseCache)],

@@ -3,46 +3,48 @@ import { recordAction } from '../../../core/actions.js';
 import type { Context } from '../../../core/context.js';
 import { badInput, CatchwordError } from '../../../core/errors.js';
 import { type EventType, recordEvent } from '../../../core/events.js';
-import { MAX_LENGTH } from '../../../core/field-limits.js';
+import { createShape, updateShape } from '../../../core/field.js';
+import { toData } from '../../../core/field-storage.js';
+import type { Target } from '../../../core/lock.js';
 import { lockForChange, NEXT_VERSION, targetRules } from '../../../core/lock.js';
 import { authorize } from '../../../core/policy.js';
+import type { Parsed } from '../../../core/rules.js';
 import { sortKey } from '../../../core/slug.js';
-import { idOf, imageUrl, keptIfOmitted, line, newSlug, parseInput, text, webUrl } from '../../../core/validation.js';
+import { idOf } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import { requireRoom } from '../../limits/caps.js';
 import { authorizeNew } from '../../publications/authorize-new.js';
 import { AUTHORS_CAP } from '../caps.js';
 import { freeSlug } from '../free-slug.js';
-import { parseUpdate } from '../parse-update.js';
 import { type AuthorRow, authors } from './entity.js';
+import { authorFields } from './fields.js';
 
 type ChangedAuthor = Pick<AuthorRow, 'id' | 'publicationId' | 'version'>;
 
 const SLUG_TAKEN = { conflict: { path: ['slug'], message: 'An author in this publication has this slug already' } };
-const name = line(MAX_LENGTH.name);
-const details = {
-  bio: text(MAX_LENGTH.bio).nullish(),
-  url: webUrl.nullish(),
-  avatarUrl: imageUrl.nullish(),
-  userId: idOf('User').nullish(),
-};
+
+const account = { userId: idOf('User').nullish() };
 
 function recordAuthorEvent(change: Change, type: EventType, author: ChangedAuthor, isPublic: boolean): Promise<void> {
   const audience = isPublic ? 'public' : ({ scope: 'authors:write' } as const);
   return recordEvent(change, { type, publicationId: author.publicationId, subject: author, audience });
 }
 
-const createRules = z.strictObject({ publicationId: idOf('Publication'), name, slug: newSlug.nullish(), ...details });
+export const createAuthorRules = z.strictObject({
+  publicationId: idOf('Publication'),
+  ...createShape(authorFields),
+  ...account,
+});
 
-export async function createAuthor(context: Context, input: unknown): Promise<ChangedAuthor> {
-  const { slug, userId, ...fields } = parseInput(createRules, input);
+export async function createAuthor(context: Context, input: Parsed<typeof createAuthorRules>): Promise<ChangedAuthor> {
+  const { slug, userId, ...fields } = input;
   const { publicationId } = fields;
   const create = async (change: Change): Promise<ChangedAuthor> => {
     await authorizeNew(change, 'authors:write', publicationId);
     await requireRoom(change, AUTHORS_CAP, publicationId);
     const author = await change.prisma.author.create({
       data: {
-        ...fields,
+        ...toData(authorFields, fields),
         nameKey: sortKey(fields.name),
         slug: slug ?? (await freeSlug(change, ['authors'], publicationId, fields.name)),
       },
@@ -54,17 +56,22 @@ export async function createAuthor(context: Context, input: unknown): Promise<Ch
   return write(context, create, SLUG_TAKEN);
 }
 
-const deleteRules = z.strictObject(targetRules(authors));
-const updateRules = deleteRules.extend({ name: keptIfOmitted(name), slug: keptIfOmitted(newSlug), ...details });
+export const deleteAuthorRules = z.strictObject(targetRules(authors));
+export const updateAuthorRules = deleteAuthorRules.extend({ ...updateShape(authorFields), ...account });
 
-export async function updateAuthor(context: Context, input: unknown): Promise<ChangedAuthor> {
-  const { id, expectedVersion, userId, ...fields } = await parseUpdate(context, authors, updateRules, input);
+export async function updateAuthor(context: Context, input: Parsed<typeof updateAuthorRules>): Promise<ChangedAuthor> {
+  const { id, expectedVersion, userId, ...fields } = input;
   const update = async (change: Change): Promise<ChangedAuthor> => {
     const before = await lockForChange(change, authors, { id, expectedVersion }, 'authors:write');
     if (userId) await linkAccount(change, before, userId);
     const author = await change.prisma.author.update({
       where: { id },
-      data: { ...fields, userId, nameKey: fields.name && sortKey(fields.name), version: NEXT_VERSION },
+      data: {
+        ...toData(authorFields, fields),
+        userId,
+        nameKey: fields.name && sortKey(fields.name),
+        version: NEXT_VERSION,
+      },
     });
     await recordAuthorEvent(change, 'author.updated', author, before.isPublic);
     return author;
@@ -97,8 +104,7 @@ async function linkAccount(change: Change, { id, publicationId }: ChangedAuthor,
   });
 }
 
-export async function deleteAuthor(context: Context, input: unknown): Promise<ChangedAuthor> {
-  const target = parseInput(deleteRules, input);
+export async function deleteAuthor(context: Context, target: Target): Promise<ChangedAuthor> {
   return write(context, async (change) => {
     const author = await lockForChange(change, authors, target, 'authors:write');
     await change.prisma.author.deleteMany({ where: { id: author.id } });

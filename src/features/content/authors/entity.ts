@@ -1,18 +1,17 @@
+import type { RowOf } from '../../../core/field.js';
+import { columnsOf } from '../../../core/field-storage.js';
 import type { List } from '../../../core/paging/list.js';
 import { defineEntity } from '../../../core/reading/entity.js';
 import { PARENT_ID, type ShortRelation } from '../../../core/reading/relation.js';
 import { and, raw, sql } from '../../../platform/postgres/sql.js';
 import { AUTHOR_LINKS, linkedVisibleTo } from '../posts/links.js';
+import { authorFields } from './fields.js';
 
-export interface AuthorRow {
+export interface AuthorRow extends RowOf<typeof authorFields> {
   id: string;
   publicationId: string;
   version: number;
-  slug: string;
-  name: string;
-  bio: string | null;
-  url: string | null;
-  avatarUrl: string | null;
+
   /** Its account and publication, in one column so that they are read only for the field `user`. */
   user: { publicationId: string; ownerId: string | null };
 }
@@ -26,11 +25,7 @@ export const authors = defineEntity<AuthorRow>({
     id: 'id',
     publicationId: 'publication_id',
     version: 'version',
-    slug: 'slug',
-    name: 'name',
-    bio: 'bio',
-    url: 'url',
-    avatarUrl: 'avatar_url',
+    ...columnsOf(authorFields),
     user: raw("json_build_object('publicationId', author.publication_id, 'ownerId', author.user_id)"),
   },
 });

@@ -1,27 +1,22 @@
-import type { InputFieldMap } from '@pothos/core';
 import type { Builder } from '../../../graphql/builder.js';
+import { inputFields } from '../../../graphql/field.js';
+import { changedField, createdEdgeField, deletedIdField, mutation, targetFields } from '../../../graphql/mutation.js';
+import { excuseUnchanged } from '../unchanged-values.js';
 import {
-  changedField,
-  createdEdgeField,
-  deletedIdField,
-  type InputFields,
-  mutation,
-  targetFields,
-} from '../../../graphql/mutation.js';
-import { createAuthor, deleteAuthor, updateAuthor } from './edit.js';
+  createAuthor,
+  createAuthorRules,
+  deleteAuthor,
+  deleteAuthorRules,
+  updateAuthor,
+  updateAuthorRules,
+} from './edit.js';
 import { AUTHORS_OF_PUBLICATION, authors } from './entity.js';
+import { authorFields } from './fields.js';
 
-const authorFields = (t: InputFields, isNew: boolean): InputFieldMap => ({
-  name: t.string({ required: isNew, description: 'One line of at most 200 characters.' }),
-  slug: t.string({ description: 'Up to 200 letters, digits and `._~-`. One that is taken is a `CONFLICT`.' }),
-  bio: t.string({ description: 'At most 5,000 characters.' }),
-  url: t.string({ description: 'An http or https URL.' }),
-  avatarUrl: t.string({ description: 'An http or https URL, or a path that starts with `/`.' }),
-  userId: t.id({
-    description:
-      'The member whose byline this is. They become the owner of its posts that have none, so this also needs `posts:write`.',
-  }),
-});
+const USER_ID = {
+  description:
+    'The member whose byline this is. They become the owner of its posts that have none, so this also needs `posts:write`.',
+};
 
 export function addAuthorMutations(builder: Builder): void {
   mutation(builder, 'authorCreate', {
@@ -29,8 +24,10 @@ export function addAuthorMutations(builder: Builder): void {
     access: 'authors:write',
     input: (t) => ({
       publicationId: t.id({ required: true, description: 'Where to create it.' }),
-      ...authorFields(t, true),
+      ...inputFields(t, authorFields, 'create'),
+      userId: t.id(USER_ID),
     }),
+    rules: createAuthorRules,
     run: createAuthor,
     payload: (t) => ({
       author: changedField(t, authors),
@@ -44,7 +41,9 @@ export function addAuthorMutations(builder: Builder): void {
   mutation(builder, 'authorUpdate', {
     description: 'Changes a byline. A field left out keeps its value, and null clears it.',
     access: 'authors:write',
-    input: (t) => ({ ...targetFields(t, authors), ...authorFields(t, false) }),
+    input: (t) => ({ ...targetFields(t, authors), ...inputFields(t, authorFields, 'update'), userId: t.id(USER_ID) }),
+    rules: updateAuthorRules,
+    reviewIssues: excuseUnchanged(authors),
     run: updateAuthor,
     payload: (t) => ({ author: changedField(t, authors) }),
   });
@@ -53,6 +52,7 @@ export function addAuthorMutations(builder: Builder): void {
     description: 'Deletes a byline and takes it off its posts, which stay.',
     access: 'authors:write',
     input: (t) => targetFields(t, authors),
+    rules: deleteAuthorRules,
     run: deleteAuthor,
     payload: (t) => ({ deletedId: deletedIdField(t, authors) }),
   });

@@ -1,5 +1,6 @@
 import type { Builder } from '../../../graphql/builder.js';
 import { connectionField } from '../../../graphql/connection.js';
+import { outputFields } from '../../../graphql/field.js';
 import { joinedField } from '../../../graphql/joined-field.js';
 import { loadMany } from '../../../graphql/loading.js';
 import { nodeRef, nodeType, referenceField, versionField } from '../../../graphql/node.js';
@@ -10,6 +11,7 @@ import { posts } from '../posts/entity.js';
 import { AUTHOR_LINKS, MAX_AUTHORS_PER_POST } from '../posts/links.js';
 import { postCountField, postsField } from '../posts/list-schema.js';
 import { AUTHORS_OF_PUBLICATION, authors, authorsOfPost, authorWithSlug } from './entity.js';
+import { authorFields } from './fields.js';
 
 const ALL_AUTHORS = authorsOfPost(MAX_AUTHORS_PER_POST);
 
@@ -17,11 +19,7 @@ export function addAuthorTypes(builder: Builder): void {
   nodeType(builder, authors, {
     description: 'A byline, with or without an account. It is public once it is on a published post.',
     fields: (t) => ({
-      slug: t.exposeString('slug', { description: "Unique among its publication's authors." }),
-      name: t.exposeString('name', { description: 'The name to print, as plain text.' }),
-      bio: t.exposeString('bio', { nullable: true, description: 'A few lines about the author, as plain text.' }),
-      url: t.exposeString('url', { nullable: true, description: "The author's own site." }),
-      avatarUrl: t.exposeString('avatarUrl', { nullable: true, description: 'A picture of the author.' }),
+      ...outputFields(t, authorFields),
       version: versionField(t),
       postCount: postCountField(t, AUTHOR_LINKS),
       posts: postsField(t, AUTHOR_LINKS),

@@ -2,10 +2,10 @@ import { z } from 'zod';
 import type { Actor } from '../../../core/actor.js';
 import type { Context } from '../../../core/context.js';
 import { badInput, CatchwordError, notFound } from '../../../core/errors.js';
-import { MAX_LENGTH } from '../../../core/field-limits.js';
 import { allowedWhere, authorize, can, Denial } from '../../../core/policy.js';
 import { PARENT_ID, readOne, type ShortRelation } from '../../../core/reading/relation.js';
-import { idOf, line, parseInput, text, webUrl } from '../../../core/validation.js';
+import type { Parsed } from '../../../core/rules.js';
+import { idOf, line, MAX_EMAIL_LENGTH, text, webUrl } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import { and, raw, sql } from '../../../platform/postgres/sql.js';
 import { requireRoom } from '../../limits/caps.js';
@@ -16,26 +16,33 @@ import { comments } from './entity.js';
 import { type ChangedComment, recordCommentEvent } from './events.js';
 
 export const MAX_COMMENT_LENGTH = 10_000;
+export const MAX_COMMENTER_NAME_LENGTH = 100;
 
-const rules = z.strictObject({
+export const createCommentRules = z.strictObject({
   postId: idOf('Post'),
   parentId: idOf('Comment').nullish(),
   text: text(MAX_COMMENT_LENGTH).trim().min(1, 'Must not be blank'),
-  authorName: line(MAX_LENGTH.commenterName).nullish(),
-  authorEmail: z.email('Must be an e-mail address').max(254, 'Must be at most 254 characters').nullish(),
+  authorName: line(MAX_COMMENTER_NAME_LENGTH).nullish(),
+  authorEmail: z
+    .email('Must be an e-mail address')
+    .max(MAX_EMAIL_LENGTH, `Must be at most ${MAX_EMAIL_LENGTH} characters`)
+    .nullish(),
   authorUrl: webUrl.nullish(),
 });
 
 /** A moderator's comment is approved at once. Any other waits. */
-export async function createComment(context: Context, input: unknown): Promise<ChangedComment> {
-  const { text: plainText, authorName, authorEmail, ...fields } = parseInput(rules, input);
+export async function createComment(
+  context: Context,
+  input: Parsed<typeof createCommentRules>,
+): Promise<ChangedComment> {
+  const { text: plainText, authorName, authorEmail, ...fields } = input;
   const { actor, platform } = context;
   const html = await render(context, 'comment', plainText);
   return write(context, async (change) => {
     const publicationId = await authorizeComment(change, fields.postId);
     if (fields.parentId) {
       const onPost = sql`comment.id = ${fields.parentId}::uuid AND comment.post_id = ${fields.postId}::uuid`;
-      if (!(await readOne({ db: change.db, actor, fields: new Set() }, comments, onPost))) {
+      if (!(await readOne({ db: change.db, actor, fields: new Set<never>() }, comments, onPost))) {
         throw badInput([{ path: ['parentId'], message: 'No such comment on this post' }]);
       }
     }
@@ -61,7 +68,7 @@ export async function createComment(context: Context, input: unknown): Promise<C
 
 /** Returns the id of the post's publication. */
 async function authorizeComment({ db, prisma, context: { actor } }: Change, postId: string): Promise<string> {
-  const fields = new Set(['status', 'viewerCanRead']);
+  const fields = new Set(['publicationId', 'ownerId', 'status', 'viewerCanRead'] as const);
   const post = await readOne({ db, actor, fields }, posts, sql`post.id = ${postId}::uuid`);
   if (!post) throw notFound(posts.name);
   const { publicationId } = post;

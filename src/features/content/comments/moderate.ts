@@ -1,19 +1,25 @@
 import { z } from 'zod';
 import type { Context } from '../../../core/context.js';
+import type { Target } from '../../../core/lock.js';
 import { lockForChange, NEXT_VERSION, targetRules } from '../../../core/lock.js';
-import { parseInput } from '../../../core/validation.js';
+import type { Parsed } from '../../../core/rules.js';
 import { write } from '../../../core/write.js';
 import { CommentStatus } from '../../../generated/prisma/enums.js';
 import { comments } from './entity.js';
 import { type ChangedComment, recordCommentEvent } from './events.js';
 
-const deleteRules = z.strictObject(targetRules(comments));
-const moderateRules = deleteRules.extend({ status: z.enum(CommentStatus) });
+export const deleteCommentRules = z.strictObject(targetRules(comments));
+export const moderateCommentRules = deleteCommentRules.extend({ status: z.enum(CommentStatus) });
 
-export async function moderateComment(context: Context, input: unknown): Promise<ChangedComment> {
-  const { status, ...target } = parseInput(moderateRules, input);
+const LOCKED_STATE = ['postId', 'status'] as const;
+
+export async function moderateComment(
+  context: Context,
+  input: Parsed<typeof moderateCommentRules>,
+): Promise<ChangedComment> {
+  const { status, ...target } = input;
   return write(context, async (change) => {
-    const before = await lockForChange(change, comments, target, 'comments:moderate');
+    const before = await lockForChange(change, comments, { ...target, select: LOCKED_STATE }, 'comments:moderate');
     if (before.status === status) return before;
     const comment = await change.prisma.comment.update({
       where: { id: before.id },
@@ -27,10 +33,9 @@ export async function moderateComment(context: Context, input: unknown): Promise
 /** Moderators delete any comment, and commenters their own. */
 export const DELETING_SCOPES = ['comments:moderate', 'comments:write'] as const;
 
-export async function deleteComment(context: Context, input: unknown): Promise<ChangedComment> {
-  const target = parseInput(deleteRules, input);
+export async function deleteComment(context: Context, target: Target): Promise<ChangedComment> {
   return write(context, async (change) => {
-    const comment = await lockForChange(change, comments, target, ...DELETING_SCOPES);
+    const comment = await lockForChange(change, comments, { ...target, select: LOCKED_STATE }, ...DELETING_SCOPES);
     await change.prisma.comment.deleteMany({ where: { id: comment.id } });
     await recordCommentEvent(
       change,

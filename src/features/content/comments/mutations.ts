@@ -2,9 +2,9 @@ import type { Builder } from '../../../graphql/builder.js';
 import { changedField, createdEdgeField, deletedIdField, mutation, targetFields } from '../../../graphql/mutation.js';
 import { limitCalls } from '../../limits/attempts/rules.js';
 import { limitSettings } from '../../limits/settings.js';
-import { createComment, MAX_COMMENT_LENGTH } from './create.js';
+import { createComment, createCommentRules, MAX_COMMENT_LENGTH, MAX_COMMENTER_NAME_LENGTH } from './create.js';
 import { commentList, comments } from './entity.js';
-import { deleteComment, moderateComment } from './moderate.js';
+import { deleteComment, deleteCommentRules, moderateComment, moderateCommentRules } from './moderate.js';
 import { CommentStatus } from './schema.js';
 
 export function addCommentMutations(builder: Builder): void {
@@ -18,11 +18,14 @@ export function addCommentMutations(builder: Builder): void {
       postId: t.id({ required: true, description: 'The post.' }),
       parentId: t.id({ description: 'The comment that this one answers.' }),
       text: t.string({ required: true, description: `Plain text: at most ${MAX_COMMENT_LENGTH} characters.` }),
-      authorName: t.string({ description: "One line of at most 100 characters. By default the account's name." }),
+      authorName: t.string({
+        description: `One line of at most ${MAX_COMMENTER_NAME_LENGTH} characters. By default the account's name.`,
+      }),
       authorEmail: t.string({ description: "For moderators only. A signed-in caller's own address is used instead." }),
       authorUrl: t.string({ description: 'An http or https URL.' }),
     }),
     renders: { field: 'text', maxLength: MAX_COMMENT_LENGTH },
+    rules: createCommentRules,
     run: createComment,
     payload: (t) => ({
       status: t.expose('status', {
@@ -44,6 +47,7 @@ export function addCommentMutations(builder: Builder): void {
       ...targetFields(t, comments),
       status: t.field({ type: CommentStatus(builder), required: true, description: 'Its new status.' }),
     }),
+    rules: moderateCommentRules,
     run: moderateComment,
     payload: (t) => ({ comment: changedField(t, comments) }),
   });
@@ -52,6 +56,7 @@ export function addCommentMutations(builder: Builder): void {
     description: "Deletes a comment. Its replies stay. Needs `comments:moderate`, or `comments:write` for one's own.",
     access: 'public',
     input: (t) => targetFields(t, comments),
+    rules: deleteCommentRules,
     run: deleteComment,
     payload: (t) => ({ deletedId: deletedIdField(t, comments) }),
   });

@@ -1,7 +1,6 @@
 import type { Attributes, IOptions, Tag } from 'sanitize-html';
 import { embedUrl } from './embeds.js';
-import { safeUrl } from './safe-url.js';
-import { sanitize } from './sanitize.js';
+import { safeUrl, sanitize } from './sanitize.js';
 
 const TAGS = `p a li em strong code br img h2 h3 ul ol pre span div blockquote h1 h4 h5 h6 hr dl dt dd
   b i u s del ins mark small sub sup q cite abbr dfn kbd samp var time bdi bdo wbr ruby rt rp

@@ -1,9 +1,8 @@
 import type { IOptions } from 'sanitize-html';
 import { sanitizeXmlSafe, xmlSafe } from '../../../core/xml-characters.js';
-import { escapeHtml } from './escape-html.js';
 import { checkLength } from './limits.js';
 import { findLosses, type Loss } from './losses.js';
-import { sanitize } from './sanitize.js';
+import { escapeHtml, sanitize } from './sanitize.js';
 
 const COMMENT_ALLOW_LIST: IOptions = {
   allowedTags: 'p br a em strong b i s del code pre blockquote q cite ul ol li sub sup'.split(' '),

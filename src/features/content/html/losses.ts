@@ -1,7 +1,6 @@
 import { Parser } from 'htmlparser2';
 import { closePlayers, isHiddenElement } from './body-html.js';
-import { safeUrl } from './safe-url.js';
-import { NON_TEXT_TAGS } from './sanitize.js';
+import { NON_TEXT_TAGS, safeUrl } from './sanitize.js';
 
 /** Something in a source that its rendered HTML does not show. */
 export interface Loss {

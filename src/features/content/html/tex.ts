@@ -1,6 +1,6 @@
 import type { MarkdownIt, StateBlock, StateInline } from 'markdown-it';
-import { escapeHtml } from './escape-html.js';
 import { spend } from './markdown-budget.js';
+import { escapeHtml } from './sanitize.js';
 
 /**
  * A formula with its delimiters. Single dollars follow Pandoc's rule, which leaves prices alone. No formula runs past

@@ -1,17 +1,23 @@
 import type { Context } from '../../../core/context.js';
 import { type EventType, recordEvent } from '../../../core/events.js';
+import { type Locked, lockForChange, type Target } from '../../../core/lock.js';
+import type { Scope } from '../../../core/permissions.js';
 import type { Change } from '../../../core/write.js';
-import type { PostKind } from '../../../generated/prisma/enums.js';
+import { type PostRow, posts } from './entity.js';
 
-export interface ChangedPost {
-  id: string;
-  publicationId: string;
-  ownerId: string | null;
-  kind: PostKind;
-  version: number;
-}
+export type ChangedPost = Pick<PostRow, keyof typeof CHANGED_POST>;
 
 export const CHANGED_POST = { id: true, publicationId: true, ownerId: true, kind: true, version: true } as const;
+
+const LOCKED_STATE = ['kind', 'status', 'slug', 'publishedAt'] as const;
+
+export function lockPost(
+  change: Change,
+  target: Target,
+  scope: Scope,
+): Promise<Locked<PostRow, (typeof LOCKED_STATE)[number]>> {
+  return lockForChange(change, posts, { ...target, select: LOCKED_STATE }, scope);
+}
 
 /** `isPublic` says whether the post was published just before or just after the change. */
 export function recordPostEvent(change: Change, type: EventType, post: ChangedPost, isPublic: boolean): Promise<void> {

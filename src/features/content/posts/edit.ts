@@ -1,32 +1,25 @@
-import { z } from 'zod';
 import type { Context } from '../../../core/context.js';
-import { lockForChange, NEXT_VERSION, targetRules } from '../../../core/lock.js';
+import { toData } from '../../../core/field-storage.js';
+import type { Target } from '../../../core/lock.js';
+import { NEXT_VERSION } from '../../../core/lock.js';
+import type { Parsed } from '../../../core/rules.js';
 import { sortKey } from '../../../core/slug.js';
-import { parseInput } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import { requireRoom } from '../../limits/caps.js';
 import { authorizeNew } from '../../publications/authorize-new.js';
 import { FORMER_SLUGS_CAP, POSTS_CAP } from '../caps.js';
 import { freeSlug } from '../free-slug.js';
-import { parseUpdate } from '../parse-update.js';
-import { admit, CHANGED_POST, type ChangedPost, recordPostEvent } from './changes.js';
-import { posts } from './entity.js';
-import { createRules, parseAndRender, updateRules } from './rules.js';
+import { renderColumns } from './body.js';
+import { admit, CHANGED_POST, type ChangedPost, lockPost, recordPostEvent } from './changes.js';
+import { postFields } from './fields.js';
+import type { createPostRules, updatePostRules } from './rules.js';
 import { setLinks } from './set-links.js';
 
 const SLUG_TAKEN = { conflict: { path: ['slug'], message: 'A post in this publication has this slug already' } };
 
-export async function createPost(context: Context, input: unknown): Promise<ChangedPost> {
-  const {
-    markdown: body,
-    slug,
-    kind,
-    visibility,
-    excerpt,
-    tagIds,
-    authorIds,
-    ...fields
-  } = await parseAndRender(context, input, () => parseInput(createRules, input));
+export async function createPost(context: Context, input: Parsed<typeof createPostRules>): Promise<ChangedPost> {
+  const { markdown, slug, tagIds, authorIds, ...fields } = input;
+  const body = await renderColumns(context, markdown);
   const { publicationId, title } = fields;
   const create = async (change: Change): Promise<ChangedPost> => {
     await authorizeNew(change, 'posts:write', publicationId);
@@ -34,13 +27,12 @@ export async function createPost(context: Context, input: unknown): Promise<Chan
     const now = context.platform.clock.now();
     const post = await change.prisma.post.create({
       data: {
-        ...fields,
+        ...toData(postFields, fields),
         ...body,
         slug: slug ?? (await freeSlug(change, ['posts', 'former_slugs'], publicationId, title)),
-        kind: kind ?? undefined,
-        visibility: visibility ?? undefined,
+
         titleKey: sortKey(title),
-        customExcerpt: excerpt,
+
         ownerId: context.actor.userId,
         createdAt: now,
         updatedAt: now,
@@ -61,22 +53,21 @@ async function ownByline({ prisma, context: { actor } }: Change, publicationId: 
   return byline ? [byline.id] : undefined;
 }
 
-export async function updatePost(context: Context, input: unknown): Promise<ChangedPost> {
-  const { id, expectedVersion, ...given } = await parseAndRender(context, input, () =>
-    parseUpdate(context, posts, updateRules, input),
-  );
-  const { markdown: body, excerpt, tagIds, authorIds, ...fields } = given;
+export async function updatePost(context: Context, input: Parsed<typeof updatePostRules>): Promise<ChangedPost> {
+  const { id, expectedVersion, ...given } = input;
+  const { markdown, tagIds, authorIds, ...fields } = given;
+  const body = markdown === undefined ? undefined : await renderColumns(context, markdown);
   const update = async (change: Change): Promise<ChangedPost> => {
-    const before = await lockForChange(change, posts, { id, expectedVersion }, 'posts:write');
+    const before = await lockPost(change, { id, expectedVersion }, 'posts:write');
     if (Object.values(given).every((value) => value === undefined)) return before;
     const { publicationId, slug, isPublic } = before;
     const post = await change.prisma.post.update({
       where: { id },
       data: {
-        ...fields,
+        ...toData(postFields, fields),
         ...body,
         titleKey: fields.title && sortKey(fields.title),
-        customExcerpt: excerpt,
+
         updatedAt: context.platform.clock.now(),
         version: NEXT_VERSION,
       },
@@ -98,12 +89,9 @@ export async function updatePost(context: Context, input: unknown): Promise<Chan
   return write(context, update, SLUG_TAKEN);
 }
 
-const deleteRules = z.strictObject(targetRules(posts));
-
-export async function deletePost(context: Context, input: unknown): Promise<{ id: string }> {
-  const target = parseInput(deleteRules, input);
+export async function deletePost(context: Context, target: Target): Promise<{ id: string }> {
   return write(context, async (change) => {
-    const post = await lockForChange(change, posts, target, 'posts:write');
+    const post = await lockPost(change, target, 'posts:write');
     await change.prisma.post.deleteMany({ where: { id: post.id } });
     await recordPostEvent(change, 'post.deleted', { ...post, version: post.version + 1 }, post.isPublic);
     return post;

@@ -1,30 +1,22 @@
 import type { Actor } from '../../../core/actor.js';
+import type { RowOf } from '../../../core/field.js';
+import { columnsOf } from '../../../core/field-storage.js';
 import { allowedWhere } from '../../../core/policy.js';
 import { defineEntity } from '../../../core/reading/entity.js';
-import type { PostKind, PostStatus, PostVisibility } from '../../../generated/prisma/enums.js';
 import { FALSE, or, raw, type Sql, sql } from '../../../platform/postgres/sql.js';
+import { postFields } from './fields.js';
 
-export interface PostRow {
+export interface PostRow extends RowOf<typeof postFields> {
   id: string;
   publicationId: string;
   ownerId: string | null;
-  kind: PostKind;
-  status: PostStatus;
-  visibility: PostVisibility;
-  slug: string;
-  title: string;
+
   viewerCanRead: boolean;
-  excerpt: string | null;
+
   html: string | null;
   markdown: string | null;
   readingMinutes: number | null;
-  coverImageUrl: string | null;
-  coverImageAlt: string | null;
-  seoTitle: string | null;
-  seoDescription: string | null;
-  canonicalUrl: string | null;
-  noIndex: boolean;
-  isPinned: boolean;
+
   publishedAt: Date | null;
   updatedAt: Date;
   version: number;
@@ -73,23 +65,13 @@ export const posts = defineEntity<PostRow>({
     id: 'id',
     publicationId: 'publication_id',
     ownerId: 'owner_id',
-    kind: 'kind',
-    status: 'status',
-    visibility: 'visibility',
-    slug: 'slug',
-    title: 'title',
+    ...columnsOf(postFields),
     viewerCanRead: (actor) => sql`coalesce(${canReadBody(actor)}, FALSE)`,
     excerpt: (actor) => sql`coalesce(post.custom_excerpt, ${autoExcerpt(actor)})`,
     html: fromBody('html'),
     markdown: fromBody('markdown'),
     readingMinutes: fromBody('reading_minutes'),
-    coverImageUrl: 'cover_image_url',
-    coverImageAlt: 'cover_image_alt',
-    seoTitle: 'seo_title',
-    seoDescription: 'seo_description',
-    canonicalUrl: 'canonical_url',
-    noIndex: 'no_index',
-    isPinned: 'is_pinned',
+
     publishedAt: 'published_at',
     updatedAt: 'updated_at',
     version: 'version',

@@ -5,14 +5,15 @@ import { OrderDirection } from '../../../graphql/base-types.js';
 import type { Builder, Fields, Types } from '../../../graphql/builder.js';
 import { connectionField } from '../../../graphql/connection.js';
 import { defineEnum, defineType } from '../../../graphql/define-type.js';
+import { enumRef } from '../../../graphql/field.js';
 import { batchByParent, perField, readAs } from '../../../graphql/loading.js';
 import { nodeRef, viewerCanField } from '../../../graphql/node.js';
 import { slugLookupField } from '../../../graphql/slug-lookup.js';
 import { publications } from '../../publications/entity.js';
 import { posts } from './entity.js';
+import { postFields } from './fields.js';
 import type { LinkTable } from './links.js';
 import { MAX_SEARCH_LENGTH, postList, postListRules, postWithSlug } from './list.js';
-import { PostKind, PostStatus } from './schema.js';
 
 const PostOrderField = defineEnum('PostOrderField', 'What posts can be sorted by. Ties are settled by id.', {
   PUBLISHED_AT: 'The date of publication. A post without one counts as the newest.',
@@ -35,9 +36,9 @@ const PostFilter = defineType((builder) =>
   builder.inputType('PostFilter', {
     description: 'Which posts to list. A post must meet every condition given.',
     fields: (t) => ({
-      kind: t.field({ type: PostKind(builder), description: 'By default `POST`.' }),
+      kind: t.field({ type: enumRef(builder, postFields.kind.of), description: 'By default `POST`.' }),
       status: t.field({
-        type: PostStatus(builder),
+        type: enumRef(builder, postFields.status.of),
         description: 'By default `PUBLISHED`. Others need `drafts:read`, or are empty.',
       }),
       tag: t.string({ description: "A tag's slug." }),

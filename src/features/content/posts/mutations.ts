@@ -1,5 +1,6 @@
-import type { InputFieldMap } from '@pothos/core';
 import type { Builder } from '../../../graphql/builder.js';
+import { inputFields } from '../../../graphql/field.js';
+import type { InputField } from '../../../graphql/mutation.js';
 import {
   changedField,
   createdEdgeField,
@@ -9,44 +10,26 @@ import {
   targetFields,
 } from '../../../graphql/mutation.js';
 import { MAX_BODY_LENGTH } from '../html/index.js';
+import { excuseUnchanged } from '../unchanged-values.js';
+import { addBodyIssues } from './body.js';
 import { createPost, deletePost, updatePost } from './edit.js';
 import { posts } from './entity.js';
+import { postInputFields } from './fields.js';
 import { MAX_AUTHORS_PER_POST, MAX_TAGS_PER_POST } from './links.js';
 import { postList } from './list.js';
 import { setPinned } from './pin.js';
 import { publishPost, unpublishPost } from './publish.js';
-import { MAX_TITLE_LENGTH } from './rules.js';
-import { PostKind, PostVisibility } from './schema.js';
+import { createPostRules, postTargetRules, publishPostRules, updatePostRules } from './rules.js';
 
 const BODY = { field: 'markdown', maxLength: MAX_BODY_LENGTH };
 
-function postFields(t: InputFields, isNew: boolean): InputFieldMap {
-  const ifNew = (text: string): string => (isNew ? ` ${text}` : '');
+function linkInput(
+  t: InputFields,
+  authorsNote = '',
+): Record<'tagIds' | 'authorIds', InputField<string[] | null | undefined>> {
   return {
-    title: t.string({ required: isNew, description: `One line of at most ${MAX_TITLE_LENGTH} characters.` }),
-    markdown: t.string({
-      required: isNew,
-      description: `The body, in CommonMark: at most ${MAX_BODY_LENGTH} characters.`,
-    }),
-    slug: t.string({
-      description: `Up to 200 letters, digits and \`._~-\`. One that is taken is a \`CONFLICT\`.${ifNew('By default a free one is made from the title.')}`,
-    }),
-    kind: t.field({ type: PostKind(t.builder), description: `Post or page.${ifNew('By default `POST`.')}` }),
-    visibility: t.field({
-      type: PostVisibility(t.builder),
-      description: `Who gets the body.${ifNew('By default `PUBLIC`.')}`,
-    }),
-    excerpt: t.string({ description: 'At most 2,000 characters. It is public even where the body is not.' }),
-    coverImageUrl: t.string({ description: 'An http or https URL, or a path that starts with `/`.' }),
-    coverImageAlt: t.string({ description: 'One line of at most 500 characters.' }),
-    seoTitle: t.string({ description: `One line of at most ${MAX_TITLE_LENGTH} characters.` }),
-    seoDescription: t.string({ description: 'At most 1,000 characters.' }),
-    canonicalUrl: t.string({ description: 'An http or https URL.' }),
-    noIndex: t.boolean({ description: `Whether search engines should leave it out.${ifNew('By default false.')}` }),
     tagIds: t.idList({ description: `All its tags, in order: at most ${MAX_TAGS_PER_POST}.` }),
-    authorIds: t.idList({
-      description: `All its authors, in order: at most ${MAX_AUTHORS_PER_POST}.${ifNew("By default the caller's own byline, if any.")}`,
-    }),
+    authorIds: t.idList({ description: `All its authors, in order: at most ${MAX_AUTHORS_PER_POST}.${authorsNote}` }),
   };
 }
 
@@ -56,9 +39,12 @@ export function addPostMutations(builder: Builder): void {
     access: 'posts:write',
     input: (t) => ({
       publicationId: t.id({ required: true, description: 'Where to create it.' }),
-      ...postFields(t, true),
+      ...inputFields(t, postInputFields, 'create'),
+      ...linkInput(t, " By default the caller's own byline, if any."),
     }),
     renders: BODY,
+    rules: createPostRules,
+    reviewIssues: addBodyIssues,
     run: createPost,
     payload: (t) => ({
       post: changedField(t, posts),
@@ -73,8 +59,11 @@ export function addPostMutations(builder: Builder): void {
     description:
       'Changes a post. A field left out keeps its value, and null clears it. An old slug still finds the post.',
     access: 'posts:write',
-    input: (t) => ({ ...targetFields(t, posts), ...postFields(t, false) }),
+    input: (t) => ({ ...targetFields(t, posts), ...inputFields(t, postInputFields, 'update'), ...linkInput(t) }),
     renders: BODY,
+    rules: updatePostRules,
+    reviewIssues: async (context, input, issues) =>
+      addBodyIssues(context, input, await excuseUnchanged(posts)(context, input, issues)),
     run: updatePost,
     payload: (t) => ({ post: changedField(t, posts) }),
   });
@@ -86,6 +75,7 @@ export function addPostMutations(builder: Builder): void {
       ...targetFields(t, posts),
       at: t.field({ type: 'DateTime', description: 'Its date. A future one schedules the post. By default now.' }),
     }),
+    rules: publishPostRules,
     run: publishPost,
     payload: (t) => ({ post: changedField(t, posts) }),
   });
@@ -94,6 +84,7 @@ export function addPostMutations(builder: Builder): void {
     description: 'Makes a published or scheduled post a draft again.',
     access: 'posts:publish',
     input: (t) => targetFields(t, posts),
+    rules: postTargetRules,
     run: unpublishPost,
     payload: (t) => ({ post: changedField(t, posts) }),
   });
@@ -102,6 +93,7 @@ export function addPostMutations(builder: Builder): void {
     description: 'Pins a post. Pinning one that is pinned changes nothing, and a pinned draft stays unseen.',
     access: 'posts:pin',
     input: (t) => targetFields(t, posts),
+    rules: postTargetRules,
     run: (context, input) => setPinned(context, input, true),
     payload: (t) => ({ post: changedField(t, posts) }),
   });
@@ -110,6 +102,7 @@ export function addPostMutations(builder: Builder): void {
     description: 'Takes the pin off a post, if it has one.',
     access: 'posts:pin',
     input: (t) => targetFields(t, posts),
+    rules: postTargetRules,
     run: (context, input) => setPinned(context, input, false),
     payload: (t) => ({ post: changedField(t, posts) }),
   });
@@ -118,6 +111,7 @@ export function addPostMutations(builder: Builder): void {
     description: 'Deletes a post and its comments, for good.',
     access: 'posts:write',
     input: (t) => targetFields(t, posts),
+    rules: postTargetRules,
     run: deletePost,
     payload: (t) => ({ deletedId: deletedIdField(t, posts) }),
   });

@@ -1,18 +1,13 @@
-import { z } from 'zod';
 import type { Context } from '../../../core/context.js';
-import { lockForChange, NEXT_VERSION, targetRules } from '../../../core/lock.js';
-import { parseInput } from '../../../core/validation.js';
+import type { Target } from '../../../core/lock.js';
+import { NEXT_VERSION } from '../../../core/lock.js';
 import { write } from '../../../core/write.js';
-import { CHANGED_POST, type ChangedPost, recordPostEvent } from './changes.js';
-import { posts } from './entity.js';
-
-const rules = z.strictObject(targetRules(posts));
+import { CHANGED_POST, type ChangedPost, lockPost, recordPostEvent } from './changes.js';
 
 /** Asking for what holds already changes nothing. */
-export async function setPinned(context: Context, input: unknown, isPinned: boolean): Promise<ChangedPost> {
-  const target = parseInput(rules, input);
+export async function setPinned(context: Context, target: Target, isPinned: boolean): Promise<ChangedPost> {
   return write(context, async (change) => {
-    const before = await lockForChange(change, posts, target, 'posts:pin');
+    const before = await lockPost(change, target, 'posts:pin');
     const [post] = await change.prisma.post.updateManyAndReturn({
       where: { id: before.id, isPinned: !isPinned },
       data: { isPinned, updatedAt: context.platform.clock.now(), version: NEXT_VERSION },

@@ -1,23 +1,20 @@
-import { z } from 'zod';
 import type { Context } from '../../../core/context.js';
 import { systemContext } from '../../../core/context.js';
-import { lockForChange, NEXT_VERSION, targetRules } from '../../../core/lock.js';
-import { dateTime, parseInput } from '../../../core/validation.js';
+import type { Target } from '../../../core/lock.js';
+import { NEXT_VERSION } from '../../../core/lock.js';
+import type { Parsed } from '../../../core/rules.js';
 import { type Change, write } from '../../../core/write.js';
 import type { PostStatus } from '../../../generated/prisma/enums.js';
 import { defineJob } from '../../../platform/jobs/job.js';
 import { sql } from '../../../platform/postgres/sql.js';
-import { admit, CHANGED_POST, type ChangedPost, recordPostEvent } from './changes.js';
-import { posts } from './entity.js';
-
-const unpublishRules = z.strictObject(targetRules(posts));
-const publishRules = unpublishRules.extend({ at: dateTime.nullish() });
+import { admit, CHANGED_POST, type ChangedPost, lockPost, recordPostEvent } from './changes.js';
+import type { publishPostRules } from './rules.js';
 
 /** Publishes now or as of a past time, or schedules for a future one. Asking for what holds already changes nothing. */
-export async function publishPost(context: Context, input: unknown): Promise<ChangedPost> {
-  const { at, ...target } = parseInput(publishRules, input);
+export async function publishPost(context: Context, input: Parsed<typeof publishPostRules>): Promise<ChangedPost> {
+  const { at, ...target } = input;
   const publish = async (change: Change): Promise<ChangedPost> => {
-    const before = await lockForChange(change, posts, target, 'posts:publish');
+    const before = await lockPost(change, target, 'posts:publish');
     const now = context.platform.clock.now();
     const publishedAt = at ?? (before.isPublic ? before.publishedAt : null) ?? now;
     const status = at && at > now ? 'SCHEDULED' : 'PUBLISHED';
@@ -36,10 +33,9 @@ export async function publishPost(context: Context, input: unknown): Promise<Cha
 }
 
 /** Makes a published or scheduled post a draft again. One that was published keeps its date. */
-export async function unpublishPost(context: Context, input: unknown): Promise<ChangedPost> {
-  const target = parseInput(unpublishRules, input);
+export async function unpublishPost(context: Context, target: Target): Promise<ChangedPost> {
   const unpublish = async (change: Change): Promise<ChangedPost> => {
-    const before = await lockForChange(change, posts, target, 'posts:publish');
+    const before = await lockPost(change, target, 'posts:publish');
     if (before.status === 'DRAFT') return before;
     const post = await setStatus(change, before.id, 'DRAFT', before.isPublic ? before.publishedAt : null);
     await recordPostEvent(change, 'post.unpublished', post, before.isPublic);

@@ -4,7 +4,8 @@ import type { Context } from '../../../core/context.js';
 import { notFound } from '../../../core/errors.js';
 import { authorize, can, Denial } from '../../../core/policy.js';
 import { readOne } from '../../../core/reading/relation.js';
-import { idOf, parseInput } from '../../../core/validation.js';
+import type { Parsed } from '../../../core/rules.js';
+import { idOf } from '../../../core/validation.js';
 import { write } from '../../../core/write.js';
 import { sql } from '../../../platform/postgres/sql.js';
 import { posts } from '../posts/entity.js';
@@ -14,19 +15,19 @@ export const DEFAULT_MINUTES = 15;
 export const MAX_MINUTES = 60;
 
 const range = `Must be from 1 to ${MAX_MINUTES}`;
-const rules = z.strictObject({
+export const previewRules = z.strictObject({
   postId: idOf('Post'),
   minutes: z.int().min(1, range).max(MAX_MINUTES, range).nullish(),
 });
 
 export async function createPreviewToken(
   context: Context,
-  input: unknown,
+  input: Parsed<typeof previewRules>,
 ): Promise<{ token: string; expiresAt: Date }> {
-  const { postId, minutes } = parseInput(rules, input);
+  const { postId, minutes } = input;
   const { actor, platform } = context;
   return write(context, async (change) => {
-    const read = { db: change.db, actor, fields: new Set(['visibility']) };
+    const read = { db: change.db, actor, fields: new Set(['publicationId', 'ownerId', 'visibility'] as const) };
     const post = await readOne(read, posts, sql`post.id = ${postId}::uuid`);
     if (!post) throw notFound(posts.name);
     if (!actor.userId) throw new Denial(actor, 'drafts:read', post);

@@ -1,6 +1,6 @@
 import type { Builder } from '../../../graphql/builder.js';
 import { mutation } from '../../../graphql/mutation.js';
-import { createPreviewToken, DEFAULT_MINUTES, MAX_MINUTES } from './create.js';
+import { createPreviewToken, DEFAULT_MINUTES, MAX_MINUTES, previewRules } from './create.js';
 
 export function addPreviewMutations(builder: Builder): void {
   mutation(builder, 'previewTokenCreate', {
@@ -11,6 +11,7 @@ export function addPreviewMutations(builder: Builder): void {
       postId: t.id({ required: true, description: 'The post to show.' }),
       minutes: t.int({ description: `How long it lasts: 1 to ${MAX_MINUTES}, by default ${DEFAULT_MINUTES}.` }),
     }),
+    rules: previewRules,
     run: createPreviewToken,
     payload: (t) => ({
       token: t.exposeString('token', { description: 'Send it as `Authorization: Bearer`.' }),

@@ -1,18 +1,17 @@
+import type { RowOf } from '../../../core/field.js';
+import { columnsOf } from '../../../core/field-storage.js';
 import type { List } from '../../../core/paging/list.js';
 import { defineEntity } from '../../../core/reading/entity.js';
 import { PARENT_ID, type ShortRelation } from '../../../core/reading/relation.js';
 import type { TagKind } from '../../../generated/prisma/enums.js';
 import { and, enumLiteral, raw, type Sql, sql, TRUE } from '../../../platform/postgres/sql.js';
 import { linkedVisibleTo, TAG_LINKS } from '../posts/links.js';
+import { tagFields } from './fields.js';
 
-export interface TagRow {
+export interface TagRow extends RowOf<typeof tagFields> {
   id: string;
   publicationId: string;
   version: number;
-  kind: TagKind;
-  slug: string;
-  name: string;
-  description: string | null;
 }
 
 export const tags = defineEntity<TagRow>({
@@ -24,10 +23,7 @@ export const tags = defineEntity<TagRow>({
     id: 'id',
     publicationId: 'publication_id',
     version: 'version',
-    kind: 'kind',
-    slug: 'slug',
-    name: 'name',
-    description: 'description',
+    ...columnsOf(tagFields),
   },
 });
 

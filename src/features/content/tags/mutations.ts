@@ -1,23 +1,10 @@
-import type { InputFieldMap } from '@pothos/core';
 import type { Builder } from '../../../graphql/builder.js';
-import {
-  changedField,
-  createdEdgeField,
-  deletedIdField,
-  type InputFields,
-  mutation,
-  targetFields,
-} from '../../../graphql/mutation.js';
-import { createTag, deleteTag, updateTag } from './edit.js';
+import { inputFields } from '../../../graphql/field.js';
+import { changedField, createdEdgeField, deletedIdField, mutation, targetFields } from '../../../graphql/mutation.js';
+import { excuseUnchanged } from '../unchanged-values.js';
+import { createTag, createTagRules, deleteTag, deleteTagRules, updateTag, updateTagRules } from './edit.js';
 import { tags, tagsOfPublication } from './entity.js';
-import { TagKind } from './schema.js';
-
-const tagFields = (t: InputFields, isNew: boolean): InputFieldMap => ({
-  name: t.string({ required: isNew, description: 'One line of at most 200 characters.' }),
-  slug: t.string({ description: 'Up to 200 letters, digits and `._~-`. One that is taken is a `CONFLICT`.' }),
-  kind: t.field({ type: TagKind(t.builder), description: 'Tag or category.' }),
-  description: t.string({ description: 'At most 2,000 characters.' }),
-});
+import { tagFields } from './fields.js';
 
 export function addTagMutations(builder: Builder): void {
   mutation(builder, 'tagCreate', {
@@ -25,8 +12,9 @@ export function addTagMutations(builder: Builder): void {
     access: 'tags:write',
     input: (t) => ({
       publicationId: t.id({ required: true, description: 'Where to create it.' }),
-      ...tagFields(t, true),
+      ...inputFields(t, tagFields, 'create'),
     }),
+    rules: createTagRules,
     run: createTag,
     payload: (t) => ({
       tag: changedField(t, tags),
@@ -37,7 +25,9 @@ export function addTagMutations(builder: Builder): void {
   mutation(builder, 'tagUpdate', {
     description: 'Changes a tag. A field left out keeps its value, and null clears it.',
     access: 'tags:write',
-    input: (t) => ({ ...targetFields(t, tags), ...tagFields(t, false) }),
+    input: (t) => ({ ...targetFields(t, tags), ...inputFields(t, tagFields, 'update') }),
+    rules: updateTagRules,
+    reviewIssues: excuseUnchanged(tags),
     run: updateTag,
     payload: (t) => ({ tag: changedField(t, tags) }),
   });
@@ -46,6 +36,7 @@ export function addTagMutations(builder: Builder): void {
     description: 'Deletes a tag and takes it off its posts.',
     access: 'tags:write',
     input: (t) => targetFields(t, tags),
+    rules: deleteTagRules,
     run: deleteTag,
     payload: (t) => ({ deletedId: deletedIdField(t, tags) }),
   });

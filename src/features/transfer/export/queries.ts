@@ -1,34 +1,38 @@
+import type { FieldMap } from '../../../core/field.js';
+import { mapFields } from '../../../core/field.js';
+import { columnOf } from '../../../core/field-storage.js';
 import { raw, type Sql, sql } from '../../../platform/postgres/sql.js';
+import { authorFields } from '../../content/authors/fields.js';
+import { postFields } from '../../content/posts/fields.js';
+import { tagFields } from '../../content/tags/fields.js';
+import { siteFields } from '../../publications/fields.js';
 import { KEY_COLUMN } from '../import/store/keys.js';
 
-// Each query gives the lines of one type, as imports/jsonl/export-format.ts defines them. An import makes its ids
+// Each query gives the lines of one type, as import/jsonl/export-format.ts defines them. An import makes its ids
 // in the order of the file, so ordering by id lets a copy be exported in the same order as its original.
 
+function selectFields(fields: FieldMap): Sql {
+  return raw(Object.values(mapFields(fields, (field, name) => `${columnOf(field, name)} AS "${name}"`)).join(', '));
+}
+
 export function publicationQuery(slug: string): Sql {
-  return sql`
-    SELECT id, title, description, url, language, time_zone AS "timeZone", logo_url AS "logoUrl", icon_url AS "iconUrl",
-      cover_image_url AS "coverImageUrl", accent_color AS "accentColor", copyright, commenting,
-      navigation, footer_navigation AS "footerNavigation"
-    FROM publications WHERE slug = ${slug}`;
+  return sql`SELECT id, ${selectFields(siteFields)} FROM publications WHERE slug = ${slug}`;
 }
 
 export function authorsQuery(publicationId: string): Sql {
   return sql`
-    SELECT 'author' AS type, slug, name, bio, url, avatar_url AS "avatarUrl"
+    SELECT 'author' AS type, ${selectFields(authorFields)}
     FROM authors WHERE publication_id = ${publicationId} ORDER BY id`;
 }
 
 export function tagsQuery(publicationId: string): Sql {
   return sql`
-    SELECT 'tag' AS type, kind, slug, name, description FROM tags WHERE publication_id = ${publicationId} ORDER BY id`;
+    SELECT 'tag' AS type, ${selectFields(tagFields)} FROM tags WHERE publication_id = ${publicationId} ORDER BY id`;
 }
 
 export function postsQuery(publicationId: string): Sql {
   return sql`
-    SELECT 'post' AS type, ${KEY_COLUMN} AS key, kind, status, visibility, slug, title, custom_excerpt AS excerpt,
-      cover_image_url AS "coverImageUrl", cover_image_alt AS "coverImageAlt", seo_title AS "seoTitle",
-      seo_description AS "seoDescription", canonical_url AS "canonicalUrl",
-      no_index AS "noIndex", is_pinned AS "isPinned",
+    SELECT 'post' AS type, ${KEY_COLUMN} AS key, ${selectFields(postFields)},
       ARRAY(SELECT slug FROM former_slugs WHERE post_id = posts.id ORDER BY slug) AS "formerSlugs",
       published_at AS "publishedAt", created_at AS "createdAt", updated_at AS "updatedAt",
       ${linkedSlugs('author')} AS authors, ${linkedSlugs('tag')} AS tags, html, markdown

@@ -1,11 +1,9 @@
-import type {
-  Commenting,
-  CommentStatus,
-  PostKind,
-  PostStatus,
-  PostVisibility,
-  TagKind,
-} from '../../../generated/prisma/enums.js';
+import type { FieldMap, ValueOf } from '../../../core/field.js';
+import type { CommentStatus, PostKind, PostStatus, PostVisibility, TagKind } from '../../../generated/prisma/enums.js';
+import type { authorFields } from '../../content/authors/fields.js';
+import type { postFields } from '../../content/posts/fields.js';
+import type { tagFields } from '../../content/tags/fields.js';
+import type { siteFields } from '../../publications/fields.js';
 
 /** What every reader yields, whatever its format. Text is plain and decoded unless a field says otherwise. */
 export type ImportRecord = SiteRecord | AuthorRecord | TagRecord | PostRecord | Notice;
@@ -15,51 +13,32 @@ export interface Origin {
   line?: number;
 }
 
-export interface SiteRecord {
+/** What a source says of some declared fields. Nothing in it has been checked. */
+export type Stated<Map extends FieldMap> = {
+  [Name in keyof Map]?: ValueOf<Map[Name]> extends (infer Item)[] ? Partial<Item>[] : ValueOf<Map[Name]>;
+};
+
+export interface SiteRecord extends Stated<typeof siteFields> {
   type: 'site';
   /** Set by Catchword's own export, whose keys already name their source and whose content is restored as it stands. */
   restore?: boolean;
-  title?: string;
-  description?: string;
-  url?: string;
-  language?: string;
-  timeZone?: string;
-  logoUrl?: string;
-  iconUrl?: string;
-  coverImageUrl?: string;
-  accentColor?: string;
-  copyright?: string;
-  commenting?: Commenting;
-  navigation?: MenuLink[];
-  footerNavigation?: MenuLink[];
 }
 
-/** Not yet checked: the store leaves out a link that the API would refuse. */
-export interface MenuLink {
-  label?: string;
-  url?: string;
-}
+export type MenuLink = NonNullable<SiteRecord['navigation']>[number];
 
-export interface AuthorRecord {
+/** Its slug is made from the name when absent, as is a tag's. */
+export interface AuthorRecord extends Stated<typeof authorFields> {
   type: 'author';
-  /** Made from the name when absent. */
-  slug?: string;
   name: string;
-  bio?: string;
-  url?: string;
-  avatarUrl?: string;
 }
 
-export interface TagRecord {
+export interface TagRecord extends Stated<typeof tagFields> {
   type: 'tag';
   kind: TagKind;
-  /** Made from the name when absent. */
-  slug?: string;
   name: string;
-  description?: string;
 }
 
-export interface PostRecord {
+export interface PostRecord extends Stated<typeof postFields> {
   type: 'post';
   origin: Origin;
   /** Names this post within its source, and stays the same when the source is edited and read again. */
@@ -78,13 +57,7 @@ export interface PostRecord {
   markdownSource?: string;
   /** Only an excerpt that a person wrote: it is public even when the body is not. */
   excerpt?: string;
-  coverImageUrl?: string;
-  coverImageAlt?: string;
-  seoTitle?: string;
-  seoDescription?: string;
-  canonicalUrl?: string;
-  noIndex?: boolean;
-  isPinned?: boolean;
+
   /** A published post without one gets the time of its first import. */
   publishedAt?: Date;
   createdAt?: Date;

@@ -1,6 +1,6 @@
 import { parse } from 'csv-parse/sync';
 import { ImportError } from '../import-error.js';
-import { BODY_FIELDS, type Columns, type Field, mapColumns } from './columns.js';
+import { BODY_FIELDS, type Columns, type CsvField, mapColumns } from './columns.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const MAX_LINES_ABOVE = 20;
@@ -18,7 +18,7 @@ export interface Header {
 }
 
 /** Finds the header and the delimiter together: the line and the split that give the most known columns. */
-export function findHeader(head: string, flags: ReadonlyMap<Field, string>, file: string): Header {
+export function findHeader(head: string, flags: ReadonlyMap<CsvField, string>, file: string): Header {
   const lines = head.split('\n', MAX_LINES_ABOVE + 1);
   const stated = /^"?sep=(.)/i.exec(lines[0] ?? '')?.[1];
   const candidates = lines.flatMap((text, index) =>
@@ -56,7 +56,7 @@ function splitLine(text: string, delimiter: string): string[] {
   }
 }
 
-function describeMissing(columns: Columns, flags: ReadonlyMap<Field, string>): string[] {
+function describeMissing(columns: Columns, flags: ReadonlyMap<CsvField, string>): string[] {
   const absent = [...flags].filter(([field]) => !columns.has(field));
   if (absent.length > 0) return absent.map(([field, name]) => `There is no column "${name}" for --column ${field}.`);
   return [

@@ -1,10 +1,12 @@
+import { mapFields } from '../../../../core/field.js';
 import { renderComment } from '../../../content/html/index.js';
 import { ImportError, orFault } from '../import-error.js';
+import type { Detail } from '../post-details.js';
+import { postDetails, readDetails } from '../post-details.js';
 import type { ImportRecord, Notice, Origin, PostRecord, TagRecord } from '../records.js';
 import {
   fieldName,
   guessBody,
-  isClearYes,
   isYes,
   lastSegment,
   type PostState,
@@ -15,7 +17,8 @@ import {
   requireDate,
   textOf,
 } from '../text/index.js';
-import type { Field } from './columns.js';
+import { SourceData } from '../text/source-data.js';
+import type { CsvField } from './columns.js';
 import type { Header } from './header.js';
 import { readHeader, readRows } from './rows.js';
 import { renderRichContent, webAddress } from './wix.js';
@@ -25,7 +28,7 @@ const SPREADSHEET_EPOCH = Date.UTC(1899, 11, 30);
 const NOT_A_POST = /^(?:attachment|revision|navmenuitem)$/;
 
 /** A row's trimmed cell for a field, or undefined when it is blank or the file has no such column. */
-type Cell = (field: Field) => string | undefined;
+type Cell = (field: CsvField) => string | undefined;
 
 /** Reads one post from each row of a table, streamed. */
 export async function* readCsv(file: string, options: ReadOptions = {}): AsyncIterable<ImportRecord | ImportError> {
@@ -91,14 +94,8 @@ function* readRow(cell: Cell, header: Header, origin: Origin, options: ReadOptio
     slug,
     title: title ?? '',
     body,
-    excerpt: cell('excerpt'),
+    ...readDetails(new SourceData(mapFields(postDetails, (_field, name) => cell(name as Detail)))),
     coverImageUrl: webAddress(cell('coverImageUrl')),
-    coverImageAlt: cell('coverImageAlt'),
-    seoTitle: cell('seoTitle'),
-    seoDescription: cell('seoDescription'),
-    canonicalUrl: cell('canonicalUrl'),
-    noIndex: isClearYes(cell('noIndex')),
-    isPinned: isClearYes(cell('isPinned')),
     updatedAt,
     authors: authors.filter((name) => !OPAQUE_ID.test(name)).map((name) => ({ type: 'author', name })),
     tags: tags.filter(({ name }) => !OPAQUE_ID.test(name)),
@@ -112,7 +109,7 @@ function readState(cell: Cell, { columns, names }: Header, origin: Origin, optio
   const date = [cell('publishedAt'), isPublishedADate ? cell('published') : undefined].find(isGiven);
   const written = date ?? [cell('createdAt')].find(isGiven);
   // Where a column exists to say that a post is published, a blank in it says that it is not.
-  const isBlank = (field: Field): boolean => columns.has(field) && cell(field) === undefined;
+  const isBlank = (field: CsvField): boolean => columns.has(field) && cell(field) === undefined;
   const datesPublication = /pub/i.test(names[columns.get('publishedAt') ?? -1] ?? '');
   const status = cell('status') ?? (isPublishedADate ? 'published' : cell('published'));
   const isUnstated = isBlank('status') || isBlank('published') || (datesPublication && date === undefined);
@@ -152,7 +149,7 @@ function readBody(cell: Cell, unknownNodes: Set<string>): PostRecord['body'] | u
   return text === undefined ? undefined : { html: renderComment(text) };
 }
 
-function termsIn(cell: Cell, field: Field): TagRecord[] {
+function termsIn(cell: Cell, field: CsvField): TagRecord[] {
   const text = cell(field);
   const names = namesIn(text, /[;|\n]/.test(text ?? '') || field === 'mainCategory' ? /[;|\n]/ : /,/);
   return names.map((name) => ({ type: 'tag', kind: field === 'tags' ? 'TAG' : 'CATEGORY', name }));

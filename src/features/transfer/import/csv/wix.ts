@@ -1,5 +1,5 @@
 import { escapeHtml } from '../../../content/html/index.js';
-import { element, Fields, figure, link, parseEmbeddedJson } from '../text/index.js';
+import { element, figure, link, parseEmbeddedJson, SourceData } from '../text/index.js';
 
 const MEDIA_HOST = 'https://static.wixstatic.com/media/';
 
@@ -21,9 +21,9 @@ export function webAddress(image: string | undefined): string | undefined {
 
 /** The HTML of Wix's rich content, or undefined if it holds none. Kinds of node left out are added to `unknown`. */
 export function renderRichContent(json: string | undefined, unknown: Set<string>): string | undefined {
-  const renderChildren = (parent: Fields): string => parent.mappings('nodes').map(render).join('');
+  const renderChildren = (parent: SourceData): string => parent.mappings('nodes').map(render).join('');
 
-  const render = (node: Fields): string => {
+  const render = (node: SourceData): string => {
     const kind = node.text('type') ?? '';
     const container = CONTAINERS.get(kind);
     const content = renderChildren(node);
@@ -33,10 +33,10 @@ export function renderRichContent(json: string | undefined, unknown: Set<string>
     return html ?? content;
   };
 
-  return renderChildren(new Fields(parseEmbeddedJson(json))) || undefined;
+  return renderChildren(new SourceData(parseEmbeddedJson(json))) || undefined;
 }
 
-function renderLeaf(kind: string, node: Fields, content: string): string | undefined {
+function renderLeaf(kind: string, node: SourceData, content: string): string | undefined {
   switch (kind) {
     case 'TEXT':
       return node.mappings('textdata.decorations').reduce(decorate, escapeHtml(node.verbatim('textdata.text')));
@@ -67,12 +67,12 @@ function renderLeaf(kind: string, node: Fields, content: string): string | undef
   }
 }
 
-function decorate(html: string, decoration: Fields): string {
+function decorate(html: string, decoration: SourceData): string {
   const tag = DECORATIONS.get(decoration.text('type') ?? '');
   return tag ? element(tag, html, { href: decoration.text('linkdata.link.url') }) : html;
 }
 
-function galleryImage(item: Fields): string {
+function galleryImage(item: SourceData): string {
   return image(item.text('image.media.src.id', 'image.media.src.url'), item.text('alttext'));
 }
 

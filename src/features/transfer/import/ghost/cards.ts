@@ -1,5 +1,5 @@
 import { escapeHtml, markdownToHtml } from '../../../content/html/index.js';
-import { element, type Fields, figure, link } from '../text/index.js';
+import { element, figure, link, type SourceData } from '../text/index.js';
 
 /** Cards that Ghost never shows as part of a post on the web. */
 const UNSEEN_CARDS = /^(?:email|email-cta|paywall|signup)$/;
@@ -8,7 +8,7 @@ const UNSEEN_CARDS = /^(?:email|email-cta|paywall|signup)$/;
  * The HTML of a card, which holds the same fields in Lexical and in Mobiledoc. Captions and other rich fields are
  * HTML already. A card that is not known, or not for everyone, is added to `omitted`.
  */
-export function renderCard(kind: string, card: Fields, omitted: Set<string>): string {
+export function renderCard(kind: string, card: SourceData, omitted: Set<string>): string {
   if (UNSEEN_CARDS.test(kind) || !isForEveryone(card)) {
     if (kind !== 'paywall') omitted.add(`${kind} (not for every reader)`);
     return '';
@@ -60,12 +60,12 @@ function paragraph(html: string): string {
   return html && element('p', html);
 }
 
-function button(card: Fields): string {
+function button(card: SourceData): string {
   const [url, text] = [card.text('buttonurl'), card.text('buttontext')];
   return card.flag('buttonenabled') === false || !(url ?? text) ? '' : paragraph(link(url, text));
 }
 
-function isForEveryone(card: Fields): boolean {
+function isForEveryone(card: SourceData): boolean {
   return (
     card.flag('visibility.web.nonmember') !== false &&
     card.flag('visibility.showonweb') !== false &&
@@ -73,14 +73,14 @@ function isForEveryone(card: Fields): boolean {
   );
 }
 
-function image(card: Fields): string {
+function image(card: SourceData): string {
   const size = { width: card.text('width'), height: card.text('height') };
   const picture = element('img', null, { src: card.text('src'), alt: card.text('alt') ?? '', ...size });
   const href = card.text('href');
   return href ? element('a', picture, { href }) : picture;
 }
 
-function code(card: Fields): string {
+function code(card: SourceData): string {
   const language = card.text('language');
   const source = escapeHtml(card.verbatim('code'));
   return element('pre', element('code', source, { class: language && `language-${language}` }));

@@ -1,26 +1,26 @@
 import { ImportError } from '../import-error.js';
 import {
-  Fields,
   isMapping,
   linesOfItems,
   MAX_JSON_LENGTH,
   parseJson,
   type ReadOptions,
   readText,
+  SourceData,
 } from '../text/index.js';
 
 interface GhostExport {
   /** Nothing reads those of members, keys, sessions or payments. */
-  tables: Fields;
+  tables: SourceData;
   /** The line on which each post starts. */
   postLines: number[];
 }
 
 export async function loadExport(file: string, options: ReadOptions): Promise<GhostExport> {
   const text = await readText(file, options, MAX_JSON_LENGTH);
-  const root = new Fields(parseJson(text, { file }));
+  const root = new SourceData(parseJson(text, { file }));
   const database = root.mappings('db')[0] ?? root;
-  const tables = isMapping(database.get('data')) ? new Fields(database.get('data')) : database;
+  const tables = isMapping(database.get('data')) ? new SourceData(database.get('data')) : database;
   if (!Array.isArray(tables.get('posts'))) {
     throw new ImportError({ file, line: 1 }, 'This is not a Ghost export: it has no list of "posts".');
   }
@@ -28,18 +28,18 @@ export async function loadExport(file: string, options: ReadOptions): Promise<Gh
   return { tables, postLines: start === -1 ? [] : linesOfItems(text, start) };
 }
 
-export function indexBy(rows: Fields[], column: string): ReadonlyMap<string | undefined, Fields> {
+export function indexBy(rows: SourceData[], column: string): ReadonlyMap<string | undefined, SourceData> {
   return new Map(rows.filter((row) => row.text(column) !== undefined).map((row) => [row.text(column), row]));
 }
 
 /** For each post's id, the rows that a join table such as `posts_tags` gives it, in Ghost's order. */
 export function joinToPosts(
-  links: Fields[],
+  links: SourceData[],
   column: string,
-  targets: ReadonlyMap<string | undefined, Fields>,
-): ReadonlyMap<string | undefined, Fields[]> {
-  const position = (link: Fields): number => Number(link.text('sortorder')) || 0;
-  const joined = new Map<string | undefined, Fields[]>();
+  targets: ReadonlyMap<string | undefined, SourceData>,
+): ReadonlyMap<string | undefined, SourceData[]> {
+  const position = (link: SourceData): number => Number(link.text('sortorder')) || 0;
+  const joined = new Map<string | undefined, SourceData[]>();
   for (const link of links.toSorted((a, b) => position(a) - position(b))) {
     const postId = link.text('postid');
     const target = targets.get(link.text(column));

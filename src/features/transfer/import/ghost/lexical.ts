@@ -1,14 +1,14 @@
 import { escapeHtml } from '../../../content/html/index.js';
-import { element, type Fields } from '../text/index.js';
+import { element, type SourceData } from '../text/index.js';
 import { renderCard } from './cards.js';
 
 /** A text node's `format` has one bit for each of these, from the lowest. */
 const FORMAT_TAGS = ['strong', 'em', 's', 'u', 'code', 'sub', 'sup', 'mark'];
 
-export function renderLexical(document: Fields, omitted: Set<string>): string {
-  const renderChildren = (parent: Fields): string => parent.mappings('children').map(render).join('');
+export function renderLexical(document: SourceData, omitted: Set<string>): string {
+  const renderChildren = (parent: SourceData): string => parent.mappings('children').map(render).join('');
 
-  const render = (node: Fields): string => {
+  const render = (node: SourceData): string => {
     const kind = (node.text('type') ?? '').replace(/^extended-/, '');
     switch (kind) {
       case 'text':
@@ -35,7 +35,7 @@ export function renderLexical(document: Fields, omitted: Set<string>): string {
   };
 
   /** Lexical keeps a nested list in an item of its own, where HTML wants it inside the item before. */
-  const renderList = (list: Fields): string => {
+  const renderList = (list: SourceData): string => {
     const items: string[] = [];
     for (const item of list.mappings('children')) {
       const isNested = item.mappings('children')[0]?.text('type') === 'list';
@@ -51,7 +51,7 @@ export function renderLexical(document: Fields, omitted: Set<string>): string {
   return document.mappings('root').map(renderChildren).join('');
 }
 
-function formattedText(node: Fields): string {
+function formattedText(node: SourceData): string {
   const format = Number(node.text('format'));
   return FORMAT_TAGS.reduce(
     (html, tag, bit) => (format & (1 << bit) ? element(tag, html) : html),

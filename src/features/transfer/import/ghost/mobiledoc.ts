@@ -1,18 +1,18 @@
 import { escapeHtml, MAX_BODY_LENGTH } from '../../../content/html/index.js';
-import { element, Fields, textOf } from '../text/index.js';
+import { element, SourceData, textOf } from '../text/index.js';
 import { renderCard } from './cards.js';
 
 const SECTION = { text: 1, image: 2, list: 3, card: 10 };
 const ATOM_MARKER = 1;
 
 /** Renders Mobiledoc 0.3, whose parts are tuples that refer to shared markups, atoms and cards by index. */
-export function renderMobiledoc(document: Fields, omitted: Set<string>): string {
+export function renderMobiledoc(document: SourceData, omitted: Set<string>): string {
   const markups = document.list('markups').map(tuple).map(readMarkup);
   const atoms = document.list('atoms').map(tuple);
   const cards = document
     .list('cards')
     .map(tuple)
-    .map(([kind, payload]) => renderCard(textOf(kind) ?? '', new Fields(payload), omitted));
+    .map(([kind, payload]) => renderCard(textOf(kind) ?? '', new SourceData(payload), omitted));
 
   // Indexes let a small document repeat a large part without end. Past the limit the body is refused in any case.
   let length = 0;

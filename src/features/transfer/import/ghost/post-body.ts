@@ -1,6 +1,6 @@
 import { renderComment } from '../../../content/html/index.js';
 import type { PostRecord } from '../records.js';
-import { Fields, isMapping, parseEmbeddedJson } from '../text/index.js';
+import { isMapping, parseEmbeddedJson, SourceData } from '../text/index.js';
 import { renderLexical } from './lexical.js';
 import { renderMobiledoc } from './mobiledoc.js';
 
@@ -8,7 +8,7 @@ const GATE_START = /<!--\s*kg-gated-block:begin/;
 const GATE_END = '<!--kg-gated-block:end-->';
 
 /** The first usable form of a post's body, or undefined. Cards that were left out are added to `omitted`. */
-export function readBody(post: Fields, omitted: Set<string>): PostRecord['body'] | undefined {
+export function readBody(post: SourceData, omitted: Set<string>): PostRecord['body'] | undefined {
   const html =
     post.text('html') ??
     usable(renderLexical(documentIn(post, 'lexical'), omitted)) ??
@@ -25,9 +25,9 @@ export function withoutSiteAddress(text: string): string {
   return text.replace(/__GHOST_URL__\/?/g, '/');
 }
 
-function documentIn(post: Fields, name: string): Fields {
+function documentIn(post: SourceData, name: string): SourceData {
   const value = post.get(name);
-  return new Fields(isMapping(value) ? value : parseEmbeddedJson(post.text(name)));
+  return new SourceData(isMapping(value) ? value : parseEmbeddedJson(post.text(name)));
 }
 
 function usable(html: string): string | undefined {

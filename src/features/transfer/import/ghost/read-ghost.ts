@@ -1,7 +1,6 @@
 import { at, ImportError, orFault } from '../import-error.js';
 import type { AuthorRecord, ImportRecord, Notice, Origin, SiteRecord, TagRecord } from '../records.js';
 import {
-  Fields,
   isMapping,
   menuIn,
   parseDate,
@@ -9,16 +8,17 @@ import {
   type ReadOptions,
   readPostState,
   requireDate,
+  SourceData,
 } from '../text/index.js';
 import { indexBy, joinToPosts, loadExport } from './ghost-export.js';
 import { readBody, withoutSiteAddress } from './post-body.js';
 
 interface GhostPost {
-  row: Fields;
+  row: SourceData;
   /** Its row of `posts_meta`. Before Ghost 3 those columns were the post's own. */
-  meta: Fields;
-  authors: Fields[];
-  tags: Fields[];
+  meta: SourceData;
+  authors: SourceData[];
+  tags: SourceData[];
   isSitePrivate: boolean;
 }
 
@@ -49,7 +49,7 @@ export async function* readGhost(file: string, options: ReadOptions = {}): Async
       yield new ImportError({ file, line: postLines[index - 1] ?? 1 }, `Entry ${index + 1} of "posts" is not a post.`);
       continue;
     }
-    const row = new Fields(item);
+    const row = new SourceData(item);
     const id = row.text('id');
     const owner = users.get(row.text('authorid'));
     const authors = authorsOf.get(id) ?? (owner ? [owner] : row.mappings('authors'));
@@ -117,7 +117,7 @@ function* readPost(post: GhostPost, origin: Origin, options: ReadOptions): Itera
   };
 }
 
-function siteOf(settings: ReadonlyMap<string | undefined, Fields>): SiteRecord {
+function siteOf(settings: ReadonlyMap<string | undefined, SourceData>): SiteRecord {
   const setting = (...keys: string[]): string | undefined => {
     const value = keys.map((key) => settings.get(key)?.text('value')).find(Boolean);
     return value && withoutSiteAddress(value);
@@ -137,7 +137,7 @@ function siteOf(settings: ReadonlyMap<string | undefined, Fields>): SiteRecord {
   };
 }
 
-function authorOf(user: Fields): AuthorRecord[] {
+function authorOf(user: SourceData): AuthorRecord[] {
   const name = user.text('name', 'slug');
   if (name === undefined) return [];
   const profile = {
@@ -148,18 +148,18 @@ function authorOf(user: Fields): AuthorRecord[] {
   return [{ type: 'author', slug: user.text('slug'), name, ...profile }];
 }
 
-function tagOf(tag: Fields): TagRecord[] {
+function tagOf(tag: SourceData): TagRecord[] {
   const name = tag.text('name', 'slug');
   if (name === undefined || isInternal(tag)) return [];
   return [{ type: 'tag', kind: 'TAG', slug: tag.text('slug'), name, description: tag.text('description') }];
 }
 
-function isInternal(tag: Fields): boolean {
+function isInternal(tag: SourceData): boolean {
   const isPublic = (tag.text('visibility') ?? 'public').toLowerCase() === 'public';
   return !isPublic || tag.flag('hidden') === true || (tag.text('name') ?? '').startsWith('#');
 }
 
-function address(row: Fields, ...columns: string[]): string | undefined {
+function address(row: SourceData, ...columns: string[]): string | undefined {
   const url = row.text(...columns);
   return url && withoutSiteAddress(url);
 }

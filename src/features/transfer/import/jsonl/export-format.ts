@@ -1,12 +1,11 @@
 import { z } from 'zod';
-import {
-  Commenting,
-  CommentStatus,
-  PostKind,
-  PostStatus,
-  PostVisibility,
-  TagKind,
-} from '../../../../generated/prisma/enums.js';
+import type { Field, FieldMap, ValueOf } from '../../../../core/field.js';
+import { mapFields } from '../../../../core/field.js';
+import { CommentStatus } from '../../../../generated/prisma/enums.js';
+import { authorFields } from '../../../content/authors/fields.js';
+import { postFields } from '../../../content/posts/fields.js';
+import { tagFields } from '../../../content/tags/fields.js';
+import { siteFields } from '../../../publications/fields.js';
 
 /** Rises only when an older Catchword would misread a file. A new optional field needs no new version. */
 export const EXPORT_VERSION = 1;
@@ -20,46 +19,45 @@ const date = z.iso
   .nullish()
   .transform((value) => (value ? new Date(value) : undefined));
 const name = z.string().min(1);
-const menu = z.array(z.object({ label: name, url: name })).optional();
+
+/** Only the type is checked here, since an export may hold values that the API's rules refuse. */
+function exportedValue(field: Field): z.ZodType {
+  if (field.kind === 'slug') return name;
+  if (field.kind === 'list') return z.array(z.object(mapFields(field.of.fields, () => name))).optional();
+  if (field.kind === 'enum' || field.kind === 'boolean') return field.rule.optional();
+  return field.required ? z.string() : text;
+}
+
+type LineShape<Map extends FieldMap> = {
+  [Name in keyof Map]: Map[Name] extends { required: true } | { kind: 'slug' }
+    ? z.ZodType<ValueOf<Map[Name]>>
+    : z.ZodOptional<z.ZodType<ValueOf<Map[Name]>>>;
+};
+
+/** A file that was written before a field existed lacks it, so most may be absent. */
+function lineShape<Map extends FieldMap>(fields: Map): LineShape<Map> {
+  return mapFields(fields, exportedValue) as LineShape<Map>;
+}
 
 /** The lines of an export: `catchword` first, `end` last, and a post's comments right after it. */
 export const exportLine = z.discriminatedUnion('type', [
   z.object({
     type: z.literal('catchword'),
     version: z.int(),
+    ...lineShape(siteFields),
     title: text,
-    description: text,
-    url: text,
-    language: text,
-    timeZone: text,
-    logoUrl: text,
-    iconUrl: text,
-    coverImageUrl: text,
-    accentColor: text,
-    copyright: text,
-    commenting: z.enum(Commenting).optional(),
-    navigation: menu,
-    footerNavigation: menu,
   }),
-  z.object({ type: z.literal('author'), slug: name, name: z.string(), bio: text, url: text, avatarUrl: text }),
-  z.object({ type: z.literal('tag'), kind: z.enum(TagKind), slug: name, name: z.string(), description: text }),
+  z.object({ type: z.literal('author'), ...lineShape(authorFields) }),
+  z.object({ type: z.literal('tag'), ...lineShape(tagFields), kind: tagFields.kind.rule }),
   z.object({
     type: z.literal('post'),
     key: name,
-    kind: z.enum(PostKind),
-    status: z.enum(PostStatus),
-    visibility: z.enum(PostVisibility),
-    slug: name,
+    ...lineShape(postFields),
+    kind: postFields.kind.rule,
+    status: postFields.status.rule,
+    visibility: postFields.visibility.rule,
     formerSlugs: z.array(name).optional(),
-    title: z.string(),
-    excerpt: text,
-    coverImageUrl: text,
-    coverImageAlt: text,
-    seoTitle: text,
-    seoDescription: text,
-    canonicalUrl: text,
-    noIndex: z.boolean().optional(),
-    isPinned: z.boolean().optional(),
+
     publishedAt: date,
     createdAt: date,
     updatedAt: date,

@@ -1,15 +1,16 @@
 import type { TagKind } from '../../../../generated/prisma/enums.js';
 import { htmlToText } from '../../../content/html/index.js';
 import { ImportError, orFault } from '../import-error.js';
+import { readDetails } from '../post-details.js';
 import type { AuthorRecord, ImportRecord, Origin, PostRecord, TagRecord } from '../records.js';
 import {
-  Fields,
   guessBody,
   lastSegment,
   type PostState,
   type ReadOptions,
   readPostState,
   requireDate,
+  SourceData,
   textOf,
 } from '../text/index.js';
 import { type Line, readLines, readList } from './lines.js';
@@ -25,7 +26,15 @@ const PASSWORD = ['password', 'postpassword'];
 const PUBLICATION_DATE = ['publishedat', 'datepublished', 'publishdate', 'publisheddate', 'pubdate'];
 const PUBLISHED = [...PUBLICATION_DATE, 'dategmt', 'date'];
 const UPDATED = ['updatedat', 'datemodified', 'modifiedgmt', 'modified', 'updated', 'lastmod'];
-const COVER = ['coverimageurl', 'coverimage', 'featureimage', 'featuredimage', 'image', 'cover'];
+const ALIASES = {
+  excerpt: 'customexcerpt summary description subtitle',
+  coverImageUrl: 'coverimage featureimage featuredimage image cover',
+  coverImageAlt: 'featureimagealt',
+  seoTitle: 'metatitle',
+  seoDescription: 'metadescription',
+  canonicalUrl: 'canonical',
+  isPinned: 'pinned featured sticky',
+};
 
 /** Reads one post from each line, under the field names that blogs and their APIs commonly use. */
 export function readJsonl(file: string, options: ReadOptions): AsyncIterable<ImportRecord | ImportError> {
@@ -65,7 +74,7 @@ async function* readPosts(
 }
 
 function* readLine({ origin, value }: Line, options: ReadOptions): Iterable<ImportRecord> {
-  const fields = new Fields(value);
+  const fields = new SourceData(value);
   const kind = fields.text('kind', 'type', 'posttype') ?? '';
   const title = fields.text(...TITLE) ?? htmlToText(fields.text('title.rendered') ?? '');
   const body = bodyOf(fields);
@@ -82,7 +91,7 @@ function* readLine({ origin, value }: Line, options: ReadOptions): Iterable<Impo
   const hasIdsForNames = fields.get('title.rendered') !== undefined;
   if (hasIdsForNames)
     yield { type: 'warning', origin, reason: 'Tags or authors given only by id were left out', detail: title };
-  const labels = hasIdsForNames ? new Fields() : fields;
+  const labels = hasIdsForNames ? new SourceData() : fields;
 
   const { notices, ...state } = readState(fields, origin, options);
   yield* notices;
@@ -96,14 +105,7 @@ function* readLine({ origin, value }: Line, options: ReadOptions): Iterable<Impo
     title,
     body,
     markdownSource: fields.text(...MARKDOWN),
-    excerpt: fields.text('excerpt', 'customexcerpt', 'summary', 'description', 'subtitle'),
-    coverImageUrl: fields.text(...COVER),
-    coverImageAlt: fields.text('coverimagealt', 'featureimagealt'),
-    seoTitle: fields.text('seotitle', 'metatitle'),
-    seoDescription: fields.text('seodescription', 'metadescription'),
-    canonicalUrl: fields.text('canonicalurl', 'canonical'),
-    noIndex: fields.affirms('noindex'),
-    isPinned: fields.affirms('ispinned', 'pinned', 'featured', 'sticky'),
+    ...readDetails(fields, ALIASES),
     updatedAt: dateIn(fields, UPDATED, origin, options),
     authors: namesIn(labels, ['authors', 'author', 'authorname']).map(
       (author): AuthorRecord => ({ type: 'author', ...author }),
@@ -116,7 +118,7 @@ function* readLine({ origin, value }: Line, options: ReadOptions): Iterable<Impo
   };
 }
 
-function readState(fields: Fields, origin: Origin, options: ReadOptions): PostState {
+function readState(fields: SourceData, origin: Origin, options: ReadOptions): PostState {
   // "published" is a date in some sources and a flag in others.
   const dateKeys = /\d.*\d/.test(fields.text('published') ?? '') ? [...PUBLISHED, 'published'] : PUBLISHED;
   // As in CSV: where a key exists to say that a post is published, a blank in it says that it is not.
@@ -138,7 +140,7 @@ function readState(fields: Fields, origin: Origin, options: ReadOptions): PostSt
   );
 }
 
-function dateIn(fields: Fields, names: string[], origin: Origin, options: ReadOptions): Date | undefined {
+function dateIn(fields: SourceData, names: string[], origin: Origin, options: ReadOptions): Date | undefined {
   const name = names.find((candidate) => fields.text(candidate));
   const text = name && fields.text(name);
   return text
@@ -146,7 +148,7 @@ function dateIn(fields: Fields, names: string[], origin: Origin, options: ReadOp
     : undefined;
 }
 
-function bodyOf(fields: Fields): PostRecord['body'] | undefined {
+function bodyOf(fields: SourceData): PostRecord['body'] | undefined {
   const html = fields.text(...HTML);
   if (html) return { html };
   const markdown = fields.text(...MARKDOWN);
@@ -155,17 +157,17 @@ function bodyOf(fields: Fields): PostRecord['body'] | undefined {
   return text === undefined ? undefined : guessBody(text);
 }
 
-function tagsIn(fields: Fields, kind: TagKind, keys: string[]): TagRecord[] {
+function tagsIn(fields: SourceData, kind: TagKind, keys: string[]): TagRecord[] {
   return namesIn(fields, keys).map((tag) => ({ type: 'tag', kind, ...tag }));
 }
 
 /** Takes a list of names or of objects with a name. Under a plural key, text with commas is a list too. */
-function namesIn(fields: Fields, keys: string[]): { name: string; slug?: string }[] {
+function namesIn(fields: SourceData, keys: string[]): { name: string; slug?: string }[] {
   return keys.flatMap((key) => {
     const value = fields.get(key);
     const items = typeof value === 'string' && /(?:s|list)$/.test(key) ? value.split(/[,;]/) : fields.list(key);
     return items.flatMap((item) => {
-      const details = new Fields(item);
+      const details = new SourceData(item);
       const name = textOf(item) ?? details.text('name', 'title', 'slug');
       return name === undefined ? [] : { name, slug: details.text('slug') };
     });

@@ -1,6 +1,6 @@
 import { lstatSync } from 'node:fs';
 import { basename, dirname, join, parse, sep } from 'node:path';
-import { Fields, type ReadOptions, readText } from '../text/index.js';
+import { type ReadOptions, readText, SourceData } from '../text/index.js';
 import { type Doubt, MAX_FRONT_MATTER_LENGTH, readDocument, readSettings } from './front-matter.js';
 import { isHidden } from './hiding.js';
 import { matchesPath, placeOf } from './list-files.js';
@@ -14,7 +14,7 @@ export interface InheritedData {
   /** The nearest last. */
   data: Record<string, unknown>[];
   /** Hugo's rules, each of which may name the pages that it is for. */
-  cascade: Fields[];
+  cascade: SourceData[];
   isInHiddenSection: boolean;
   doubts: Doubt[];
 }
@@ -66,8 +66,8 @@ async function readSection(site: Site, folder: string, options: ReadOptions): Pr
   const read = (name: string) => (isFile(join(folder, name)) ? readDocument(join(folder, name), options) : undefined);
   const sectionFile = await read('_index.md');
   const bundleFile = await read('index.md');
-  const section = new Fields(sectionFile?.data);
-  const bundle = new Fields(bundleFile?.data);
+  const section = new SourceData(sectionFile?.data);
+  const bundle = new SourceData(bundleFile?.data);
   const isBundle = site.layout === 'hugo' && site.eleventyRoot === undefined;
   return {
     data: [],
@@ -101,7 +101,7 @@ async function readData(site: Site, stem: string, options: ReadOptions): Promise
 }
 
 /** A target that cannot be matched here counts as met. */
-function hides(rule: Fields, place: string): boolean {
+function hides(rule: SourceData, place: string): boolean {
   const path = rule.text('target.path') ?? '';
   const isForPages = /page|\*/.test(rule.text('target.kind') ?? 'page');
   const isForPlace = path === '' || /[{[?]/.test(path) || matchesPath(path, place.replace(/\.\w+$/, ''));

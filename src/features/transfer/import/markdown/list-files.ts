@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
 import { ImportError } from '../import-error.js';
-import { Fields, fieldName } from '../text/index.js';
+import { fieldName, SourceData } from '../text/index.js';
 import type { Site } from './site.js';
 
 export const MARKDOWN_FILE = /\.(?:md|markdown|mdown|mkdn?|mdx)$/i;
@@ -78,7 +78,7 @@ function reasonToSkipFolder(site: Site, path: string): string | undefined {
   if ((TOOLING.test(place) || isBuilt) && isProject(site)) return 'A folder of themes, tools or build output';
   const collection = site.layout === 'jekyll' ? /(?:^|\/)_([^/]*)$/.exec(place)?.[1] : undefined;
   if (collection === undefined || /^(?:posts|drafts|pages)$/.test(collection)) return undefined;
-  const isOutput = new Fields(site.config.get('collections')).flag(`${fieldName(collection)}.output`);
+  const isOutput = new SourceData(site.config.get('collections')).flag(`${fieldName(collection)}.output`);
   return isOutput ? undefined : 'The site itself leaves this out';
 }
 

@@ -1,5 +1,5 @@
 import type { Notice } from '../records.js';
-import { type Fields, parseDate, type ReadOptions } from '../text/index.js';
+import { parseDate, type ReadOptions, type SourceData } from '../text/index.js';
 import type { Document } from './front-matter.js';
 import { dayIn } from './post-path.js';
 
@@ -21,7 +21,7 @@ export interface PostDates {
 
 export function readPostDates(
   { originOf }: Document,
-  fields: Fields,
+  fields: SourceData,
   dayOfFile: string | undefined,
   options: ReadOptions,
 ): PostDates {

@@ -1,9 +1,19 @@
+import { readDetails } from '../post-details.js';
 import type { AuthorRecord, PostRecord, TagRecord } from '../records.js';
-import { Fields, isMapping, lastSegment, textOf } from '../text/index.js';
+import { isMapping, lastSegment, SourceData, textOf } from '../text/index.js';
 
 const COVER_KEYS = 'cover coverimage image heroimage featuredimage featureimage banner thumbnail ogimage images'.split(
   ' ',
 );
+
+const ALIASES = {
+  excerpt: 'summary description subtitle',
+  seoTitle: 'seo.title metatitle',
+  seoDescription: 'seo.description metadescription description',
+  canonicalUrl: 'canonical seo.canonical',
+  noIndex: 'robotsnoindex seo.noindex',
+  isPinned: 'pinned pin featured sticky',
+};
 
 type Description = Omit<
   PostRecord,
@@ -11,20 +21,19 @@ type Description = Omit<
 >;
 
 /** The parts of a post that the front matter states outright, under the names that generators and themes use. */
-export function describePost(fields: Fields, splitsOnSpaces: boolean): Description {
+export function describePost(fields: SourceData, splitsOnSpaces: boolean): Description {
   const terms = (kind: TagRecord['kind'], singular: string, plural: string): TagRecord[] =>
     [...namesIn(fields, singular, false), ...namesIn(fields, plural, splitsOnSpaces)]
       .concat(namesIn(fields, `taxonomies.${plural}`, false), namesIn(fields, `taxonomies.${singular}`, false))
       .map((name) => ({ type: 'tag', kind, name }));
+  const details = readDetails(fields, ALIASES);
+  const cover = coverOf(fields);
   return {
     ...addressOf(fields),
-    excerpt: fields.text('excerpt', 'summary', 'description', 'subtitle'),
-    seoTitle: fields.text('seotitle', 'seo.title', 'metatitle'),
-    seoDescription: fields.text('seodescription', 'seo.description', 'metadescription', 'description'),
-    canonicalUrl: fields.text('canonicalurl', 'canonical', 'seo.canonical'),
-    noIndex: fields.affirms('noindex', 'robotsnoindex', 'seo.noindex') || /noindex/i.test(fields.text('robots') ?? ''),
-    isPinned: fields.affirms('pinned', 'pin', 'featured', 'sticky'),
-    ...coverOf(fields),
+    ...details,
+    noIndex: details.noIndex || /noindex/i.test(fields.text('robots') ?? ''),
+    coverImageUrl: cover.coverImageUrl ?? details.coverImageUrl,
+    coverImageAlt: cover.coverImageAlt ?? details.coverImageAlt,
     authors: ['author', 'authors', 'taxonomies.authors'].flatMap((name) => fields.list(name)).flatMap(authorOf),
     tags: [
       ...terms('TAG', 'tag', 'tags'),
@@ -35,7 +44,7 @@ export function describePost(fields: Fields, splitsOnSpaces: boolean): Descripti
 }
 
 /** The last part of a stated path is the slug. Posts may share that, so the whole path finds the post as well. */
-function addressOf(fields: Fields): Pick<PostRecord, 'slug' | 'formerSlugs'> {
+function addressOf(fields: SourceData): Pick<PostRecord, 'slug' | 'formerSlugs'> {
   const address = ['permalink', 'url', 'path']
     .map((key) => fields.text(key))
     .find((text) => text !== undefined && !/^(?:true|false)$|\{[{%]/i.test(text));
@@ -47,16 +56,16 @@ function addressOf(fields: Fields): Pick<PostRecord, 'slug' | 'formerSlugs'> {
 }
 
 /** A list, or text with commas. Jekyll also splits text on spaces. */
-function namesIn(fields: Fields, key: string, splitsOnSpaces: boolean): string[] {
+function namesIn(fields: SourceData, key: string, splitsOnSpaces: boolean): string[] {
   const value = fields.get(key);
   const items = typeof value === 'string' ? value.split(splitsOnSpaces && !value.includes(',') ? /\s+/ : ',') : null;
   return (items ?? fields.list(key).flat()).flatMap(
-    (item) => (isMapping(item) ? new Fields(item).text('name', 'title') : textOf(item)) ?? [],
+    (item) => (isMapping(item) ? new SourceData(item).text('name', 'title') : textOf(item)) ?? [],
   );
 }
 
 /** Hugo's series and the taxonomies that a Zola site defines for itself become tags. */
-function otherTaxonomies(fields: Fields): string[] {
+function otherTaxonomies(fields: SourceData): string[] {
   const taxonomies = fields.get('taxonomies');
   const own = Object.entries(isMapping(taxonomies) ? taxonomies : {})
     .filter(([name]) => !/^(?:tags?|category|categories|authors)$/i.test(name.trim()))
@@ -65,17 +74,17 @@ function otherTaxonomies(fields: Fields): string[] {
 }
 
 function authorOf(value: unknown): AuthorRecord[] {
-  const details = new Fields(value);
+  const details = new SourceData(value);
   const name = textOf(value) ?? details.text('name', 'displayname');
   if (name === undefined) return [];
   const avatarUrl = details.text('avatar', 'picture', 'image');
   return [{ type: 'author', name, bio: details.text('bio'), url: details.text('url', 'link', 'website'), avatarUrl }];
 }
 
-function coverOf(fields: Fields): Pick<PostRecord, 'coverImageUrl' | 'coverImageAlt'> {
+function coverOf(fields: SourceData): Pick<PostRecord, 'coverImageUrl' | 'coverImageAlt'> {
   for (const key of COVER_KEYS) {
     const [value] = fields.list(key);
-    const details = new Fields(value);
+    const details = new SourceData(value);
     const coverImageUrl = textOf(value) ?? details.text('image', 'src', 'url', 'path', 'feature');
     if (coverImageUrl === undefined || /^(?:true|false)$/i.test(coverImageUrl)) continue;
     return { coverImageUrl, coverImageAlt: details.text('alt') ?? fields.text(`${key}alt`, 'imagealt', 'coveralt') };

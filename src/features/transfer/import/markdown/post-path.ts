@@ -1,6 +1,6 @@
 import { basename, dirname, sep } from 'node:path';
 import type { PostRecord } from '../records.js';
-import type { Fields } from '../text/index.js';
+import type { SourceData } from '../text/index.js';
 import { placeOf } from './list-files.js';
 import type { Site } from './site.js';
 
@@ -64,7 +64,7 @@ export function isInPostFolder(site: Site, path: string): boolean {
 
 export interface KindClues {
   site: Site;
-  fields: Fields;
+  fields: SourceData;
   hasFrontMatter: boolean;
   isDated: boolean;
   /** Whether the site keeps its posts in a folder of their own. */

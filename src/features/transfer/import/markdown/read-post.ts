@@ -3,7 +3,7 @@ import { slugify } from '../../../../core/slug.js';
 import { takeTitle } from '../../../content/html/index.js';
 import { at } from '../import-error.js';
 import type { ImportRecord, Notice } from '../records.js';
-import { Fields, isMapping, isProse, type ReadOptions, readPostState } from '../text/index.js';
+import { isMapping, isProse, type ReadOptions, readPostState, SourceData } from '../text/index.js';
 import type { Document, Doubt } from './front-matter.js';
 import { computedKeyOf, hidingFlagsOf } from './hiding.js';
 import type { InheritedData } from './inherited-data.js';
@@ -75,22 +75,22 @@ export function* readPost(source: PostFile, options: ReadOptions): Iterable<Impo
     comments: [],
   };
 
-  const own = new Fields(document.data);
+  const own = new SourceData(document.data);
   const stated = [own.get('extra'), own.get('params'), document.data].filter(isMapping).flatMap(Object.entries);
   const unread = stated.filter(([key, value]) => !own.wasRead(key) && !fields.wasRead(key) && isProse(value));
   if (unread.length > 0) yield warning('Text in the front matter was not read', unread.map(([key]) => key).join(', '));
 }
 
 /** A post's own front matter over what it inherits. Only tags add up. */
-function fieldsOf({ site, path, document, inherited }: PostFile): Fields {
-  const own = new Fields(document.data);
-  const inheritedTags = inherited.data.flatMap((data) => new Fields(data).list('tags'));
+function fieldsOf({ site, path, document, inherited }: PostFile): SourceData {
+  const own = new SourceData(document.data);
+  const inheritedTags = inherited.data.flatMap((data) => new SourceData(data).list('tags'));
   const tags = inheritedTags.length > 0 ? { tags: [...inheritedTags, ...own.list('tags')] } : undefined;
   const defaults = [...jekyllDefaults(site, path), ...inherited.data];
-  return new Fields(...defaults, own.get('extra'), own.get('params'), document.data, tags);
+  return new SourceData(...defaults, own.get('extra'), own.get('params'), document.data, tags);
 }
 
-function doubtsAbout({ file, document, inherited }: PostFile, fields: Fields): Notice[] {
+function doubtsAbout({ file, document, inherited }: PostFile, fields: SourceData): Notice[] {
   const key = computedKeyOf(fields);
   const own: Doubt | undefined = key
     ? { origin: { file }, problem: `Only Eleventy can work out "${key}".` }
@@ -108,7 +108,7 @@ function doubtsAbout({ file, document, inherited }: PostFile, fields: Fields): N
   return own ? [{ type: 'warning', origin: own.origin, reason, detail: own.problem }] : notices;
 }
 
-function plainMarkdownOf({ file, document, path, site }: PostFile, page: Fields): PlainMarkdown {
+function plainMarkdownOf({ file, document, path, site }: PostFile, page: SourceData): PlainMarkdown {
   if (/\.mdx$/i.test(file)) return convertMdx(document.body);
   // A file that no generator has touched is plain Markdown, and whatever braces it holds are its text.
   const isTemplate =

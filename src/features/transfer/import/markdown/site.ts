@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import { ImportError } from '../import-error.js';
 import type { SiteRecord } from '../records.js';
-import { Fields, menuIn, type ReadOptions, readText, textOf } from '../text/index.js';
+import { menuIn, type ReadOptions, readText, SourceData, textOf } from '../text/index.js';
 import { MAX_FRONT_MATTER_LENGTH, readSettings } from './front-matter.js';
 
 const CONFIG_FILES = ['_config', 'hugo', 'zola', 'config', 'config/_default/hugo', 'config/_default/config'].flatMap(
@@ -23,7 +23,7 @@ interface Layout {
   base: string;
   /** The folders that hold content. */
   sources: string[];
-  config: Fields;
+  config: SourceData;
 }
 
 export interface Site extends Layout {
@@ -108,7 +108,7 @@ function holds(site: Layout, folder: string): boolean {
   return site.sources.some((source) => (folder + sep).startsWith(source + sep));
 }
 
-function plainSite(root: string, config: Fields): Layout {
+function plainSite(root: string, config: SourceData): Layout {
   return { layout: 'plain', root, base: root, sources: [root], config };
 }
 
@@ -130,12 +130,12 @@ async function readSite(root: string, options: ReadOptions): Promise<Layout | un
   return undefined;
 }
 
-async function readConfig(root: string, options: ReadOptions): Promise<Fields> {
+async function readConfig(root: string, options: ReadOptions): Promise<SourceData> {
   const file = CONFIG_FILES.map((name) => join(root, name)).find((path) => existsSync(path));
-  if (file === undefined) return new Fields();
+  if (file === undefined) return new SourceData();
   const source = await readText(file, options, MAX_FRONT_MATTER_LENGTH);
   const { data, doubt } = readSettings(source, file.endsWith('.toml') ? 'TOML' : 'YAML', { file, line: 1 });
   // It may leave out any part of the site, so there is no safe way to go on.
   if (doubt) throw new ImportError(doubt.origin, doubt.problem);
-  return new Fields(data);
+  return new SourceData(data);
 }

@@ -1,6 +1,6 @@
 import type { Loss } from '../../../content/html/losses.js';
 import { TEX } from '../../../content/html/tex.js';
-import { type Fields, fieldName, isRestrictingTag, RESTRICTED_PART } from '../text/index.js';
+import { fieldName, isRestrictingTag, RESTRICTED_PART, type SourceData } from '../text/index.js';
 import { expandShortcode, readArguments } from './shortcodes.js';
 
 // A tag stops at the next opener, and a span at the next backticks, so that unclosed ones are not scanned twice.
@@ -31,8 +31,8 @@ const TEMPLATE_IN_FORMULA = /\{%|\{\{[<%]|\{\{-? ?(?:site|page)\./;
 const MAX_VALUE_LENGTH = 300;
 
 export interface TemplateContext {
-  site: Fields;
-  page: Fields;
+  site: SourceData;
+  page: SourceData;
 }
 
 export interface PlainMarkdown {

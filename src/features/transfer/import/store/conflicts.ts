@@ -1,9 +1,15 @@
+import { columnsOf } from '../../../../core/field-storage.js';
+import { postFields } from '../../../content/posts/fields.js';
 import type { Origin } from '../records.js';
 import { addOverwritten, type OverwrittenEdit } from '../report.js';
 import type { StoreContext } from './context.js';
 
 const REMEDY = "(--overwrite takes the source's)";
-const API_NAMES: Record<string, string> = { custom_excerpt: 'excerpt', tagIds: 'tags', authorIds: 'authors' };
+const API_NAMES: Record<string, string> = {
+  ...Object.fromEntries(Object.entries(columnsOf(postFields)).map(([name, column]) => [column, name])),
+  tagIds: 'tags',
+  authorIds: 'authors',
+};
 
 /** The fields of one thing in which the source and a decision made here conflict, by how each was settled. */
 export class Conflicts {

@@ -1,20 +1,20 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { z } from 'zod';
 import type { NewEvent } from '../../../../core/events.js';
+import type { Field, FieldMap } from '../../../../core/field.js';
+import { groupRule } from '../../../../core/field.js';
+import { columnOf } from '../../../../core/field-storage.js';
 import { raw, sql } from '../../../../platform/postgres/sql.js';
-import { MAX_MENU_LENGTH, navigationItem, publicationSettings as rules } from '../../../publications/rules.js';
-import type { MenuLink, Origin, SiteRecord } from '../records.js';
+import { siteFields } from '../../../publications/fields.js';
+import type { MenuLink, Origin, SiteRecord, Stated } from '../records.js';
 import { loadBaselines, saveBaselines } from './baselines.js';
-import { Cleaner } from './clean.js';
+import { Cleaner, labelOf } from './clean.js';
 import { Conflicts } from './conflicts.js';
 import type { StoreContext } from './context.js';
 
-export type Subject = NewEvent['subject'];
+export type PublicationVersion = NewEvent['subject'];
 
 type Settings = Record<string, unknown>;
 
-const MAX_TITLE_LENGTH = 200;
-const MAX_DESCRIPTION_LENGTH = 1000;
 /** What a publication's only source keeps current. It fills in the rest just once, since people rework those. */
 const FOLLOWS_SOURCE = ['title', 'description', 'url', 'language'];
 
@@ -28,10 +28,15 @@ interface Source {
 }
 
 /** Stores the site's title and settings. A restore sets them all, and one source of several only fills in blanks. */
-export async function describePublication(context: StoreContext, site: SiteRecord, source: Source): Promise<Subject> {
+export async function describePublication(
+  context: StoreContext,
+  site: SiteRecord,
+  source: Source,
+): Promise<PublicationVersion> {
   const { db, publicationId: id, report, restore, overwrite } = context;
   const { slug, created } = report.publication;
-  const blank: Settings = { title: slug, navigation: [], footer_navigation: [] };
+  const defaults = Object.entries<Field>(siteFields).map(([name, field]) => [columnOf(field, name), field.default]);
+  const blank: Settings = { ...Object.fromEntries(defaults), title: slug };
   const [found] = await db.query<{ stored: Settings }>(
     sql`SELECT to_json(publications) AS stored FROM publications WHERE id = ${id} FOR NO KEY UPDATE`,
   );
@@ -76,33 +81,32 @@ export async function describePublication(context: StoreContext, site: SiteRecor
 
 /** By column, and held to the rules of the API. Null stands for absent. */
 function settingsOf(site: SiteRecord, clean: Cleaner): Settings {
-  function valid(rule: z.ZodType, value: string | undefined, name: string): unknown {
-    const { data, error } = rule.safeParse(value || null);
-    if (error) clean.warn(`The site's ${name} is not valid, and was left out`, value);
-    return data ?? null;
-  }
-  return {
-    title: clean.line(site.title, "site's title", MAX_TITLE_LENGTH),
-    description: clean.text(site.description, "site's description", MAX_DESCRIPTION_LENGTH),
-    url: valid(rules.url, site.url, 'address'),
-    language: valid(rules.language, site.language?.replaceAll('_', '-'), 'language'),
-    time_zone: valid(rules.timeZone, site.timeZone, 'time zone'),
-    logo_url: valid(rules.logoUrl, site.logoUrl, 'logo'),
-    icon_url: valid(rules.iconUrl, site.iconUrl, 'icon'),
-    cover_image_url: valid(rules.coverImageUrl, site.coverImageUrl, 'cover image'),
-    accent_color: valid(rules.accentColor, site.accentColor, 'accent colour'),
-    copyright: valid(rules.copyright, site.copyright, 'copyright line'),
-    navigation: menuOf(site.navigation, clean),
-    footer_navigation: menuOf(site.footerNavigation, clean),
+  const { title, description, commenting, ...others } = siteFields;
+  const stated: Stated<FieldMap> = { ...site, language: site.language?.replaceAll('_', '-') };
+  const settings: Settings = {
+    title: clean.line(site.title, "site's title", title.max),
+    description: clean.text(site.description, "site's description", description.max),
   };
+  for (const [name, field] of Object.entries<Field>(others)) {
+    settings[columnOf(field, name)] =
+      field.kind === 'list'
+        ? menuOf(field, stated[name] as MenuLink[] | undefined, clean)
+        : clean.valid(field, `site's ${labelOf(field, name)}`, stated[name]);
+  }
+  return settings;
 }
 
-function menuOf(links: MenuLink[] = [], clean: Cleaner): MenuLink[] | null {
-  const menu = links.flatMap(({ label, url }) => {
-    const { data } = navigationItem.safeParse({ label, url });
+function menuOf(
+  { of, max }: Field & { kind: 'list' },
+  links: MenuLink[] | undefined,
+  clean: Cleaner,
+): unknown[] | null {
+  const rule = groupRule(of);
+  const menu = (links ?? []).flatMap(({ label, url }) => {
+    const { data } = rule.safeParse({ label, url });
     if (!data) clean.warn('A menu link without a usable label or address was left out', `${label ?? ''} ${url ?? ''}`);
     return data ?? [];
   });
-  if (menu.splice(MAX_MENU_LENGTH).length > 0) clean.warn(`Only the first ${MAX_MENU_LENGTH} links of a menu are kept`);
+  if (menu.splice(max).length > 0) clean.warn(`Only the first ${max} links of a menu are kept`);
   return menu.length > 0 ? menu : null;
 }

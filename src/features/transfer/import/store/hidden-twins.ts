@@ -48,6 +48,7 @@ function wasHiddenHere({ columns: { status, visibility }, version }: StoredPost,
   if (!base) return version > 1 && (status !== 'PUBLISHED' || visibility === 'MEMBERS');
   const isWithdrawn = status !== 'PUBLISHED' && (base.holdsStatus || status !== base.expected.status);
   const isClosed =
-    visibility === 'MEMBERS' && (base.holdsVisibility || columnDigest(visibility) !== base.columns.visibility);
+    visibility === 'MEMBERS' &&
+    (base.holdsVisibility || columnDigest('visibility', visibility) !== base.columns.visibility);
   return isWithdrawn || isClosed;
 }

@@ -1,6 +1,7 @@
 import { slugify } from '../../../../core/slug.js';
+import type { ColumnValue } from './clean.js';
 
-export type Details = Record<string, string | null>;
+export type Details = Record<string, ColumnValue>;
 
 /** How a source has referred to a label. */
 export interface Alias {

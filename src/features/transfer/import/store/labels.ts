@@ -1,7 +1,10 @@
 import { v7 as uuid } from 'uuid';
-import { MAX_LENGTH } from '../../../../core/field-limits.js';
+import type { FieldMap } from '../../../../core/field.js';
+import { columnsOf } from '../../../../core/field-storage.js';
 import { slugify, sortKey } from '../../../../core/slug.js';
 import { raw, sql } from '../../../../platform/postgres/sql.js';
+import { authorFields } from '../../../content/authors/fields.js';
+import { tagFields } from '../../../content/tags/fields.js';
 import type { AuthorRecord, Origin, TagRecord } from '../records.js';
 import { loadBaselines, saveBaselines } from './baselines.js';
 import { type Cleaner, storableSlug, withSuffix } from './clean.js';
@@ -9,12 +12,12 @@ import { Conflicts, reportDeleted } from './conflicts.js';
 import type { StoreContext } from './context.js';
 import { type Alias, type Details, type Label, type LabelBaseline, LabelIndex } from './label-index.js';
 
-const COLUMNS = { tags: ['kind', 'description'], authors: ['bio', 'url', 'avatar_url'] } as const;
+const FIELDS = { tags: tagFields, authors: authorFields };
 const ROWS_PER_STATEMENT = 2000;
 /** The version of a label that is not stored yet. */
 const NEW = 0;
 
-type Table = keyof typeof COLUMNS;
+type Table = keyof typeof FIELDS;
 type Row = NonNullable<Label['row']>;
 
 /** The tags or the authors of a publication, gathered in memory while the source is read. */
@@ -25,17 +28,25 @@ export class Labels {
   /** What the source says of each label that it names. Its first word on each column stands. */
   private readonly given = new Map<Label, Details>();
   private readonly type: 'tag' | 'author';
+  /** All fields but the slug and the name, which identify a label. */
+  private readonly details: FieldMap;
 
   private constructor(
     private readonly context: StoreContext,
     private readonly table: Table,
   ) {
     this.type = table === 'tags' ? 'tag' : 'author';
+    const { slug, name, ...details } = FIELDS[table];
+    this.details = details;
   }
 
   static async load(context: StoreContext, table: Table): Promise<Labels> {
     const labels = new Labels(context, table);
-    const details = raw(COLUMNS[table].map((column) => `'${column}', ${column}`).join(', '));
+    const details = raw(
+      Object.values(columnsOf(labels.details))
+        .map((column) => `'${column}', ${column}`)
+        .join(', '),
+    );
     const rows = await context.db.query<Row & { id: string }>(sql`
       SELECT id, slug, name, version, json_build_object(${details}) AS details
       FROM ${raw(table)} WHERE publication_id = ${context.publicationId} ORDER BY id`);
@@ -49,7 +60,7 @@ export class Labels {
   add(record: TagRecord | AuthorRecord, clean: Cleaner): string | null {
     const { restore, overwrite } = this.context;
     const slug = storableSlug(record.slug) || undefined;
-    const name = clean.line(record.name, 'name', MAX_LENGTH.name) ?? undefined;
+    const name = clean.line(record.name, 'name', FIELDS[this.table].name.max) ?? undefined;
     if (!slug && !name) return null;
     const alias = { slug, name: slug && name && this.isReference(slug, name) ? undefined : name };
     const found = restore && slug ? this.index.withSlug(slug) : this.index.find(alias);
@@ -60,7 +71,10 @@ export class Labels {
     this.given.set(label, given);
     // Without a slug, the name is what the label was found by.
     const newName = restore ? name : slug || overwrite ? alias.name : undefined;
-    for (const [column, value] of Object.entries({ name: newName ?? null, ...detailsOf(record, clean) })) {
+    for (const [column, value] of Object.entries({
+      name: newName ?? null,
+      ...clean.columns(this.details, { ...record }),
+    })) {
       const clears = restore && column !== 'name';
       if (!(column in given) && (value !== null || clears)) given[column] = structuredClone(value);
     }
@@ -135,7 +149,7 @@ export class Labels {
   private async write(created: Details[], updated: Details[]): Promise<void> {
     const { db, publicationId } = this.context;
     const table = raw(this.table);
-    const columns = raw(['name', 'name_key', ...COLUMNS[this.table]].join(', '));
+    const columns = raw(['name', 'name_key', ...Object.values(columnsOf(this.details))].join(', '));
     for (const json of batchesOf(created)) {
       await db.query(sql`
         INSERT INTO ${table} (id, publication_id, slug, ${columns})
@@ -182,16 +196,5 @@ function* batchesOf(rows: Details[]): Iterable<string> {
 }
 
 function withNameKey(columns: Details): Details {
-  return columns.name ? { ...columns, name_key: sortKey(columns.name) } : columns;
-}
-
-function detailsOf(record: TagRecord | AuthorRecord, clean: Cleaner): Details {
-  if (record.type === 'tag') {
-    return { kind: record.kind, description: clean.text(record.description, 'description', MAX_LENGTH.tagDescription) };
-  }
-  return {
-    bio: clean.text(record.bio, 'biography', MAX_LENGTH.bio),
-    url: clean.url(record.url),
-    avatar_url: clean.url(record.avatarUrl),
-  };
+  return typeof columns.name === 'string' && columns.name ? { ...columns, name_key: sortKey(columns.name) } : columns;
 }

@@ -158,7 +158,7 @@ export class PostMerge {
   }
 
   private isEdited(column: string): boolean {
-    return !this.base || this.base.columns[column] !== columnDigest(this.stored.columns[column]);
+    return !this.base || this.base.columns[column] !== columnDigest(column, this.stored.columns[column]);
   }
 
   private take(field: string, value: unknown, replacesEdit: boolean): void {

@@ -1,12 +1,11 @@
 import type { CommentStatus, PostStatus } from '../../../../generated/prisma/enums.js';
 import { digest, PART_LENGTH } from './keys.js';
+import { isUnsetLaterColumn } from './post-columns.js';
 import type { PreparedPost } from './prepare-post.js';
-
-export type Columns = PreparedPost['columns'];
 
 /** What the source last said of a post. */
 export interface PostSnapshot {
-  /** A digest of each column, but for those that are null or false. */
+  /** A digest of each column, but for those that are unset. */
   columns: Record<string, string | undefined>;
   tagIds: string[];
   authorIds: string[];
@@ -33,15 +32,16 @@ export interface PostBaseline {
   comments: CommentSnapshot[];
 }
 
-export function columnDigest(value: unknown): string | undefined {
-  return value === null || value === false ? undefined : digest(value, PART_LENGTH);
+export function columnDigest(column: string, value: unknown): string | undefined {
+  const isUnset = value === null || value === false || isUnsetLaterColumn(column, value);
+  return isUnset ? undefined : digest(value, PART_LENGTH);
 }
 
 export function snapshotOf(
   { columns, tagIds, authorIds }: Pick<PreparedPost, 'columns' | 'tagIds' | 'authorIds'>,
   expected: PostSnapshot['expected'],
 ): PostSnapshot {
-  const digests = Object.entries(columns).map(([column, value]) => [column, columnDigest(value)]);
+  const digests = Object.entries(columns).map(([column, value]) => [column, columnDigest(column, value)]);
   return { columns: Object.fromEntries(digests), tagIds, authorIds, expected };
 }
 

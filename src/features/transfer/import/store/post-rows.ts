@@ -2,11 +2,10 @@ import type { PostStatus } from '../../../../generated/prisma/enums.js';
 import { raw, type Sql, sql } from '../../../../platform/postgres/sql.js';
 import type { StoreContext } from './context.js';
 import { PART_LENGTH } from './keys.js';
-import type { Columns } from './post-baseline.js';
+import type { StatedColumns } from './post-columns.js';
+import { DECLARED_COLUMNS } from './post-columns.js';
 
-/** The columns that a source states as they are stored. */
-const STATED = `kind, status, visibility, title, custom_excerpt, cover_image_url, cover_image_alt, seo_title,
-  seo_description, canonical_url, no_index, is_pinned`;
+const STATED = [...DECLARED_COLUMNS.keys()].join(', ');
 const CONTENT = raw(
   `${STATED}, published_at, slug, title_key, html, markdown, auto_excerpt, reading_minutes, import_hash`,
 );
@@ -18,7 +17,7 @@ export interface PostPatch extends Record<string, unknown> {
   authorIds?: string[];
 }
 
-export interface PostRow extends PostPatch {
+export interface NewPost extends PostPatch {
   status: PostStatus;
   published_at: string | null;
 }
@@ -28,7 +27,7 @@ export interface StoredPost {
   slug: string;
   version: number;
   hash: string | null;
-  columns: Columns;
+  columns: StatedColumns;
   /** Digests, since a batch of stored bodies need not fit in memory. */
   markdown: string | null;
   html: string;
@@ -58,7 +57,7 @@ export async function lockPosts({ db }: StoreContext, ids: string[]): Promise<Ma
   return new Map(rows.map((row) => [row.id, row]));
 }
 
-export async function insertPosts(context: StoreContext, rows: PostRow[]): Promise<void> {
+export async function insertPosts(context: StoreContext, rows: NewPost[]): Promise<void> {
   if (rows.length === 0) return;
   await context.db.query(sql`
     INSERT INTO posts (id, publication_id, import_key, created_at, updated_at, ${CONTENT})
@@ -93,12 +92,13 @@ async function insertLinks({ db }: StoreContext, rows: PostPatch[]): Promise<voi
   }
 }
 
-export interface Change {
+/** One text for one post, such as its hash or a slug that it had. */
+export interface PostValue {
   id: string;
   value: string | null;
 }
 
-export async function setHashes({ db }: StoreContext, hashes: Change[]): Promise<void> {
+export async function setHashes({ db }: StoreContext, hashes: PostValue[]): Promise<void> {
   if (hashes.length === 0) return;
   await db.query(sql`
     UPDATE posts SET import_hash = value
@@ -106,7 +106,7 @@ export async function setHashes({ db }: StoreContext, hashes: Change[]): Promise
 }
 
 /** Lets each slug find its post from now on, unless another post has that slug as its own. */
-export async function keepFormerSlugs({ db, publicationId }: StoreContext, slugs: Change[]): Promise<void> {
+export async function keepFormerSlugs({ db, publicationId }: StoreContext, slugs: PostValue[]): Promise<void> {
   if (slugs.length === 0) return;
   await db.query(sql`
     INSERT INTO former_slugs (publication_id, slug, post_id)

@@ -1,13 +1,17 @@
-import { MAX_LENGTH } from '../../../../core/field-limits.js';
 import { slugify } from '../../../../core/slug.js';
-import { xmlSafe } from '../../../../core/xml-characters.js';
-import type { CommentStatus, PostKind, PostStatus, PostVisibility } from '../../../../generated/prisma/enums.js';
+import { MAX_EMAIL_LENGTH } from '../../../../core/validation.js';
+import type { CommentStatus, PostStatus } from '../../../../generated/prisma/enums.js';
+import { MAX_COMMENTER_NAME_LENGTH } from '../../../content/comments/create.js';
+import { postFields } from '../../../content/posts/fields.js';
 import { MAX_AUTHORS_PER_POST, MAX_TAGS_PER_POST } from '../../../content/posts/links.js';
+import { postDetails } from '../post-details.js';
 import type { CommentRecord, Origin, PostRecord } from '../records.js';
 import { Cleaner, storable, storableSlug } from './clean.js';
 import type { StoreContext } from './context.js';
 import { importHash, numberedKey, storableKey } from './keys.js';
 import type { Labels } from './labels.js';
+import type { PostColumns } from './post-columns.js';
+import { hashedColumns } from './post-columns.js';
 
 /** A post that is fit to store but not yet rendered. Names in snake case are columns. */
 export interface PreparedPost {
@@ -19,14 +23,7 @@ export interface PreparedPost {
   body: PostRecord['body'];
   createdAt: string | null;
   updatedAt: string | null;
-  columns: {
-    kind: PostKind;
-    status: PostStatus;
-    visibility: PostVisibility;
-    title: string;
-    published_at: string | null;
-    markdown: string | null;
-  } & Record<string, string | boolean | null>;
+  columns: PostColumns;
   tagIds: string[];
   authorIds: string[];
   comments: PreparedComment[];
@@ -43,13 +40,16 @@ export interface PreparedComment {
   created_at: string | null;
 }
 
+/** Release 0.1.0 imported line breaks in this field, and an export comes back whole. */
+const RESTORED_DETAILS = { ...postDetails, coverImageAlt: { ...postDetails.coverImageAlt, multiline: true as const } };
+
 export function preparePost(
   record: PostRecord,
   context: StoreContext,
   labels: Record<'tags' | 'authors', Labels>,
 ): PreparedPost {
   const clean = new Cleaner(context, record.origin);
-  const title = clean.line(record.title, 'title', MAX_LENGTH.title) ?? '';
+  const title = clean.line(record.title, 'title', postFields.title.max) ?? '';
   const slug = storableSlug(record.slug) || slugify(title) || 'untitled';
   if (title === '' && !context.restore) clean.warn('The post has no title', slug);
   const publishedAt = clean.date(record.publishedAt);
@@ -62,18 +62,7 @@ export function preparePost(
     title,
     published_at: publishedAt,
     markdown: record.markdownSource === undefined ? null : storable(record.markdownSource),
-    custom_excerpt: clean.text(record.excerpt && xmlSafe(record.excerpt), 'excerpt', MAX_LENGTH.excerpt),
-    cover_image_url: clean.url(record.coverImageUrl),
-    cover_image_alt: clean[context.restore ? 'text' : 'line'](
-      record.coverImageAlt,
-      'description of the cover image',
-      MAX_LENGTH.coverImageAlt,
-    ),
-    seo_title: clean.line(record.seoTitle, 'SEO title', MAX_LENGTH.title),
-    seo_description: clean.text(record.seoDescription, 'SEO description', MAX_LENGTH.seoDescription),
-    canonical_url: clean.url(record.canonicalUrl),
-    no_index: record.noIndex ?? false,
-    is_pinned: record.isPinned ?? false,
+    ...clean.columns(context.restore ? RESTORED_DETAILS : postDetails, record),
   };
   if (columns.status === 'PUBLISHED' && publishedAt === null && !context.restore) {
     clean.warn('Has no date, so it gets the time of its first import', title);
@@ -92,7 +81,7 @@ export function preparePost(
     key: storableKey(record.key, context.restore),
     slug,
     formerSlugs: (record.formerSlugs ?? []).map(storableSlug).filter(Boolean),
-    hash: importHash({ body, slug, post: [columns, tagIds, authorIds], comments }),
+    hash: importHash({ body, slug, post: [hashedColumns(columns), tagIds, authorIds], comments }),
     body,
     createdAt: clean.date(record.createdAt),
     updatedAt: clean.date(record.updatedAt),
@@ -125,8 +114,8 @@ function prepareComments(records: CommentRecord[], clean: Cleaner, restore: bool
       import_key: numberedKey(key, number),
       parentKey: record.parentKey === undefined ? null : storableKey(record.parentKey, restore),
       status: record.status,
-      author_name: clean.line(record.authorName, 'name', MAX_LENGTH.commenterName) ?? 'Anonymous',
-      author_email: clean.text(record.authorEmail, 'email address', MAX_LENGTH.email),
+      author_name: clean.line(record.authorName, 'name', MAX_COMMENTER_NAME_LENGTH) ?? 'Anonymous',
+      author_email: clean.text(record.authorEmail, 'email address', MAX_EMAIL_LENGTH),
       author_url: clean.url(record.authorUrl),
       html: storable(record.html),
       created_at: clean.date(record.createdAt),

@@ -1,14 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type CommentStatus, PostStatus } from '../../../../generated/prisma/enums.js';
 import { hashPart, matchesPart } from './keys.js';
-import {
-  type Columns,
-  type CommentSnapshot,
-  markdownDigest,
-  markdownOf,
-  type PostSnapshot,
-  snapshotOf,
-} from './post-baseline.js';
+import { type CommentSnapshot, markdownDigest, markdownOf, type PostSnapshot, snapshotOf } from './post-baseline.js';
+import type { PostColumns } from './post-columns.js';
+import { FIRST_COLUMNS } from './post-columns.js';
 import type { StoredPost } from './post-rows.js';
 import type { PreparedComment, PreparedPost } from './prepare-post.js';
 
@@ -21,7 +16,7 @@ const MAX_CHARACTERS_HASHED = 5_000_000;
 export function recoverPost(post: PreparedPost, stored: StoredPost): PostSnapshot | undefined {
   const { hash } = stored;
   if (hash === null) return undefined;
-  const names = Object.keys(post.columns);
+
   const storedColumns = { ...stored.columns, markdown: post.columns.markdown };
   if (stored.version === 1) {
     const { status, published_at: publishedAt } = storedColumns;
@@ -32,14 +27,14 @@ export function recoverPost(post: PreparedPost, stored: StoredPost): PostSnapsho
   const choices = [
     [post.tagIds, stored.tagIds],
     [post.authorIds, stored.authorIds],
-    ...names.map((name) => [
+    ...FIRST_COLUMNS.map((name) => [
       post.columns[name],
       storedColumns[name as keyof typeof storedColumns],
       ...(others[name] ?? []),
     ]),
   ];
   for (const [tagIds, authorIds, ...values] of combinations<unknown>(choices)) {
-    const columns = Object.fromEntries(names.map((name, index) => [name, values[index]])) as Columns;
+    const columns = Object.fromEntries(FIRST_COLUMNS.map((name, index) => [name, values[index]])) as PostColumns;
     if (!matchesPart('post', hash, [columns, tagIds, authorIds])) continue;
     const { status } = columns;
     const publishedAt = columns.published_at ?? (status === 'PUBLISHED' ? stored.columns.published_at : null);

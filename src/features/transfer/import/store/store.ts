@@ -8,7 +8,7 @@ import { addNotice, changedAnything, emptyReport, type ImportReport, type Progre
 import { assignSlugs } from './assign-slugs.js';
 import { claimPublication } from './claim-publication.js';
 import type { StoreContext } from './context.js';
-import { describePublication, type Subject } from './describe-publication.js';
+import { describePublication, type PublicationVersion } from './describe-publication.js';
 import { markHiddenTwins } from './hidden-twins.js';
 import { digest } from './keys.js';
 import { bySource, type Existing, earlierSource, loadExisting, matchPosts } from './match.js';
@@ -83,7 +83,7 @@ async function storeContent(
   context: StoreContext,
   records: AsyncIterable<ImportRecord>,
   options: StoreOptions,
-): Promise<Subject> {
+): Promise<PublicationVersion> {
   const origin = { file: options.path };
   const staged = await stage(records, origin, context);
   const { tags, authors } = staged;

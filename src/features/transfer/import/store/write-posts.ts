@@ -10,12 +10,12 @@ import type { Thread } from './merge-comments.js';
 import { bodyColumns, dateOf, type Merging, notAfterNow, PostMerge, statusOf } from './merge-post.js';
 import { markdownDigest, markdownOf, type PostBaseline, type PostSnapshot, snapshotOf } from './post-baseline.js';
 import {
-  type Change,
   insertPosts,
   keepFormerSlugs,
   lockPosts,
+  type NewPost,
   type PostPatch,
-  type PostRow,
+  type PostValue,
   releaseSlugs,
   setHashes,
   updatePosts,
@@ -73,10 +73,10 @@ async function writeBatch(context: Merging, matches: Match[]): Promise<void> {
     'posts',
     matches.flatMap(({ existing }) => existing?.key ?? []),
   );
-  const created: PostRow[] = [];
+  const created: NewPost[] = [];
   const patches: PostPatch[] = [];
-  const hashes: Change[] = [];
-  const formerSlugs: Change[] = [];
+  const hashes: PostValue[] = [];
+  const formerSlugs: PostValue[] = [];
   const threads: (Thread & { key: string; snapshot: PostSnapshot })[] = [];
 
   for (const [index, match] of matches.entries()) {
@@ -147,7 +147,7 @@ function tallyOf({ report }: StoreContext, { incoming }: Match): Tally {
   return incoming.page ? report.pages : report.posts;
 }
 
-function toRow(context: Merging, id: string, { key, slug }: Match, post: PreparedPost): PostRow {
+function toRow(context: Merging, id: string, { key, slug }: Match, post: PreparedPost): NewPost {
   const { columns } = post;
   const status = statusOf(context, post);
   return {

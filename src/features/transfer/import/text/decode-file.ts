@@ -4,7 +4,6 @@ import iconv from 'iconv-lite';
 import { ImportError } from '../import-error.js';
 import { guessCodePage } from './code-page.js';
 import { chooseEncoding, isEncoding, unfinishedUtf8 } from './encoding.js';
-import { countLines } from './lines.js';
 import type { ReadOptions } from './read-options.js';
 
 const CHUNK_BYTES = 64 * 1024;
@@ -117,4 +116,11 @@ function utf8Decoder(file: string, fallBack?: (line: number) => Promise<Decoder 
     const problem = 'The file is UTF-8, but this line has bytes that are not. Mend or remove them.';
     throw new ImportError({ file, line: faultLine }, problem);
   };
+}
+
+/** The number of line breaks in a text. */
+export function countLines(text: string): number {
+  let count = 0;
+  for (let at = text.indexOf('\n'); at !== -1; at = text.indexOf('\n', at + 1)) count++;
+  return count;
 }

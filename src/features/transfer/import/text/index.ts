@@ -1,14 +1,12 @@
 export { DateEvidence } from './date-evidence.js';
-export { decodeFile, readText } from './decode-file.js';
+export { countLines, decodeFile, readText } from './decode-file.js';
 export { isEncoding } from './encoding.js';
-export { Fields, fieldName, isClearYes, isMapping, isProse, isYes, textOf } from './fields.js';
-export { guessBody } from './guess-body.js';
-export { lastSegment } from './last-segment.js';
-export { countLines } from './lines.js';
-export { element, figure, link } from './markup.js';
-export { menuIn } from './menu.js';
+export { lastSegment, menuIn } from './links.js';
+
+export { element, figure, guessBody, link } from './markup.js';
 export { parseDate, requireDate } from './parse-date.js';
 export { linesOfItems, MAX_JSON_LENGTH, parseEmbeddedJson, parseJson } from './parse-json.js';
 export { isRestrictingTag, type PostState, RESTRICTED_PART, readPostState } from './post-state.js';
 export { DATE_ORDERS, type DateOrder, type ReadOptions } from './read-options.js';
+export { fieldName, isClearYes, isMapping, isProse, isYes, SourceData, textOf } from './source-data.js';
 export { isTimeZone } from './time-zone.js';

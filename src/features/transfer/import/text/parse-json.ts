@@ -1,6 +1,6 @@
 import { ImportError } from '../import-error.js';
 import type { Origin } from '../records.js';
-import { countLines } from './lines.js';
+import { countLines } from './decode-file.js';
 
 const MAX_JSON_DEPTH = 100;
 /** In characters, of a file that is one JSON document and so has to be held in memory whole. */

@@ -1,5 +1,5 @@
 import type { Notice, Origin, PostRecord } from '../records.js';
-import { fieldName, isClearYes, isYes } from './fields.js';
+import { fieldName, isClearYes, isYes } from './source-data.js';
 
 const LIVE = /^(?:publish(?:ed)?|public|live|confirmed|active|online|visible|true|yes|1)$/;
 const WAITING = /^(?:scheduled?|future)$/;

@@ -1,7 +1,7 @@
 import { canonicalSlug, slugify } from '../../../../core/slug.js';
 import { htmlToText } from '../../../content/html/index.js';
 import type { ImportRecord, MenuLink, Notice, Origin, PostRecord, TagRecord } from '../records.js';
-import { Fields, parseEmbeddedJson } from '../text/index.js';
+import { parseEmbeddedJson, SourceData } from '../text/index.js';
 import { childrenOf, type Element, metaOf, plainTextOf, textOf } from './elements.js';
 
 /** A link or a submenu of a block theme. WordPress escapes "<" and ">" within its attributes. */
@@ -118,7 +118,7 @@ function blockEntries(item: Element): Entry[] {
       depth--;
       continue;
     }
-    const block = new Fields(parseEmbeddedJson(json));
+    const block = new SourceData(parseEmbeddedJson(json));
     entries.push({
       line: item.line,
       order: entries.length,

@@ -1,13 +1,12 @@
 import { htmlToText } from '../../../content/html/index.js';
-import type { PostRecord, SiteRecord } from '../records.js';
-
-type Seo = Pick<PostRecord, 'seoTitle' | 'seoDescription' | 'canonicalUrl' | 'noIndex'>;
+import type { postDetails } from '../post-details.js';
+import type { SiteRecord, Stated } from '../records.js';
 
 /** Yoast writes a variable as %%name%%, and Rank Math as %name%. */
 const VARIABLE = /%%([a-z_]+)%%|%([a-z_]{3,})%/g;
 
 /** The fields of Yoast SEO and Rank Math. */
-export function seoOf(meta: Map<string, string>, title: string, site: SiteRecord): Seo {
+export function seoOf(meta: Map<string, string>, title: string, site: SiteRecord): Stated<typeof postDetails> {
   const values = new Map([
     ['title', title],
     ['sitename', site.title],

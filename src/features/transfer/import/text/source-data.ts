@@ -41,7 +41,7 @@ export function textOf(value: unknown): string | undefined {
  * Loosely typed data, read by name. Each getter takes names in the spelling of `fieldName`, with dots for nesting,
  * and answers from the first that has a fitting value.
  */
-export class Fields {
+export class SourceData {
   readonly #values = new Map<string, unknown>();
   readonly #asked = new Set<string>();
 
@@ -57,7 +57,7 @@ export class Fields {
     this.#asked.add(dot === -1 ? name : name.slice(0, dot));
     if (dot === -1) return this.#values.get(name) ?? undefined;
     const parent = this.#values.get(name.slice(0, dot));
-    return isMapping(parent) ? new Fields(parent).get(name.slice(dot + 1)) : undefined;
+    return isMapping(parent) ? new SourceData(parent).get(name.slice(dot + 1)) : undefined;
   }
 
   /** Whether a getter has looked at this key, in any spelling. */
@@ -106,9 +106,9 @@ export class Fields {
     return Array.isArray(value) ? value : [value];
   }
 
-  mappings(name: string): Fields[] {
+  mappings(name: string): SourceData[] {
     return this.list(name)
       .filter(isMapping)
-      .map((item) => new Fields(item));
+      .map((item) => new SourceData(item));
   }
 }
