@@ -1,5 +1,3 @@
-import { loadConfig } from '../src/app/config.js';
-import { registryOf } from '../src/app/project.js';
 import * as audit from '../src/features/audit/caps.js';
 import * as billing from '../src/features/billing/caps.js';
 import * as content from '../src/features/content/caps.js';
@@ -8,22 +6,8 @@ import * as identity from '../src/features/identity/caps.js';
 import type { Cap } from '../src/features/limits/caps.js';
 import * as idempotency from '../src/features/limits/idempotency/caps.js';
 import * as publication from '../src/features/publications/caps.js';
-import { resolveNumber } from '../src/platform/config/setting.js';
 
 export const CAPS = [identity, publication, content, delivery, billing, idempotency, audit]
   // Node lists the exports of a module by name, and Vitest as they are declared.
   .flatMap((module) => Object.entries(module).sort(([a], [b]) => (a < b ? -1 : 1)))
   .flatMap(([name, value]) => (name.endsWith('_CAP') ? [value as Cap] : []));
-
-/** Each cap at its default, in the columns of the table of limits. */
-export function capRows(): string[][] {
-  const config = loadConfig({});
-  const { errors } = registryOf();
-
-  return CAPS.map(({ name, max, holder, counted, code = 'CONFLICT' }) => [
-    `\`${name}\``,
-    `${holder}: ${resolveNumber(max, config).toLocaleString('en-US')} ${counted}`,
-    `${errors.get(code)?.status} \`${code}\``,
-    typeof max === 'number' ? '' : `\`${max.variable}\``,
-  ]);
-}

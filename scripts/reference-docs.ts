@@ -1,9 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { registryOf } from '../src/app/project.js';
 import { Role } from '../src/generated/prisma/enums.js';
-import { capRows } from './cap-rows.js';
 import { commandSections } from './command-sections.js';
-import { limitRows } from './limit-rows.js';
+import { limitTables } from './limit-tables.js';
 import { table } from './markdown-table.js';
 
 const GENERATED = /(?<=<!-- generated -->\n).*?(?=<!-- \/generated -->)/gs;
@@ -47,10 +46,7 @@ export function renderReferenceDocs(): Map<URL, string> {
     'errors.md': [errorTable()],
     'event-types.md': [eventTable()],
     'permissions.md': [permissionTables()],
-    'limits.md': [
-      table(['Limit', 'Allows', 'Refusal', 'Setting'], limitRows()),
-      table(['Cap', 'Allows', 'Refusal', 'Setting'], capRows()),
-    ],
+    'limits.md': limitTables(),
   };
   return new Map(
     Object.entries(partsByPage).map(([name, parts]) => {
