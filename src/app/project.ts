@@ -1,13 +1,18 @@
-import { gather } from '../core/registry.js';
+import { type GraphQLSchema, validateSchema } from 'graphql';
+import { findClashes, gather, refuseClashes } from '../core/registry.js';
 import { FEATURES } from '../features/index.js';
 import type { Platform, PlatformOverrides, Registry } from '../platform/platform.js';
 import { openPlatform } from '../platform/platform.js';
 import type { Timeouts } from '../platform/postgres/database.js';
+import { ProjectError } from '../platform/startup-error.js';
 import type { Feature } from '../server/feature.js';
 import { defineFeature } from '../server/feature.js';
 import { serverFeature } from '../server/index.js';
+import { buildSchema } from '../server/request-handler.js';
+import { GRAPHQL_PATH } from '../server/routes.js';
 import type { Config } from './config.js';
 import { withSettingsOf } from './config.js';
+import { checkShape } from './project-rules.js';
 
 /** What a user adds to Catchword. */
 export interface Project {
@@ -16,18 +21,64 @@ export interface Project {
   plugins?: Feature['plugins'];
 }
 
+export function defineProject(project: Project): Project {
+  return project;
+}
+
 export const BUILT_IN = [serverFeature, ...FEATURES] as const;
 
-export function registryOf({ features: own = [], plugins }: Project = {}): Registry {
-  const features = [...BUILT_IN, ...own, defineFeature({ name: 'project', plugins })];
-  return { ...gather(features), features };
+/** Throws a `ProjectError` if the project is malformed, or clashes with itself or with Catchword. */
+export function registryOf(project: Project = {}): Registry {
+  checkShape(project);
+  const { features: own = [], plugins } = project;
+  const features = [...BUILT_IN, ...own, defineFeature({ name: 'the project', plugins })];
+  const registry = { ...gather(features), features };
+  checkRoutes(features);
+  if (!own.some(({ schema }) => schema)) return registry;
+  let builtIn: GraphQLSchema | undefined;
+  return { ...registry, builtInSchema: () => (builtIn ??= buildSchema(registryOf())) };
+}
+
+/** Builds the schema of a project that adds to it, so that a fault shows before anything is migrated. */
+export function checkSchema(registry: Registry): void {
+  if (registry.features.every((feature) => isBuiltIn(feature) || !(feature.schema || feature.events))) return;
+  const schema = buildSchema(registry);
+  const problems = validateSchema(schema).map(({ message }) => message);
+  for (const [event, subject] of registry.events) {
+    if (!schema.getType(subject)?.extensions.entity) {
+      problems.push(`The subject of the event ${event} is ${subject}, which no \`nodeType\` defines.`);
+    }
+  }
+  if (problems.length > 0) throw new ProjectError(problems.join('\n'));
+}
+
+const isBuiltIn = (feature: Feature): boolean => (BUILT_IN as readonly Feature[]).includes(feature);
+
+/** Without a platform, the routes that depend on one are left out. */
+function checkRoutes(features: readonly Feature[], platform?: Platform): void {
+  if (features.every((feature) => isBuiltIn(feature) || !feature.routes)) return;
+  const keysOf = (feature: Feature): string[] => [
+    ...(feature === serverFeature ? [`GET ${GRAPHQL_PATH}`, `POST ${GRAPHQL_PATH}`] : []),
+    ...(feature.routes ?? [])
+      .flatMap((route) => (typeof route === 'function' ? (platform ? route(platform) : []) : route))
+      .map(({ method, path }) => `${method} ${path}`),
+  ];
+  refuseClashes(findClashes('route', features, keysOf));
 }
 
 /** Opens the platform with the project's features, and with their settings added to the config. */
-export function openProject(
+export async function openProject(
   config: Config,
   { project, ...overrides }: PlatformOverrides & { project?: Project } = {},
   timeouts?: Timeouts,
 ): Promise<Platform> {
-  return openPlatform(withSettingsOf(project, config), registryOf(project), overrides, timeouts);
+  const registry = registryOf(project);
+  const platform = await openPlatform(withSettingsOf(project, config), registry, overrides, timeouts);
+  try {
+    checkRoutes(registry.features, platform);
+    return platform;
+  } catch (error) {
+    await platform.close();
+    throw error;
+  }
 }

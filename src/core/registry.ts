@@ -1,7 +1,8 @@
-import type { Setting, SettingGroup } from '../platform/config/setting.js';
+import type { SettingGroup } from '../platform/config/setting.js';
 import type { AnyJob } from '../platform/jobs/job.js';
 import type { Registry } from '../platform/platform.js';
-import { StartupError } from '../platform/startup-error.js';
+import type { FeatureMigration } from '../platform/postgres/feature-migrations.js';
+import { ProjectError } from '../platform/startup-error.js';
 import type { ErrorKind } from './errors.js';
 import { COMMON_ERRORS } from './errors.js';
 import type { EventType } from './events.js';
@@ -17,6 +18,8 @@ export interface Declarations<Groups extends readonly SettingGroup[] = readonly 
   events?: Record<EventType, string>;
   errors?: ErrorKind[];
   settings?: Groups;
+  /** For tables of its own. They are applied in this order, after Catchword's and those of earlier features. */
+  migrations?: FeatureMigration[];
   hooks?: HookHandler[];
   /** Run inside the server, or apart by `catchword worker`. */
   jobs?: AnyJob[];
@@ -31,44 +34,72 @@ declare module '../platform/platform.js' {
   }
 }
 
+/** Names each key that is declared more than once. */
+export function findClashes<Owner extends { name: string }>(
+  what: string,
+  owners: readonly Owner[],
+  keysOf: (owner: Owner) => string[],
+): string[] {
+  const firsts = new Map<string, Owner>();
+  return owners.flatMap((owner) =>
+    keysOf(owner).flatMap((key) => {
+      const first = firsts.get(key);
+      if (!first) firsts.set(key, owner);
+      if (!first) return [];
+      const by = first.name === owner.name ? `twice by ${owner.name}` : `by both ${first.name} and ${owner.name}`;
+      return `The ${what} ${key} is declared ${by}.`;
+    }),
+  );
+}
+
+export function refuseClashes(clashes: string[]): void {
+  if (clashes.length > 0) throw new ProjectError(['The features clash:', ...clashes].join('\n  '));
+}
+
 /** Gathers what the features declare, or throws one error that names everything that two of them declare. */
 export function gather(features: readonly Declarations[]): Omit<Registry, 'features'> {
-  const clashes: string[] = [];
+  const all = [COMMON, ...features];
+  const clashes = [
+    ...findClashes('feature', all, ({ name }) => [name]),
+    ...findClashes('migration', all, ({ name, migrations = [] }) => migrations.map((one) => `${name}/${one.name}`)),
+    ...findSettingClashes(all),
+  ];
   function unique<Key extends string, Value>(
     what: string,
     entriesOf: (feature: Declarations) => [string, Value][],
   ): Map<Key, Value> {
-    const owners = new Map<string, string>();
-    const values = new Map<Key, Value>();
-    for (const feature of [COMMON, ...features]) {
-      for (const [key, value] of entriesOf(feature)) {
-        const owner = owners.get(key);
-        if (owner) clashes.push(`  The ${what} ${key} is declared by both ${owner} and ${feature.name}.`);
-        owners.set(key, feature.name);
-        values.set(key as Key, value);
-      }
-    }
-    return values;
+    clashes.push(...findClashes(what, all, (feature) => entriesOf(feature).map(([key]) => key)));
+    return new Map(all.flatMap(entriesOf) as [Key, Value][]);
   }
 
-  unique('feature', ({ name }) => [[name, name]]);
-  unique('variable', ({ settings = [] }) =>
-    settings.flatMap((group) =>
-      Object.values(group.settings).map((setting): [string, Setting] => [setting.variable, setting]),
-    ),
-  );
   const registry = {
     permissions: unique<Scope, Permission>('permission', ({ permissions = {} }) => Object.entries(permissions)),
     events: unique<EventType, string>('event', ({ events = {} }) => Object.entries(events)),
     errors: unique<string, ErrorKind>('error', ({ errors = [] }) => errors.map((kind) => [kind.code, kind])),
     jobs: [...unique<string, AnyJob>('job', ({ jobs = [] }) => jobs.map((job) => [job.name, job])).values()],
+    migrations: new Map(features.map(({ name, migrations = [] }) => [name, migrations])),
     hooks: new Map<object, HookHandler['handler'][]>(),
   };
-  if (clashes.length > 0) throw new StartupError(['The features clash:', ...clashes].join('\n'));
+  refuseClashes(clashes);
   for (const { hook, handler } of features.flatMap(({ hooks = [] }) => hooks)) {
     registry.hooks.set(hook, [...(registry.hooks.get(hook) ?? []), handler]);
   }
   return registry;
+}
+
+/** All values land in one config, where one would silently replace another. */
+function findSettingClashes(features: readonly Declarations[]): string[] {
+  const groups = features.flatMap(({ settings = [] }) => settings);
+  const flatKeys = new Set(groups.flatMap(({ name, settings }) => (name ? [] : Object.keys(settings))));
+  const keysOf = ({ name, settings }: SettingGroup): string[] => {
+    if (name && flatKeys.has(name)) return [name];
+    return Object.keys(settings).map((key) => (name ? `${name}.${key}` : key));
+  };
+  const variablesOf = ({ settings }: SettingGroup): string[] => Object.values(settings).map(({ variable }) => variable);
+  return [
+    ...findClashes('variable', features, ({ settings = [] }) => settings.flatMap(variablesOf)),
+    ...findClashes('setting', features, ({ settings = [] }) => settings.flatMap(keysOf)),
+  ];
 }
 
 const COMMON: Declarations = { name: 'Catchword', permissions: INSTANCE_ADMIN, errors: [...COMMON_ERRORS] };

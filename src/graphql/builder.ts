@@ -3,12 +3,14 @@ import SchemaBuilder from '@pothos/core';
 import RelayPlugin from '@pothos/plugin-relay';
 import ScopeAuthPlugin, { type AuthFailure, AuthScopeFailureType } from '@pothos/plugin-scope-auth';
 import ZodPlugin from '@pothos/plugin-zod';
+import { ZodError } from 'zod';
 import { badInput } from '../core/errors.js';
 import { encodeGlobalId } from '../core/global-id.js';
 import { can, canSomewhere, Denial } from '../core/policy.js';
 import { issuesOf } from '../core/validation.js';
 import type { Platform, Registry } from '../platform/platform.js';
 import { AccessPlugin, type Requirement } from './access.js';
+import { AddedFieldsPlugin } from './added-fields.js';
 import { addBaseTypes } from './base-types.js';
 import { CONNECTION_OPTIONS } from './connection-type.js';
 import type { RequestContext } from './context.js';
@@ -49,7 +51,7 @@ export function createBuilder(app: BuilderOwner): Builder {
   const builder = new SchemaBuilder<UserTypes>({
     app,
     // Plugins wrap a resolver from the outside in, so a denial comes before validation.
-    plugins: [AccessPlugin, ScopeAuthPlugin, WrapPlugin, ZodPlugin, RelayPlugin],
+    plugins: [AddedFieldsPlugin, AccessPlugin, ScopeAuthPlugin, WrapPlugin, ZodPlugin, RelayPlugin],
     defaultFieldNullability: false,
     scopeAuth: {
       authorizeOnSubscribe: true,
@@ -62,7 +64,8 @@ export function createBuilder(app: BuilderOwner): Builder {
         return new Denial(actor, scope, subject, targetId);
       },
     },
-    zod: { validationError: (error) => badInput(issuesOf(error)) },
+    // The plugin also hands over whatever a rule throws.
+    zod: { validationError: (error) => (error instanceof ZodError ? badInput(issuesOf(error)) : error) },
     relay: {
       nodeQueryOptions: false,
       nodesQueryOptions: false,

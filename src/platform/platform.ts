@@ -4,8 +4,10 @@ import type { AnyJob } from './jobs/job.js';
 import { createLogger, type Logger } from './log.js';
 import { type Database, openDatabase, type Timeouts } from './postgres/database.js';
 import { openEmbeddedPostgres } from './postgres/embedded/index.js';
+import type { FeatureMigrations } from './postgres/feature-migrations.js';
 import { type DatabaseLocation, locate } from './postgres/locate.js';
 import { migrate } from './postgres/migrate.js';
+import type { LockOptions } from './postgres/migration-lock.js';
 import { checkSecret, secretOf } from './secret.js';
 import { Services } from './services.js';
 
@@ -18,6 +20,7 @@ export interface Clock {
 /** What an app's features declare. The layers above add the parts that they understand. */
 export interface Registry {
   readonly jobs: readonly AnyJob[];
+  readonly migrations: FeatureMigrations;
 }
 
 /** What every command and server stands on. */
@@ -85,7 +88,7 @@ export async function openPlatform(
     timeouts,
   });
   try {
-    const migrations = await migrate(directUrl, { schema, log, signal });
+    const migrations = await migrate(directUrl, { schema, log, signal, features: registry.migrations });
     if (migrations.length > 0) log.debug({ migrations }, 'Migrated the database');
     await checkSecret(db, secret, config, log);
   } catch (error) {

@@ -4,6 +4,9 @@ export class StartupError extends Error {
   readonly expected = true;
 }
 
+/** A fault in what a project declares. The command puts the name of the config file before it. */
+export class ProjectError extends StartupError {}
+
 export function messageOf(error: unknown): string {
   // A refused connection to a name with several addresses has no message of its own.
   if (error instanceof AggregateError && !error.message) return error.errors.map(messageOf).join('; ');

@@ -13,7 +13,7 @@ import { type Block, blocksOf, PAGES, ROOT } from './pages.js';
 import { PASSWORD, PREPARATIONS, type Scene, VARIABLES } from './variables.js';
 
 /** Its examples need the type that it adds. test/package/extending.test.ts follows it and runs them. */
-const RUN_ELSEWHERE = 'docs/extending.md';
+const RUN_ELSEWHERE = 'docs/guides/extending.md';
 const CURL_BODY = /(?:-d|--data|--json)\s+'(\{\s*"query"[^']*)'/g;
 const MEANT_TO_FAIL = /^# Fails with ([A-Z_]+)/;
 

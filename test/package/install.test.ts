@@ -2,6 +2,7 @@ import { existsSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { runCli, startCli } from '../support/cli.js';
+import { expectGuideToWork } from './extending.js';
 import { CHECKOUT, commitCheckout, install, PATH, post, run, useFolder } from './support.js';
 
 const folder = useFolder();
@@ -90,4 +91,8 @@ it.concurrent('exports createServer with its types', async () => {
   const flags = '--strict --module nodenext --target es2023 --types node --skipLibCheck false'.split(' ');
   await run(project, join(CHECKOUT, 'node_modules/.bin/tsc'), ...flags, 'embed.ts');
   expect(await runCli([], { script: 'embed.js', cwd: project })).toEqual({ code: 0, stdout: '200 0\n', stderr: '' });
+});
+
+it.concurrent('gets a feature and a plugin by following docs/guides/extending.md', async () => {
+  await expectGuideToWork(await installed());
 });

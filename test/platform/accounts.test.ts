@@ -45,6 +45,7 @@ test('runs for an ordinary user, also from a package that is read-only', async (
   writeFileSync(
     script,
     `import { createProgram } from './dist/commands/program.js';
+     import 'proper-lockfile';
      if (process.getuid() === 0) { process.setgid(${NOBODY}); process.setuid(${NOBODY}); }
      await createProgram().parseAsync(['migrate'], { from: 'user' });`,
   );

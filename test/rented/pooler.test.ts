@@ -1,13 +1,13 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, inject, test } from 'vitest';
+import { expect, inject, onTestFinished, test } from 'vitest';
 import { notifications } from '../../src/platform/postgres/notifications.js';
 import { sql } from '../../src/platform/postgres/sql.js';
 import { seedSite, startReceiver } from '../events/support.js';
 import { emptyDatabase, objectsIn, serverWith, temporaryFolder, withParameters } from '../platform/support.js';
 import { runCli } from '../support/cli.js';
 import { queryOnce } from '../support/database.js';
-import { TEST_SECRET } from '../support/server.js';
+import { startServer, TEST_SECRET } from '../support/server.js';
 
 const pooled = (url: string) => Object.assign(new URL(url), { port: inject('poolerPort') }).href;
 
@@ -115,4 +115,13 @@ test('every kind of statement has the settings, also after one has failed', asyn
     await expect(run('SELECT 1 FROM pg_sleep(10)')).rejects.toThrow('statement timeout');
     expect(await run(settings)).toEqual([{ schema: 'blog', jit: 'off', time: '2024-01-02 03:04:00+00' }]);
   }
+});
+
+test("a feature's migration passes the pooler by, and its table is found through it", async () => {
+  const url = await emptyDatabase();
+  const migrations = [{ name: 'notes', sql: "CREATE TABLE notes (text text); INSERT INTO notes VALUES ('Kept')" }];
+  const server = await startServer(settingsFor(url), { project: { features: [{ name: 'notes', migrations }] } });
+  onTestFinished(server.close);
+  expect(await server.platform.db.query(sql`SELECT text FROM notes`)).toEqual([{ text: 'Kept' }]);
+  expect(await queryOnce(url, 'SELECT name FROM blog._feature_migrations')).toEqual([{ name: 'notes' }]);
 });

@@ -13,6 +13,12 @@ export const generalSettings = defineSettings({
       default: 'development',
       rule: z.string().transform((name) => name.toLowerCase() === 'production'),
     },
+    configFile: {
+      variable: 'CATCHWORD_CONFIG',
+      description:
+        "The project's config file. When unset, `catchword.config.ts`, `.js` or `.mjs` in the working directory, if there is one.",
+      rule: z.string().optional(),
+    },
     dataDir: {
       variable: 'CATCHWORD_DATA_DIR',
       description: 'The folder for the embedded database and the generated secret, relative to the working directory.',

@@ -6,6 +6,8 @@ import type { LockedSession } from '../postgres/migration-lock.js';
 import { jobsSchemaOf } from '../postgres/schema-names.js';
 import { messageOf, StartupError } from '../startup-error.js';
 
+// graphile-worker is pinned: we name its private tables, make its table of migrations, and mute one of its notices.
+
 /** The list of jobs. It is named with its schema, since other applications have a table `jobs` too. */
 export function jobsViewOf(schema: string): string {
   return `${pg.escapeIdentifier(jobsSchemaOf(schema))}.jobs`;

@@ -91,6 +91,6 @@ export function hasChecksum({ script }: Migration, checksum: string): boolean {
   return spellings.map(checksumOf).includes(checksum);
 }
 
-function checksumOf(script: string): string {
+export function checksumOf(script: string): string {
   return createHash('sha256').update(script).digest('hex');
 }

@@ -5,6 +5,7 @@ import pg from 'pg';
 import { createJobsSchema, migrateJobs } from '../jobs/schema.js';
 import { codeOf, messageOf, StartupError } from '../startup-error.js';
 import { createSchema } from './create-schema.js';
+import { type FeatureMigrations, migrateFeatures } from './feature-migrations.js';
 import { CREATE_HISTORY, checkApplied, type Migration, readHistory, recordApplied } from './history.js';
 import { type LockedSession, type LockOptions, withMigrationLock } from './migration-lock.js';
 import { searchPathOf } from './schema-names.js';
@@ -22,14 +23,19 @@ const REMEDIES: Record<string, string> = {
   '42501': 'Make the user in DATABASE_URL the owner of the database, or have its owner prepare the schema.',
 };
 
-/** Applies the pending migrations, and returns their names. */
-export async function migrate(url: string, options: LockOptions & { folder?: string } = {}): Promise<string[]> {
+interface MigrateOptions extends LockOptions {
+  folder?: string;
+  features?: FeatureMigrations;
+}
+
+/** Applies the pending migrations, ours and then the features', and returns their names. */
+export async function migrate(url: string, options: MigrateOptions = {}): Promise<string[]> {
   const migrations = await readMigrations(options.folder);
   return withMigrationLock(url, options, async (session) => {
     await refuseUnfinishedRestore(session);
     const names = await applyPending(session, migrations);
     await migrateJobs(url, session);
-    return names;
+    return [...names, ...(await migrateFeatures(session, options.features ?? new Map()))];
   });
 }
 

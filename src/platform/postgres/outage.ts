@@ -15,6 +15,7 @@ const PRISMA_CODES = new Set(['P1001', 'P1002', 'P1008', 'P1017', 'P2024', 'P203
 const MESSAGES =
   /^Connection terminated|^Query read timeout|timeout exceeded when trying to connect|is not queryable|Unable to start a transaction/;
 
+/** Prisma and its adapter are pinned, because the way in which they wrap a driver's error is not documented. */
 interface DriverError {
   code?: string;
   kind?: string;

@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import pg from 'pg';
+// pg is pinned: this file uses its private utils, and the methods by which its client drives a query.
 import pgUtils from 'pg/lib/utils.js';
 
 /** Callers choose a statement's shape, and PostgreSQL keeps each prepared one until it is closed. */

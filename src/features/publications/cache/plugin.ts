@@ -80,6 +80,7 @@ declare module '../../../graphql/context.js' {
  * can reach from `Query.publication` belongs to that publication. No other way in says where it leads.
  */
 function publicationsBehind(document: DocumentNode, context: RequestContext, name?: string): string[] | null {
+  if (context.hasAddedFields) return null;
   const roots = getOperationAST(document, name)?.selectionSet.selections ?? [];
   const isConfined = roots.every(
     (root) => root.kind === Kind.FIELD && ['publication', '__typename'].includes(root.name.value),

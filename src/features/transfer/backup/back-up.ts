@@ -4,6 +4,7 @@ import type pg from 'pg';
 import copy from 'pg-copy-streams';
 import { CatchwordError } from '../../../core/errors.js';
 import type { Store } from '../../../platform/platform.js';
+import { readFeatureHistory } from '../../../platform/postgres/feature-migrations.js';
 import { FIRST_MIGRATION, hasTable, readHistory } from '../../../platform/postgres/history.js';
 import { type LockedSession, withMigrationLock } from '../../../platform/postgres/migration-lock.js';
 import { jobsSchemaOf } from '../../../platform/postgres/schema-names.js';
@@ -48,6 +49,7 @@ export function backUp(store: Store, out: string): Promise<BackedUp> {
       takenAt: new Date().toISOString(),
       secretFingerprint,
       migrations: history.map(({ name, checksum }) => ({ name, checksum })),
+      featureMigrations: await readFeatureHistory(session),
       // Read after the snapshot, so none is behind a row that is in it.
       sequences: await readSequences(client),
     };
@@ -56,7 +58,7 @@ export function backUp(store: Store, out: string): Promise<BackedUp> {
     await unlock();
 
     const sections = [
-      ...tables.map((table) => ({ table, select: `SELECT ${columnList(table)} FROM ${quote(table.table)}` })),
+      ...tables.map((table) => ({ table, select: `SELECT ${columnList(table)} FROM ONLY ${quote(table.table)}` })),
       ...(hasJobs ? [{ table: WAITING_JOBS, select: selectWaitingJobs(schema) }] : []),
     ];
     let rows = 0;

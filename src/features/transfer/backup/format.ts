@@ -14,6 +14,7 @@ export const headerRules = z.object({
   takenAt: z.string(),
   secretFingerprint: z.string(),
   migrations: z.array(z.object({ name: z.string(), checksum: z.string() })).min(1),
+  featureMigrations: z.array(z.object({ feature: z.string(), name: z.string(), checksum: z.string() })).default([]),
   sequences: z.record(z.string(), z.string()),
 });
 export type Header = z.infer<typeof headerRules>;

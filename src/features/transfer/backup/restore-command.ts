@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import { secretOf } from '../../../platform/secret.js';
 import type { Cli } from '../../../server/feature.js';
-import { restore } from './restore.js';
+import { type RestoreOptions, restore } from './restore.js';
 
 const EXAMPLE = `
 Example:
@@ -12,15 +12,18 @@ export function restoreCommand(cli: Cli): Command {
     .description('Load a backup of this or an earlier release into an empty database')
     .argument('<path>', 'a file that `catchword backup` wrote')
     .option('--new-secret', "go on without the backup's secret, and lose what was encrypted under it")
+    .option('--without-feature <name...>', 'go on without the tables of a feature that the project no longer has')
     .addHelpText('after', EXAMPLE)
     .action((path, flags) => runRestore(cli, path, flags));
 }
 
-async function runRestore(cli: Cli, path: string, flags: { newSecret?: boolean }): Promise<void> {
+async function runRestore(cli: Cli, path: string, flags: RestoreOptions): Promise<void> {
   const config = cli.config();
   // Only then may one be generated.
   if (flags.newSecret) await secretOf(config);
-  const { rows, takenAt, skipped } = await cli.withStore((store) => restore(store, path, flags));
+  const { rows, takenAt, skipped } = await cli.withStore((store) =>
+    restore(store, path, { ...flags, features: cli.registry.migrations }),
+  );
   for (const table of skipped) console.error(`Left out the table ${table}, which no migration creates.`);
   console.log(`Restored ${rows} rows, as they were at ${takenAt}.`);
 }

@@ -4,6 +4,15 @@ import copy from 'pg-copy-streams';
 import { CatchwordError } from '../../../core/errors.js';
 import { migrateJobs } from '../../../platform/jobs/schema.js';
 import type { Store } from '../../../platform/platform.js';
+import {
+  applySteps,
+  type FeatureMigrations,
+  isSameStep,
+  migrateFeatures,
+  readFeatureHistory,
+  type Step,
+  stepOf,
+} from '../../../platform/postgres/feature-migrations.js';
 import { hasChecksum, hasTable, type Migration, readHistory } from '../../../platform/postgres/history.js';
 import { applyPending, readMigrations } from '../../../platform/postgres/migrate.js';
 import { type LockedSession, withMigrationLock } from '../../../platform/postgres/migration-lock.js';
@@ -12,7 +21,7 @@ import { markRestore, unmarkRestore } from '../../../platform/postgres/unfinishe
 import { adoptingSecret, fingerprintOf } from '../../../platform/secret.js';
 import { BackupFile } from './backup-file.js';
 import { type Header, SESSION_SETTINGS } from './format.js';
-import { columnList, listTables, quote, setSequences, suspendRules } from './tables.js';
+import { columnList, listTables, quote, refreshViews, setSequences, suspendRules, tablesWithRows } from './tables.js';
 import { stageJobs, WAITING_JOBS } from './waiting-jobs.js';
 
 const NEW_PLACE = 'Restore into a new database or schema, or into a new CATCHWORD_DATA_DIR.';
@@ -29,6 +38,9 @@ export interface RestoreOptions {
   /** Go on although what was sealed under the backup's secret cannot be opened. */
   newSecret?: boolean;
   migrationsFolder?: string;
+  features?: FeatureMigrations;
+  /** The features whose tables may be left out, since the project no longer has them. */
+  withoutFeature?: string[];
 }
 
 /** Builds the tables as they were at the backup, loads all of its rows or none, and then migrates them. */
@@ -41,17 +53,21 @@ export async function restore(store: Store, path: string, options: RestoreOption
       throw file.problem(OTHER_SECRET);
     const known = await readMigrations(options.migrationsFolder);
     const atBackup = migrationsOf(file, header, known);
+    const { features = new Map(), withoutFeature = [] } = options;
+    const steps = featureStepsOf(file, header, features, withoutFeature);
     return await withMigrationLock(url, store, async (session) => {
-      await checkEmpty(session, atBackup);
+      await checkEmpty(session, atBackup, steps);
       await markRestore(session);
       await applyPending(session, atBackup);
       await migrateJobs(url, session);
+      await buildFeatureTables(session, steps);
       const loaded = await load(session, file, header).catch((error: unknown) => {
         if (!(error instanceof pg.DatabaseError)) throw error;
         throw file.problem(`PostgreSQL refused the backup (${error.message}). Nothing was restored.`);
       });
       await applyPending(session, known);
       await session.client.query(compile(adoptingSecret(secret)));
+      await migrateFeatures(session, features);
       return { takenAt: header.takenAt, ...loaded };
     });
   } finally {
@@ -68,15 +84,41 @@ function migrationsOf(file: BackupFile, header: Header, known: Migration[]): Mig
   });
 }
 
-async function checkEmpty({ client, schema }: LockedSession, atBackup: Migration[]): Promise<void> {
-  for (const { table } of await listTables(client)) {
-    // Any command that opens a database leaves this row.
-    if (table === 'installation') continue;
-    const { rowCount } = await client.query(`SELECT FROM ${quote(table)} LIMIT 1`);
-    if (rowCount) throw new CatchwordError('CONFLICT', `The database is not empty: ${table} has rows. ${NEW_PLACE}`);
+function featureStepsOf(file: BackupFile, header: Header, features: FeatureMigrations, without: string[]): Step[] {
+  const gone = new Set(header.featureMigrations.map(({ feature }) => feature).filter((name) => !features.has(name)));
+  for (const name of without) {
+    if (gone.has(name)) continue;
+    throw file.problem(
+      `--without-feature is for a feature that the backup has and the project lacks. ${name} is none.`,
+    );
   }
-  const history = await readHistory(client, schema);
-  if (history.some(({ name }) => !atBackup.some((migration) => migration.name === name))) {
+  for (const name of gone) {
+    if (without.includes(name)) continue;
+    throw file.problem(
+      `It holds the tables of the feature ${name}, which this project lacks. Restore with a config file that has it, or leave its rows out with --without-feature ${name}.`,
+    );
+  }
+  return header.featureMigrations
+    .filter(({ feature }) => !gone.has(feature))
+    .map((applied) => stepOf(applied, features, 'The backup'));
+}
+
+/** The rows that a migration inserts are in the backup too, unless they have been deleted since. */
+async function buildFeatureTables(session: LockedSession, steps: Step[]): Promise<void> {
+  if ((await applySteps(session, steps)).length === 0) return;
+  const seeded = await tablesWithRows(session.client);
+  if (seeded.length > 0) await session.client.query(`TRUNCATE ${seeded.map(quote).join(', ')} CASCADE`);
+}
+
+async function checkEmpty(session: LockedSession, atBackup: Migration[], steps: Step[]): Promise<void> {
+  const { client, schema } = session;
+  const [table] = await tablesWithRows(client);
+  if (table) throw new CatchwordError('CONFLICT', `The database is not empty: ${table} has rows. ${NEW_PLACE}`);
+  const [history, featureHistory] = [await readHistory(client, schema), await readFeatureHistory(session)];
+  if (
+    history.some(({ name }) => !atBackup.some((migration) => migration.name === name)) ||
+    featureHistory.some((applied) => !steps.some((step) => isSameStep(applied, step)))
+  ) {
     throw new CatchwordError('CONFLICT', `The database has been migrated further than the backup. ${NEW_PLACE}`);
   }
 }
@@ -101,6 +143,7 @@ async function load(session: LockedSession, file: BackupFile, header: Header): P
     }
   }
   await resumeRules();
+  await refreshViews(client);
   await queueJobs();
   await setSequences(client, header.sequences);
   await unmarkRestore(session);

@@ -1,4 +1,5 @@
 import pg from 'pg';
+import { FEATURE_HISTORY } from '../../../platform/postgres/feature-migrations.js';
 import { RESTORE_MARK } from '../../../platform/postgres/unfinished-restore.js';
 import type { Table } from './format.js';
 
@@ -12,17 +13,36 @@ export async function listTables(client: pg.Client): Promise<Table[]> {
     SELECT relname AS table, array_agg(attname::text ORDER BY attnum) AS columns
     FROM pg_class class JOIN pg_attribute ON attrelid = class.oid
     WHERE relnamespace = to_regnamespace(quote_ident(current_schema())) AND relkind = 'r'
-      AND relname NOT IN ('_prisma_migrations', '${RESTORE_MARK}')
+      AND relname NOT IN ('_prisma_migrations', '${FEATURE_HISTORY}', '${RESTORE_MARK}')
       AND attnum > 0 AND NOT attisdropped AND attgenerated = ''
       AND NOT EXISTS (SELECT FROM pg_depend WHERE objid = class.oid AND deptype = 'e')
     GROUP BY relname ORDER BY relname`);
   return rows;
 }
 
+export async function tablesWithRows(client: pg.Client): Promise<string[]> {
+  const found: string[] = [];
+  for (const { table } of await listTables(client)) {
+    // Any command that opens a database leaves a row there.
+    if (table === 'installation') continue;
+    if ((await client.query(`SELECT FROM ${quote(table)} LIMIT 1`)).rowCount) found.push(table);
+  }
+  return found;
+}
+
+/** A materialized view's rows are in no backup, since they follow from the tables. */
+export async function refreshViews(client: pg.Client): Promise<void> {
+  const { rows } = await client.query<{ view: string }>(`
+    SELECT relname AS view FROM pg_class
+    WHERE relnamespace = to_regnamespace(quote_ident(current_schema())) AND relkind = 'm' ORDER BY oid`);
+  for (const { view } of rows) await client.query(`REFRESH MATERIALIZED VIEW ${quote(view)}`);
+}
+
 export async function readSequences(client: pg.Client): Promise<Record<string, string>> {
   const { rows } = await client.query(`
     SELECT coalesce(json_object_agg(sequencename, last_value::text), '{}') AS sequences
-    FROM pg_sequences WHERE schemaname = current_schema() AND last_value IS NOT NULL`);
+    FROM pg_sequences WHERE schemaname = current_schema() AND last_value IS NOT NULL
+      AND NOT starts_with(sequencename, '${FEATURE_HISTORY}')`);
   return rows[0].sequences;
 }
 
@@ -43,7 +63,9 @@ export async function suspendRules(client: pg.Client, tables: Table[]): Promise<
   const { rows: keys } = await client.query<{ drop: string; add: string }>(
     `SELECT format('ALTER TABLE %s DROP CONSTRAINT %I', conrelid::regclass, conname) AS drop,
        format('ALTER TABLE %s ADD CONSTRAINT %I %s', conrelid::regclass, conname, pg_get_constraintdef(oid)) AS add
-     FROM pg_constraint WHERE contype = 'f' AND conrelid = ANY($1::regclass[]) ORDER BY oid`,
+     FROM pg_constraint WHERE contype = 'f' AND conparentid = 0
+       AND (conrelid = ANY($1::regclass[]) OR conrelid IN (SELECT pg_partition_root(unnest($1::regclass[]))))
+     ORDER BY oid`,
     [names],
   );
   const triggers = (verb: string): string[] => names.map((name) => `ALTER TABLE ${name} ${verb} TRIGGER USER`);

@@ -3,6 +3,7 @@ import { jobsViewOf } from '../../../platform/jobs/schema.js';
 import type { Table } from './format.js';
 
 // graphile-worker changes its tables as it likes, so jobs are kept in terms of our own and queued again by its functions.
+// It is pinned, because only its private table has the payloads.
 
 export const WAITING_JOBS: Table = {
   table: 'waiting jobs',

@@ -1,5 +1,4 @@
 import type pg from 'pg';
-import lockfile from 'proper-lockfile';
 import { readOrCreateSecret } from '../../data-folder.js';
 import { codeOf } from '../../startup-error.js';
 import { connect } from '../connect.js';
@@ -68,6 +67,8 @@ function urlOf(password: string, port: number, database: string): string {
 
 /** Starting, joining and stopping take turns, so nobody joins a server that is about to stop. */
 async function withFolderLock<Result>(paths: Paths, work: () => Promise<Result>): Promise<Result> {
+  // Loading it installs signal handlers, which an app with a database of its own must not.
+  const { default: lockfile } = await import('proper-lockfile');
   const unlock = await lockfile.lock(paths.dataDir, {
     lockfilePath: paths.lock,
     retries: { retries: PATIENCE_SECONDS * 10, factor: 1, minTimeout: 100 },
