@@ -1,5 +1,4 @@
 import type { InputType, FieldMap as OutputFieldMap, OutputType } from '@pothos/core';
-import type { Writable } from '../core/field.js';
 import {
   type EnumType,
   type Field,
@@ -8,6 +7,7 @@ import {
   isNullable,
   mapFields,
   type RowOf,
+  type Writable,
   writableFields,
 } from '../core/field.js';
 import type { Builder, Fields, Types } from './builder.js';

@@ -19,7 +19,6 @@ export const publicationsFeature = defineFeature({
   settings: [cacheSettings, publicationCapSettings],
   schema({ builder }): void {
     addPublicationTypes(builder);
-
     addPublicationMutations(builder);
   },
   plugins: [inPhase('cache', useResponseCache)],

@@ -11,7 +11,6 @@ export interface AuthorRow extends RowOf<typeof authorFields> {
   id: string;
   publicationId: string;
   version: number;
-
   /** Its account and publication, in one column so that they are read only for the field `user`. */
   user: { publicationId: string; ownerId: string | null };
 }
