@@ -7,7 +7,7 @@ import { encodeGlobalId } from '../../src/core/global-id.js';
 import { seedMember } from '../support/auth.js';
 import { seedPublication } from '../support/seed.js';
 import { useServer } from '../support/server.js';
-import { importRecipe } from './recipe.js';
+import { importRecipe } from './support.js';
 
 const server = useServer();
 
@@ -173,6 +173,7 @@ describe('Apollo Client', () => {
       return CombinedGraphQLErrors.is(error) ? error.errors[0]?.extensions : error;
     };
     expect(await failureOf(connect(), 101)).toMatchObject({ code: 'BAD_USER_INPUT', issues: [{ path: ['first'] }] });
-    expect(await failureOf(connect(expired), 3)).toMatchObject({ code: 'TOKEN_EXPIRED', status: 401 });
+    await cache.reset();
+    expect(await failureOf(connect(expired), 1)).toMatchObject({ code: 'TOKEN_EXPIRED', status: 401 });
   });
 });

@@ -15,3 +15,9 @@ export async function importRecipe(marker: string) {
     await rm(folder, { recursive: true });
   }
 }
+
+export const TRUSTED = '{ trusted: __typename }';
+export const TRUSTED_ONLY = {
+  CATCHWORD_TRUSTED_DOCUMENTS: join(ROOT, 'test/contract/manifest.json'),
+  CATCHWORD_TRUSTED_DOCUMENTS_ONLY: 'on',
+};
