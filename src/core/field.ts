@@ -102,19 +102,23 @@ export const field = {
   ): Declared<Options, 'formatted', string> {
     return { ...options, kind: 'formatted' };
   },
+
   url<const Options extends UrlOptions>(options: Given<Options, 'url'>): Declared<Options, 'url', string> {
     const bounds = `an http or https URL${options.allowsPath ? ', or a path that starts with `/`' : ''}`;
     return { ...options, kind: 'url', rule: options.allowsPath ? imageUrl : webUrl, bounds };
   },
+
   slug<const Options extends SlugOptions>(options: Given<Options, 'slug'>): Declared<Options, 'slug', string> {
     const bounds = `up to ${MAX_SLUG_LENGTH} letters, digits and \`._~-\``;
     return { ...options, kind: 'slug', rule: newSlug, bounds };
   },
+
   boolean<const Options extends CommonOptions>(
     options: Given<Options, 'boolean'>,
   ): Declared<Options, 'boolean', boolean> & { default: false } {
     return { ...options, kind: 'boolean', rule: z.boolean(), default: false };
   },
+
   enum<const Options extends EnumOptions>(
     options: Given<Options, 'enum'> & { default: keyof Options['of']['values'] },
   ): Declared<Options, 'enum', keyof Options['of']['values']> {

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { badInput, type Issue } from './errors.js';
+
 import { decodeGlobalId } from './global-id.js';
 import { canonicalSlug, MAX_SLUG_LENGTH } from './slug.js';
 

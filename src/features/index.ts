@@ -6,6 +6,7 @@ import { identityFeature } from './identity/index.js';
 import { limitsFeature } from './limits/index.js';
 import { publicationsFeature } from './publications/index.js';
 import { transferFeature } from './transfer/index.js';
+import { transportsFeature } from './transports/index.js';
 
 /** Each imports only from those above it. */
 export const FEATURES = [
@@ -14,6 +15,7 @@ export const FEATURES = [
   identityFeature,
   contentFeature,
   deliveryFeature,
+  transportsFeature,
   billingFeature,
   transferFeature,
   auditFeature,

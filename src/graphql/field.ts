@@ -1,4 +1,5 @@
 import type { InputType, FieldMap as OutputFieldMap, OutputType } from '@pothos/core';
+import type { Writable } from '../core/field.js';
 import {
   type EnumType,
   type Field,
@@ -7,7 +8,6 @@ import {
   isNullable,
   mapFields,
   type RowOf,
-  type Writable,
   writableFields,
 } from '../core/field.js';
 import type { Builder, Fields, Types } from './builder.js';

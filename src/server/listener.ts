@@ -5,6 +5,7 @@ import type { Platform } from '../platform/platform.js';
 import { StartupError } from '../platform/startup-error.js';
 import { httpSettings } from './settings/http.js';
 import { createTlsServer } from './tls.js';
+import { upgradeHandler, WebSocketOnlyUpgrades } from './upgrade.js';
 
 /** How long requests in flight get to finish at shutdown. */
 const DRAIN_TIMEOUT_MS = 10_000;
@@ -22,8 +23,9 @@ export async function listen(handler: RequestListener, platform: Platform): Prom
   const { host, port } = httpSettings.of(platform.config);
   const inFlight = new Set<ServerResponse>();
   let isDraining = false;
-  const tlsServer = createTlsServer(platform);
-  const server: Server = tlsServer ?? createServer();
+  const options = { IncomingMessage: WebSocketOnlyUpgrades };
+  const tlsServer = createTlsServer(platform, options);
+  const server: Server = tlsServer ?? createServer(options);
   server.on('request', (req, res) => {
     if (isDraining) res.shouldKeepAlive = false;
     if (!res.socket) closeWithConnection(res, req.socket);
@@ -31,6 +33,7 @@ export async function listen(handler: RequestListener, platform: Platform): Prom
     res.on('close', () => inFlight.delete(res));
     handler(req, res);
   });
+  server.on('upgrade', upgradeHandler(handler));
   // Longer than the 60 seconds of common proxies, so that we never close a connection that they are about to reuse.
   server.keepAliveTimeout = 65_000;
   // How long a client may take to send its request. An answer, such as a subscription's, may take any time.

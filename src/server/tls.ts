@@ -1,6 +1,6 @@
 import { constants, createPrivateKey, X509Certificate } from 'node:crypto';
 import { readFileSync, unwatchFile, watchFile } from 'node:fs';
-import { createServer, type Server } from 'node:https';
+import { createServer, type Server, type ServerOptions } from 'node:https';
 import { createSecureContext, type SecureContextOptions } from 'node:tls';
 import type { Platform } from '../platform/platform.js';
 import { StartupError } from '../platform/startup-error.js';
@@ -15,10 +15,11 @@ const FILES = ['certificateFile', 'keyFile', 'clientCaFile'] as const;
 type File = (typeof FILES)[number];
 
 /** An HTTPS server that takes up renewed files by itself, or null if TLS is not set up. */
-export function createTlsServer(platform: Platform): Server | null {
+export function createTlsServer(platform: Platform, options: ServerOptions): Server | null {
   const { config, log, services } = platform;
   if (!tlsSettings.of(config).certificateFile) return null;
   const server = createServer({
+    ...options,
     ...readFiles(platform),
     requestCert: tlsSettings.of(config).clientCaFile !== undefined,
     rejectUnauthorized: tlsSettings.of(config).clientCertificates !== 'optional',

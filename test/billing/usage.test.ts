@@ -1,4 +1,6 @@
+import { createClient } from 'graphql-ws';
 import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { WebSocket } from 'ws';
 import { encodeGlobalId } from '../../src/core/global-id.js';
 import { gatherCalls, sendReports } from '../../src/features/billing/reports/jobs.js';
 import { compile } from '../../src/platform/postgres/sql.js';
@@ -51,6 +53,27 @@ describe('counting', () => {
     expect(await usageOf(own, key, 'calls billedCalls points')).toEqual([
       { calls: 3, billedCalls: 3, points: 3 * charged },
     ]);
+  });
+
+  it('counts each operation of a batch as a call, up to the quota', async () => {
+    const shop = await openShop(server, { monthlyQuota: 2 });
+    const { own, key } = await shop.subscribe();
+    const batch = [shop.query, '{ nothing }', shop.query, shop.query].map((query) => ({ query }));
+    const results: any = await (await post(key, batch)).json();
+    expect(results.map(codesOf)).toEqual([[], ['GRAPHQL_VALIDATION_FAILED'], [], ['QUOTA_EXCEEDED']]);
+    expect(await usageOf(own, key)).toEqual([{ calls: 2, billedCalls: 2 }]);
+  });
+
+  it('counts each operation of a WebSocket, and not the connection', async () => {
+    const shop = await openShop(server, { monthlyQuota: 1 });
+    const { own, key } = await shop.subscribe();
+    const url = server.url.replace('http', 'ws');
+    const client = createClient({ url, webSocketImpl: WebSocket, connectionParams: key.headers, lazy: false });
+    const ask = () => client.iterate({ query: shop.query }).next();
+    expect((await ask()).value.errors).toBeUndefined();
+    await expect(ask()).rejects.toMatchObject([{ extensions: { code: 'QUOTA_EXCEEDED' } }]);
+    await client.dispose();
+    expect(await usageOf(own, key)).toEqual([{ calls: 1, billedCalls: 1 }]);
   });
 
   it('leaves refusals, dry runs and server errors free, also of the quota', async () => {

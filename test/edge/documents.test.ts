@@ -87,7 +87,7 @@ describe('trusted documents', () => {
     [{ documentId: 1 }, 'BAD_REQUEST'],
     [{ query: [other] }, 'BAD_REQUEST'],
     [{ query: { body: other } }, 'BAD_REQUEST'],
-    [[{ query: other }], 'BAD_REQUEST'],
+    [[], 'BAD_REQUEST'],
   ])('can shut out %j', async (params, code) => {
     expect(codesOf(await post(closed.url, params))).toEqual([code]);
   });

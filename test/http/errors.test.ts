@@ -17,7 +17,7 @@ describe('a request that is refused as a whole', () => {
   it.each([
     ['broken JSON', post('{'), 400, 'BAD_REQUEST'],
     ['no query', post('{}'), 400, 'BAD_REQUEST'],
-    ['a batch', post('[{"query":"{__typename}"}]'), 400, 'BAD_REQUEST'],
+    ['an empty batch', post('[]'), 400, 'BAD_REQUEST'],
     ['an unknown operation name', operation('query A { __typename }', { operationName: 'B' }), 400, 'BAD_REQUEST'],
     ['bad syntax', operation('{'), 400, 'GRAPHQL_PARSE_FAILED'],
     ['an unknown field', operation('{ nothing }'), 400, 'GRAPHQL_VALIDATION_FAILED'],

@@ -1,5 +1,6 @@
 import { CONTENT_CHANGED } from '../../core/events.js';
-import { type Read, readOne, type Selected } from '../../core/reading/relation.js';
+import type { Selected } from '../../core/reading/relation.js';
+import { type Read, readOne } from '../../core/reading/relation.js';
 import type { Platform } from '../../platform/platform.js';
 import { notifications } from '../../platform/postgres/notifications.js';
 import { sql } from '../../platform/postgres/sql.js';

@@ -19,6 +19,7 @@ export const publicationsFeature = defineFeature({
   settings: [cacheSettings, publicationCapSettings],
   schema({ builder }): void {
     addPublicationTypes(builder);
+
     addPublicationMutations(builder);
   },
   plugins: [inPhase('cache', useResponseCache)],

@@ -33,12 +33,12 @@ export function useHttpCaching({ config }: Platform): Plugin {
 
   function write(context: RequestContext, { data, errors, extensions }: ExecutionResult): MaybePromise<void> {
     const { req, res } = context;
-    const mayBeKept = req.method === 'GET' && !errors && !res.hasHeader('Cache-Control');
-    if (!mayBeKept) forbidKeeping(context);
-    const serialized = mayBeKept ? SerializedData.of(data) : SerializedData.known(data);
+    const isCacheable = req.method === 'GET' && !errors && !res.hasHeader('Cache-Control');
+    if (!isCacheable) forbidCaching(context);
+    const serialized = isCacheable ? SerializedData.of(data) : SerializedData.known(data);
     if (!serialized) return sendBody(context, JSON.stringify({ errors, data, extensions }));
 
-    if (mayBeKept) {
+    if (isCacheable) {
       res.setHeader('Cache-Control', context.actor === ANONYMOUS ? shared : 'private, no-cache');
       res.setHeader('ETag', serialized.etag).appendHeader('Vary', VARY);
       if (matches(req.headers['if-none-match'], serialized.etag)) return void res.writeHead(304).end();
@@ -55,7 +55,7 @@ export function useHttpCaching({ config }: Platform): Plugin {
       if (isAsyncIterable(result)) return void context.res.setHeader('X-Accel-Buffering', 'no');
       if (Array.isArray(result) || !resultProcessor) return;
       const mediaType = jsonTypeFor(context.req.headers.accept);
-      if (result.data === undefined || !mediaType) return forbidKeeping(context);
+      if (result.data === undefined || !mediaType) return forbidCaching(context);
       context.res.setHeader('Content-Type', `${mediaType}; charset=utf-8`);
       // Yoga leaves alone a response that has ended, and its own way costs a stream and two writes.
       setResultProcessor(
@@ -66,7 +66,7 @@ export function useHttpCaching({ config }: Platform): Plugin {
   };
 }
 
-function forbidKeeping({ actor, res }: RequestContext): void {
+export function forbidCaching({ actor, res }: RequestContext): void {
   res.setHeader('Cache-Control', actor === ANONYMOUS ? 'no-store' : 'private, no-store');
 }
 

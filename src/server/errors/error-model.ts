@@ -3,7 +3,7 @@ import { isAsyncIterable } from 'graphql-yoga';
 import { CatchwordError, type CommonCode, isCommonCode } from '../../core/errors.js';
 import type { RequestContext } from '../../graphql/context.js';
 import type { Plugin } from '../phases.js';
-import { rootCause, toPublicError } from './public-error.js';
+import { errorJson, rootCause, toPublicError } from './public-error.js';
 
 /** How Yoga and the executor mark an error that refuses a request. */
 interface HttpExtension {
@@ -114,11 +114,11 @@ function mapStream(
   };
 }
 
-function notAcceptable({ requestId, errorCodes }: RequestContext): Response {
-  const { code, status, message } = new CatchwordError(
+function notAcceptable(context: RequestContext): Response {
+  const error = new CatchwordError(
     'NOT_ACCEPTABLE',
     'Accept application/graphql-response+json or application/json, or text/event-stream to subscribe.',
   );
-  errorCodes.push(code);
-  return Response.json({ errors: [{ message, extensions: { code, status, requestId } }] }, { status });
+  context.errorCodes.push(error.code);
+  return Response.json({ errors: [errorJson(error, context)] }, { status: error.status });
 }

@@ -24,6 +24,15 @@ export function toPublicError(error: unknown, { platform: { log }, requestId }: 
   return shown;
 }
 
+/** An error in the shape of a result's `errors`, for one that arose outside any operation. */
+export function errorJson(
+  error: unknown,
+  context: RequestContext,
+): { message: string; extensions: { code: string; status: number; requestId: string } } {
+  const { code, status, message, details } = toPublicError(error, context);
+  return { message, extensions: { code, status, requestId: context.requestId, ...details.extensions } };
+}
+
 /** For the plugins that see a result before the error model has given each error its `extensions.code`. */
 export function hasCode(error: Error | undefined, code: string): boolean {
   if (error instanceof GraphQLError) return hasCode(error.originalError, code);

@@ -7,7 +7,7 @@ const CALLER_LEFT = 499;
 export interface Outcome {
   status: number;
   milliseconds: number;
-  /** An event stream lasts as long as its caller likes, so its duration says nothing about the server. */
+  /** An event stream or a WebSocket lasts as long as its caller likes, so its duration says nothing about the server. */
   isStream: boolean;
 }
 
@@ -20,6 +20,7 @@ export function statusOf({ res }: RequestContext): number {
 
 export function outcomeOf(context: RequestContext, startedAt: number): Outcome {
   const type = context.res.getHeader('content-type');
-  const isStream = typeof type === 'string' && type.startsWith('text/event-stream');
-  return { status: statusOf(context), milliseconds: performance.now() - startedAt, isStream };
+  const status = statusOf(context);
+  const isStream = status === 101 || (typeof type === 'string' && type.startsWith('text/event-stream'));
+  return { status, milliseconds: performance.now() - startedAt, isStream };
 }

@@ -11,7 +11,7 @@ import { httpSettings } from '../settings/http.js';
 /** What a form or a script may post to another origin with no preflight. No type at all is among them. */
 const SIMPLE_TYPE = /^\s*(?:$|text\/plain|application\/x-www-form-urlencoded|multipart\/form-data)/i;
 
-const FOREIGN_PAGE = 'This request comes from a page whose origin is not in CATCHWORD_CORS_ORIGINS.';
+export const FOREIGN_PAGE = 'This request comes from a page whose origin is not in CATCHWORD_CORS_ORIGINS.';
 
 const isSimple = (headers: IncomingHttpHeaders): boolean => SIMPLE_TYPE.test(headers['content-type'] ?? '');
 

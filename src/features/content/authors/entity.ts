@@ -11,6 +11,7 @@ export interface AuthorRow extends RowOf<typeof authorFields> {
   id: string;
   publicationId: string;
   version: number;
+
   /** Its account and publication, in one column so that they are read only for the field `user`. */
   user: { publicationId: string; ownerId: string | null };
 }

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Context } from '../../../core/context.js';
-import { lockForChange, NEXT_VERSION, type Target, targetRules } from '../../../core/lock.js';
+import type { Target } from '../../../core/lock.js';
+import { lockForChange, NEXT_VERSION, targetRules } from '../../../core/lock.js';
 import type { Parsed } from '../../../core/rules.js';
 import { write } from '../../../core/write.js';
 import { CommentStatus } from '../../../generated/prisma/enums.js';

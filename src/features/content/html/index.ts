@@ -1,4 +1,5 @@
 export { renderComment, sanitizeCommentHtml } from './comment-html.js';
+
 export { htmlToText } from './html-to-text.js';
 export { ContentLimitError, MAX_BODY_DEPTH, MAX_BODY_LENGTH } from './limits.js';
 export { markdownToHtml, takeTitle } from './markdown.js';

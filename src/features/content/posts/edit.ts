@@ -1,6 +1,7 @@
 import type { Context } from '../../../core/context.js';
 import { toData } from '../../../core/field-storage.js';
-import { NEXT_VERSION, type Target } from '../../../core/lock.js';
+import type { Target } from '../../../core/lock.js';
+import { NEXT_VERSION } from '../../../core/lock.js';
 import type { Parsed } from '../../../core/rules.js';
 import { sortKey } from '../../../core/slug.js';
 import { type Change, write } from '../../../core/write.js';
@@ -29,7 +30,9 @@ export async function createPost(context: Context, input: Parsed<typeof createPo
         ...toData(postFields, fields),
         ...body,
         slug: slug ?? (await freeSlug(change, ['posts', 'former_slugs'], publicationId, title)),
+
         titleKey: sortKey(title),
+
         ownerId: context.actor.userId,
         createdAt: now,
         updatedAt: now,
@@ -64,6 +67,7 @@ export async function updatePost(context: Context, input: Parsed<typeof updatePo
         ...toData(postFields, fields),
         ...body,
         titleKey: fields.title && sortKey(fields.title),
+
         updatedAt: context.platform.clock.now(),
         version: NEXT_VERSION,
       },

@@ -10,10 +10,13 @@ export interface PostRow extends RowOf<typeof postFields> {
   id: string;
   publicationId: string;
   ownerId: string | null;
+
   viewerCanRead: boolean;
+
   html: string | null;
   markdown: string | null;
   readingMinutes: number | null;
+
   publishedAt: Date | null;
   updatedAt: Date;
   version: number;
@@ -68,6 +71,7 @@ export const posts = defineEntity<PostRow>({
     html: fromBody('html'),
     markdown: fromBody('markdown'),
     readingMinutes: fromBody('reading_minutes'),
+
     publishedAt: 'published_at',
     updatedAt: 'updated_at',
     version: 'version',

@@ -1,10 +1,10 @@
 import type { Builder } from '../../../graphql/builder.js';
 import { inputFields } from '../../../graphql/field.js';
+import type { InputField } from '../../../graphql/mutation.js';
 import {
   changedField,
   createdEdgeField,
   deletedIdField,
-  type InputField,
   type InputFields,
   mutation,
   targetFields,

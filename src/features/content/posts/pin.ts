@@ -1,5 +1,6 @@
 import type { Context } from '../../../core/context.js';
-import { NEXT_VERSION, type Target } from '../../../core/lock.js';
+import type { Target } from '../../../core/lock.js';
+import { NEXT_VERSION } from '../../../core/lock.js';
 import { write } from '../../../core/write.js';
 import { CHANGED_POST, type ChangedPost, lockPost, recordPostEvent } from './changes.js';
 

@@ -1,5 +1,7 @@
-import { type Context, systemContext } from '../../../core/context.js';
-import { NEXT_VERSION, type Target } from '../../../core/lock.js';
+import type { Context } from '../../../core/context.js';
+import { systemContext } from '../../../core/context.js';
+import type { Target } from '../../../core/lock.js';
+import { NEXT_VERSION } from '../../../core/lock.js';
 import type { Parsed } from '../../../core/rules.js';
 import { type Change, write } from '../../../core/write.js';
 import type { PostStatus } from '../../../generated/prisma/enums.js';

@@ -3,7 +3,8 @@ import type { Context } from '../../../core/context.js';
 import { type EventType, recordEvent } from '../../../core/events.js';
 import { createShape, updateShape } from '../../../core/field.js';
 import { toData } from '../../../core/field-storage.js';
-import { lockForChange, NEXT_VERSION, type Target, targetRules } from '../../../core/lock.js';
+import type { Target } from '../../../core/lock.js';
+import { lockForChange, NEXT_VERSION, targetRules } from '../../../core/lock.js';
 import type { Parsed } from '../../../core/rules.js';
 import { sortKey } from '../../../core/slug.js';
 import { idOf } from '../../../core/validation.js';
@@ -34,6 +35,7 @@ export async function createTag(context: Context, input: Parsed<typeof createTag
     const tag = await change.prisma.tag.create({
       data: {
         ...toData(tagFields, fields),
+
         slug: slug ?? (await freeSlug(change, ['tags'], fields.publicationId, fields.name)),
         nameKey: sortKey(fields.name),
       },

@@ -1,8 +1,18 @@
+import type { ServerResponse } from 'node:http';
 import type { RequestContext } from '../../../graphql/context.js';
 import { defineService } from '../../../platform/services.js';
 import { callerOf } from '../caller.js';
 import { ConcurrencyLimiter, overloaded } from '../load/concurrency-limiter.js';
 import { limitSettings } from '../settings.js';
+
+declare module '../../../graphql/context.js' {
+  interface RequestContext {
+    /** For an operation of a batch: the response that will carry its answer, which is in memory until then. */
+    batchResponse?: ServerResponse;
+    /** Whether any number of other operations may share this one's connection, as on a WebSocket. */
+    isMultiplexed?: boolean;
+  }
+}
 
 /** An answer up to this size is cheap to hold, and is never refused for want of room. */
 export const SMALL_ANSWER_BYTES = 100_000;
@@ -30,13 +40,22 @@ export class HeldBytes {
     return this.bytes === 0;
   }
 
+  private get carrier(): ServerResponse {
+    return this.context.batchResponse ?? this.context.res;
+  }
+
+  /** Then small answers count too, since any number can wait. Subscriptions are limited by their number instead. */
+  private get sharesConnection(): boolean {
+    const { isMultiplexed, operation } = this.context;
+    // A pipelined request has no socket yet.
+    return !this.carrier.socket || (isMultiplexed === true && operation?.type !== 'subscription');
+  }
+
   /** Throws `UNAVAILABLE` if there is no room. */
   growTo(bytes: number): void {
-    const { platform, res } = this.context;
-    // A pipelined request has no socket yet. Small answers count there, since any number can wait on one connection.
-    if (bytes <= this.bytes || (bytes <= SMALL_ANSWER_BYTES && res.socket)) return;
+    if (bytes <= this.bytes || (bytes <= SMALL_ANSWER_BYTES && !this.sharesConnection)) return;
     this.caller ||= callerOf(this.context);
-    const outcome = room(platform).take(this.caller, bytes - this.bytes);
+    const outcome = room(this.context.platform).take(this.caller, bytes - this.bytes);
     if (outcome !== 'taken') throw overloaded(REFUSALS[outcome]);
     this.bytes = bytes;
   }
@@ -50,15 +69,15 @@ export class HeldBytes {
   /** Called when the answer is complete. Until then its rows are in memory even if the client has left. */
   keepUntilSent(bytes: number): void {
     const { platform, res, operation } = this.context;
-    this.shrinkTo(res.destroyed ? 0 : bytes);
+    this.shrinkTo(res.destroyed || this.carrier.destroyed ? 0 : bytes);
     if (this.isEmpty) return;
-    res.once('close', this.release);
+    this.carrier.once('close', this.release);
     // Node then closes a connection on which nothing moves. A subscription may be quiet, and has a limit of its own.
     if (operation?.type !== 'subscription') res.setTimeout(limitSettings.of(platform.config).requestTimeoutMs);
   }
 
   readonly release = (): void => {
-    this.context.res.off('close', this.release);
+    this.carrier.off('close', this.release);
     this.shrinkTo(0);
   };
 }

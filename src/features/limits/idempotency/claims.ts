@@ -25,10 +25,10 @@ const POLL_MS = 50;
  */
 export async function runOnce(
   context: Context,
-  key: string,
+  key: string | readonly unknown[],
   request: string,
   work: () => Promise<string>,
-): Promise<string> {
+): Promise<{ answer: string; isSpent: boolean }> {
   const { platform } = context;
   // Keyed, because the request may hold a password.
   const digest = (text: string): string =>
@@ -36,7 +36,7 @@ export async function runOnce(
   const id = digest(JSON.stringify([callerOf(context.actor, request), key]));
   const claim: Claim = { id, attempt: randomUUID(), userId: context.actor.userId ?? NIL };
   const stored = await claimOrAwait(context, claim, digest(request));
-  if (stored !== null) return unseal(platform, PURPOSE, stored);
+  if (stored !== null) return { answer: await unseal(platform, PURPOSE, stored), isSpent: true };
 
   let isSpent = false;
   context.beforeCommit = async (change) => {
@@ -48,9 +48,9 @@ export async function runOnce(
     isSpent = true;
   };
   try {
-    const result = await work();
-    if (isSpent) await keepAnswer(platform, claim, result);
-    return result;
+    const answer = await work();
+    if (isSpent) await keepAnswer(platform, claim, answer);
+    return { answer, isSpent };
   } finally {
     await platform.db.prisma.idempotentRequest.deleteMany({ where: { ...claim, isCommitted: false } });
   }

@@ -21,6 +21,13 @@ declare module '../../../graphql/mutation.js' {
   }
 }
 
+declare module '../../../graphql/context.js' {
+  interface RequestContext {
+    /** In a batch: the earlier mutations that were carried out or replayed under its `Idempotency-Key`. */
+    keyedMutations?: string[];
+  }
+}
+
 const KEY = /^[\x20-\x7e]{1,255}$/;
 
 /** Payload fields that tell nothing but that the change was made. */
@@ -54,13 +61,15 @@ export function useIdempotency(): Plugin {
           inKeyOrder,
         );
         let fresh: ExecutionResult | undefined;
-        const stored = await runOnce(context, key, request, async () => {
+        const { keyedMutations } = context;
+        const { answer, isSpent } = await runOnce(context, keyFor(key, request, keyedMutations), request, async () => {
           const { actor } = context;
           fresh = (await executeFn(executionArgs)) as ExecutionResult;
           return JSON.stringify({ ...toStored(fresh), terms: replayTermsOf(context, actor) });
         });
+        if (isSpent) keyedMutations?.push(request);
         if (fresh) return fresh;
-        const result: StoredResult = JSON.parse(stored);
+        const result: StoredResult = JSON.parse(answer);
         if (!result.terms) throw withoutAnswer('was stored by an earlier release, without the rights that it needs');
         authorizeReplay(context, result.terms, onlyConfirms(operation));
         context.res.setHeader('Idempotent-Replayed', 'true');
@@ -68,6 +77,14 @@ export function useIdempotency(): Plugin {
       });
     },
   };
+}
+
+/**
+ * The first mutation of a batch to change anything takes the key, as if it came alone. Later ones get keys derived from
+ * their content, not their position, so a retry that is batched differently is replayed or refused, and never run again.
+ */
+function keyFor(key: string, request: string, earlier: string[] = []): string | unknown[] {
+  return earlier.length === 0 ? key : [key, request, earlier.filter((other) => other === request).length];
 }
 
 function onlyConfirms({ selectionSet }: OperationDefinitionNode): boolean {

@@ -1,4 +1,5 @@
-import { type FieldMap, mapFields } from '../../../core/field.js';
+import type { FieldMap } from '../../../core/field.js';
+import { mapFields } from '../../../core/field.js';
 import { columnOf } from '../../../core/field-storage.js';
 import { raw, type Sql, sql } from '../../../platform/postgres/sql.js';
 import { authorFields } from '../../content/authors/fields.js';

@@ -57,6 +57,7 @@ export interface PostRecord extends Stated<typeof postFields> {
   markdownSource?: string;
   /** Only an excerpt that a person wrote: it is public even when the body is not. */
   excerpt?: string;
+
   /** A published post without one gets the time of its first import. */
   publishedAt?: Date;
   createdAt?: Date;

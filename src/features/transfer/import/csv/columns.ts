@@ -1,5 +1,6 @@
 import { CatchwordError } from '../../../../core/errors.js';
-import { type Detail, namesOf, postDetails } from '../post-details.js';
+import type { Detail } from '../post-details.js';
+import { namesOf, postDetails } from '../post-details.js';
 import { fieldName, type ReadOptions } from '../text/index.js';
 
 /** The headers that are recognized for a field besides its own name, the best first. */

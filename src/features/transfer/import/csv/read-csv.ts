@@ -1,7 +1,8 @@
 import { mapFields } from '../../../../core/field.js';
 import { renderComment } from '../../../content/html/index.js';
 import { ImportError, orFault } from '../import-error.js';
-import { type Detail, postDetails, readDetails } from '../post-details.js';
+import type { Detail } from '../post-details.js';
+import { postDetails, readDetails } from '../post-details.js';
 import type { ImportRecord, Notice, Origin, PostRecord, TagRecord } from '../records.js';
 import {
   fieldName,

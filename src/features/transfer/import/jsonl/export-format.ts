@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { type Field, type FieldMap, mapFields, type ValueOf } from '../../../../core/field.js';
+import type { Field, FieldMap, ValueOf } from '../../../../core/field.js';
+import { mapFields } from '../../../../core/field.js';
 import { CommentStatus } from '../../../../generated/prisma/enums.js';
 import { authorFields } from '../../../content/authors/fields.js';
 import { postFields } from '../../../content/posts/fields.js';
@@ -56,6 +57,7 @@ export const exportLine = z.discriminatedUnion('type', [
     status: postFields.status.rule,
     visibility: postFields.visibility.rule,
     formerSlugs: z.array(name).optional(),
+
     publishedAt: date,
     createdAt: date,
     updatedAt: date,

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { NewEvent } from '../../../../core/events.js';
-import { type Field, type FieldMap, groupRule } from '../../../../core/field.js';
+import type { Field, FieldMap } from '../../../../core/field.js';
+import { groupRule } from '../../../../core/field.js';
 import { columnOf } from '../../../../core/field-storage.js';
 import { raw, sql } from '../../../../platform/postgres/sql.js';
 import { siteFields } from '../../../publications/fields.js';

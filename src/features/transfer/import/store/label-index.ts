@@ -32,6 +32,7 @@ export class LabelIndex {
   private readonly bySlug = new Map<string, Label>();
   private readonly byName = new Map<string, Label>();
   private readonly byAlias = new Map<string, Label>();
+
   add(label: Label): void {
     const put = (map: Map<string, Label>, key: string): void => {
       if (!map.get(key)?.row) map.set(key, label);

@@ -2,7 +2,8 @@ import type { PostStatus } from '../../../../generated/prisma/enums.js';
 import { raw, type Sql, sql } from '../../../../platform/postgres/sql.js';
 import type { StoreContext } from './context.js';
 import { PART_LENGTH } from './keys.js';
-import { DECLARED_COLUMNS, type StatedColumns } from './post-columns.js';
+import type { StatedColumns } from './post-columns.js';
+import { DECLARED_COLUMNS } from './post-columns.js';
 
 const STATED = [...DECLARED_COLUMNS.keys()].join(', ');
 const CONTENT = raw(

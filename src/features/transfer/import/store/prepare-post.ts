@@ -10,7 +10,8 @@ import { Cleaner, storable, storableSlug } from './clean.js';
 import type { StoreContext } from './context.js';
 import { importHash, numberedKey, storableKey } from './keys.js';
 import type { Labels } from './labels.js';
-import { hashedColumns, type PostColumns } from './post-columns.js';
+import type { PostColumns } from './post-columns.js';
+import { hashedColumns } from './post-columns.js';
 
 /** A post that is fit to store but not yet rendered. Names in snake case are columns. */
 export interface PreparedPost {

@@ -2,7 +2,8 @@ import { isDeepStrictEqual } from 'node:util';
 import { type CommentStatus, PostStatus } from '../../../../generated/prisma/enums.js';
 import { hashPart, matchesPart } from './keys.js';
 import { type CommentSnapshot, markdownDigest, markdownOf, type PostSnapshot, snapshotOf } from './post-baseline.js';
-import { FIRST_COLUMNS, type PostColumns } from './post-columns.js';
+import type { PostColumns } from './post-columns.js';
+import { FIRST_COLUMNS } from './post-columns.js';
 import type { StoredPost } from './post-rows.js';
 import type { PreparedComment, PreparedPost } from './prepare-post.js';
 
@@ -15,6 +16,7 @@ const MAX_CHARACTERS_HASHED = 5_000_000;
 export function recoverPost(post: PreparedPost, stored: StoredPost): PostSnapshot | undefined {
   const { hash } = stored;
   if (hash === null) return undefined;
+
   const storedColumns = { ...stored.columns, markdown: post.columns.markdown };
   if (stored.version === 1) {
     const { status, published_at: publishedAt } = storedColumns;

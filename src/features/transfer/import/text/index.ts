@@ -2,6 +2,7 @@ export { DateEvidence } from './date-evidence.js';
 export { countLines, decodeFile, readText } from './decode-file.js';
 export { isEncoding } from './encoding.js';
 export { lastSegment, menuIn } from './links.js';
+
 export { element, figure, guessBody, link } from './markup.js';
 export { parseDate, requireDate } from './parse-date.js';
 export { linesOfItems, MAX_JSON_LENGTH, parseEmbeddedJson, parseJson } from './parse-json.js';
