@@ -18,7 +18,7 @@ export function networkOf(address: string): string {
   return `${Buffer.from(parsed.toByteArray().slice(0, 7)).toString('hex')}/56`;
 }
 
-/** Who answers for a request: the user, by whichever credential, or else the network. */
+/** Whom a request is counted against: the user, by whichever credential, or else the network. */
 export function callerOf({ actor, address }: RequestContext): string {
   return actor.userId === null ? `address:${networkOf(address)}` : `user:${actor.userId}`;
 }

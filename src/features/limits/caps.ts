@@ -33,7 +33,7 @@ export const rowsBy =
 
 /**
  * Call it before the insert. It refuses if the holder has no room for one more row, of those that `among` leaves. The
- * holder's other writers of this kind wait for the commit, so that two cannot both take the last place.
+ * holder's other writers of this kind wait for the commit, so that two cannot both insert the last row allowed.
  */
 export async function requireRoom(change: Change, cap: Cap, holderId = '', among?: Sql): Promise<void> {
   const { db, context } = change;

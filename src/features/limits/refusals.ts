@@ -25,7 +25,7 @@ export interface Pauses {
   msLeft(key: string): number;
 }
 
-/** Whom this process has told to wait, so that it can turn them away before it does any work for them. */
+/** The callers that got a 429 from this process, so that their retries are refused before any work is done. */
 export const pauses = defineService(({ clock }): Pauses => {
   const ends = new LRUCache<string, number>({ max: MAX_PAUSES });
   return {

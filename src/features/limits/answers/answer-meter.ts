@@ -22,7 +22,7 @@ export const UNCHUNKED_SHARE = 1 / 4;
 const SURELY_SMALL_BYTES = SMALL_ANSWER_BYTES / 6;
 /** Up to this, one call of `JSON.stringify` is faster, and brief enough. */
 const CHUNKED_FROM_BYTES = 1_000_000;
-const UNWANTED = 'The request ended before its rows were read.';
+const REQUEST_ENDED = 'The request ended before its rows were read.';
 
 /** Bounds one answer, or one event of a subscription: first its rows as they arrive, then its JSON. */
 export class AnswerMeter implements Reader {
@@ -60,29 +60,29 @@ export class AnswerMeter implements Reader {
   finish(result: ExecutionResult): MaybePromise<ExecutionResult> {
     const { refusal } = this;
     this.isFinished = true;
-    // A loader keeps its last batch, and the context outlives the room that is held for those rows.
+    // A loader keeps its last batch, and the context outlives the memory reserved for those rows.
     this.context.fieldState.clear();
     // An error in a field that cannot be null ends the execution before its other reads.
-    if (this.pending.size > 0) this.stopReading(overloaded(UNWANTED));
+    if (this.pending.size > 0) this.stopReading(overloaded(REQUEST_ENDED));
     // A mutation keeps what it has, such as a secret that is shown once, beside the errors of the reads that failed.
     if (refusal && !this.isMutation) return this.settle(this.refused(refusal), 0);
     const { data, errors } = result;
-    const beside = errorBytes(errors);
-    const least = beside + (data instanceof SerializedData ? data.length : leastJsonBytes(data));
+    const errorLength = errorBytes(errors);
+    const least = errorLength + (data instanceof SerializedData ? data.length : leastJsonBytes(data));
     const refuse = (error: unknown): MaybePromise<ExecutionResult> => this.settle(this.refused(error), 0);
-    const admitJson = (bytes: number): void => this.admit(Math.max(least, beside + bytes));
+    const admitJson = (bytes: number): void => this.admit(Math.max(least, errorLength + bytes));
     try {
       admitJson(0);
       if (least <= SURELY_SMALL_BYTES || !data || data instanceof SerializedData) return this.settle(result, least);
       if (least >= CHUNKED_FROM_BYTES) {
         return SerializedData.inChunks(data, admitJson).then(
-          ({ length }) => this.settle(result, beside + length),
+          ({ length }) => this.settle(result, errorLength + length),
           refuse,
         );
       }
       const { length } = SerializedData.ahead(data);
       admitJson(length);
-      return this.settle(result, beside + length);
+      return this.settle(result, errorLength + length);
     } catch (error) {
       return refuse(error);
     }
@@ -97,7 +97,7 @@ export class AnswerMeter implements Reader {
     this.rowBytes += bytes;
     try {
       // A mutation reads on for a client that has left, since a retry may be given its stored answer.
-      if (this.isFinished || (this.context.res.destroyed && !this.isMutation)) throw overloaded(UNWANTED);
+      if (this.isFinished || (this.context.res.destroyed && !this.isMutation)) throw overloaded(REQUEST_ENDED);
       this.admit(this.rowBytes);
     } catch (error) {
       this.stopReading(error as CatchwordError);
@@ -106,8 +106,8 @@ export class AnswerMeter implements Reader {
   };
 
   /**
-   * Fails every read now, also those that wait for a turn, since the executor keeps all its rows until the last has
-   * ended. So the room is free before another answer's next row, and of several large ones, one gets through.
+   * Fails every read now, queued ones too, since the executor keeps all its rows until the last has
+   * ended. So the memory is free before another answer's next row, and of several large ones, one gets through.
    */
   private stopReading(refusal: CatchwordError): void {
     this.refusal = refusal;

@@ -14,22 +14,22 @@ declare module '../../../graphql/context.js' {
   }
 }
 
-/** An answer up to this size is cheap to hold, and is never refused for want of room. */
+/** An answer up to this size is cheap to hold, and does not count against the memory limit. */
 export const SMALL_ANSWER_BYTES = 100_000;
 /** One process holds this many answers of the largest size. One caller holds one, which leaves the rest for others. */
 export const LARGEST_ANSWERS_HELD = 1.5;
 
 const REFUSALS = {
-  'none left': 'The server holds too many large answers.',
-  'over share': "The caller's other large answers must be read first.",
+  'server full': 'The server holds too many large answers.',
+  'caller full': "The caller's other large answers must be read first.",
 };
 
-const room = defineService(({ config }) => {
+const answerMemory = defineService(({ config }) => {
   const { maxAnswerBytes } = limitSettings.of(config);
   return new ConcurrencyLimiter(LARGEST_ANSWERS_HELD * maxAnswerBytes, maxAnswerBytes);
 });
 
-/** The room that one answer takes in this process, from its first row until the client has read it or left. */
+/** The memory reserved for one answer in this process, from its first row until the client has read it or left. */
 export class HeldBytes {
   private bytes = 0;
   private caller = '';
@@ -51,18 +51,18 @@ export class HeldBytes {
     return !this.carrier.socket || (isMultiplexed === true && operation?.type !== 'subscription');
   }
 
-  /** Throws `UNAVAILABLE` if there is no room. */
+  /** Throws `UNAVAILABLE` if the memory limit is reached. */
   growTo(bytes: number): void {
     if (bytes <= this.bytes || (bytes <= SMALL_ANSWER_BYTES && !this.sharesConnection)) return;
     this.caller ||= callerOf(this.context);
-    const outcome = room(this.context.platform).take(this.caller, bytes - this.bytes);
-    if (outcome !== 'taken') throw overloaded(REFUSALS[outcome]);
+    const outcome = answerMemory(this.context.platform).tryAcquire(this.caller, bytes - this.bytes);
+    if (outcome !== 'acquired') throw overloaded(REFUSALS[outcome]);
     this.bytes = bytes;
   }
 
   private shrinkTo(bytes: number): void {
     if (bytes >= this.bytes) return;
-    room(this.context.platform).release(this.caller, this.bytes - bytes);
+    answerMemory(this.context.platform).release(this.caller, this.bytes - bytes);
     this.bytes = bytes;
   }
 

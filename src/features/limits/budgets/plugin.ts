@@ -18,13 +18,13 @@ const largeBodiesOf = ({ address }: RequestContext): string => `bodies:${network
 
 /**
  * Charges for the requests that never ran, and reports the budget in `extensions.cost`. A 429 is free, so for a moment
- * after one, that caller's large bodies and unknown documents are turned away unread.
+ * after one, that caller's large bodies and unknown documents are refused unread.
  */
 export function useBudget(platform: Platform): Plugin {
   const paused = pauses(platform);
 
   async function chargeRefusal(result: ExecutionResult, context: RequestContext): Promise<ExecutionResult> {
-    const isFree = result.errors?.some(isNoFaultOfTheRequest);
+    const isFree = result.errors?.some(isThrottling);
     // A charge of nothing still reports the budget.
     const price = isFree ? 0 : Math.round(PRICES.refusal + (context.bodyBytes ?? 0) * PRICES.refusedByte);
     try {
@@ -68,6 +68,6 @@ export function useBudget(platform: Platform): Plugin {
   };
 }
 
-function isNoFaultOfTheRequest(error: Error): boolean {
+function isThrottling(error: Error): boolean {
   return hasCode(error, 'RATE_LIMITED') || hasCode(error, 'UNAVAILABLE');
 }

@@ -17,7 +17,7 @@ import {
   TypeMetaFieldDef,
   TypeNameMetaFieldDef,
 } from 'graphql';
-import { type Fragments, fragmentsOf } from '../shape/fragments.js';
+import { type Fragments, fragmentsOf } from '../shape/shape.js';
 import {
   connectionSizing,
   type Field,

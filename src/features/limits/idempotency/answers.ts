@@ -3,7 +3,7 @@ import { sql } from '../../../platform/postgres/sql.js';
 import { seal } from '../../../platform/sealing.js';
 
 export const PURPOSE = 'idempotency';
-/** In the place of an answer that was too large, or that has made room for newer ones. */
+/** Stored instead of an answer that was too large, or was evicted. */
 export const NOT_KEPT = '';
 
 const MAX_ANSWER_BYTES = 2_000_000;
@@ -16,7 +16,7 @@ export interface Claim {
   userId: string;
 }
 
-/** Stores the answer of a try that has committed. A retry comes soon, so it is the oldest answers that give way. */
+/** Stores the answer of an attempt that has committed. Retries come soon, so the oldest answers are evicted. */
 export async function keepAnswer(platform: Platform, claim: Claim, answer: string): Promise<void> {
   const { db } = platform;
   const sealedResult = Buffer.byteLength(answer) > MAX_ANSWER_BYTES ? NOT_KEPT : await seal(platform, PURPOSE, answer);

@@ -13,9 +13,9 @@ import { IDEMPOTENCY_KEYS_CAP } from './caps.js';
 
 /** For how long a key is remembered. */
 export const KEY_LIFETIME_MS = 24 * 3_600_000;
-/** A try that has not answered in this time is taken to have died. */
+/** An attempt that has not answered in this time is presumed dead. */
 const LEASE_MS = 60_000;
-/** For how long a retry waits for the answer of a try that is still running. */
+/** For how long a retry waits for the answer of an attempt that is still running. */
 const WAIT_MS = 5000;
 const POLL_MS = 50;
 
@@ -71,7 +71,7 @@ function callerOf({ userId, scopes, credential }: Actor, request: string): unkno
   return scopes === null ? [userId] : [userId, credential?.id, ...scopes];
 }
 
-/** Null once this try holds the key, or else the sealed result of the try that held it. */
+/** Null once this attempt holds the key, or else the sealed result of the attempt that held it. */
 async function claimOrAwait(
   { platform: { db, clock } }: Context,
   { id, attempt, userId }: Claim,

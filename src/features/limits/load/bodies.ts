@@ -100,7 +100,7 @@ class BodyReader {
         else if (length > LARGE_BODY_BYTES) hold(length - taken);
       };
       const hold = (bytes: number): void => {
-        if (this.held.take(network, bytes) === 'taken') taken += bytes;
+        if (this.held.tryAcquire(network, bytes) === 'acquired') taken += bytes;
         else fail(overloaded('Too many large requests are under way.'));
       };
       const onClose = (): void => {

@@ -1,27 +1,27 @@
-interface Line {
+interface Queue {
   running: number;
   waiting: (() => void)[];
 }
 
-/** Lets each caller run a few things at once. The rest wait in that caller's own line, where they delay nobody else. */
+/** A semaphore for each caller, so that one caller's backlog delays nobody else. */
 export class CallerQueue {
-  private readonly lines = new Map<string, Line>();
+  private readonly queues = new Map<string, Queue>();
 
-  constructor(private readonly atOnce: number) {}
+  constructor(private readonly concurrency: number) {}
 
-  /** A promise only if the caller has to wait. Each turn must be ended. */
-  begin(caller: string): Promise<void> | undefined {
-    const line = this.lines.get(caller);
-    if (!line) this.lines.set(caller, { running: 1, waiting: [] });
-    else if (line.running < this.atOnce) line.running++;
-    else return new Promise((resolve) => line.waiting.push(resolve));
+  /** Returns a promise only if the caller has to wait. Each call needs a `release`. */
+  acquire(caller: string): Promise<void> | undefined {
+    const queue = this.queues.get(caller);
+    if (!queue) this.queues.set(caller, { running: 1, waiting: [] });
+    else if (queue.running < this.concurrency) queue.running++;
+    else return new Promise((resolve) => queue.waiting.push(resolve));
     return undefined;
   }
 
-  end(caller: string): void {
-    const line = this.lines.get(caller) as Line;
-    const next = line.waiting.shift();
+  release(caller: string): void {
+    const queue = this.queues.get(caller) as Queue;
+    const next = queue.waiting.shift();
     if (next) next();
-    else if (--line.running === 0) this.lines.delete(caller);
+    else if (--queue.running === 0) this.queues.delete(caller);
   }
 }

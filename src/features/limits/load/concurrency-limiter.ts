@@ -1,22 +1,22 @@
 import { CatchwordError } from '../../../core/errors.js';
 
-/** A fixed supply of something, of which one caller may hold a share, so that there is always some for the others. */
+/** Limits what is held at once, in all and by one caller, so that no caller can starve the others. */
 export class ConcurrencyLimiter {
   private readonly byCaller = new Map<string, number>();
   private total = 0;
 
   constructor(
-    private readonly supply: number,
-    readonly share = Math.floor(supply / 2),
+    private readonly capacity: number,
+    readonly perCaller = Math.floor(capacity / 2),
   ) {}
 
-  take(caller: string, count = 1): 'taken' | 'over share' | 'none left' {
+  tryAcquire(caller: string, count = 1): 'acquired' | 'caller full' | 'server full' {
     const held = (this.byCaller.get(caller) ?? 0) + count;
-    if (this.total + count > this.supply) return 'none left';
-    if (held > this.share) return 'over share';
+    if (this.total + count > this.capacity) return 'server full';
+    if (held > this.perCaller) return 'caller full';
     this.total += count;
     this.byCaller.set(caller, held);
-    return 'taken';
+    return 'acquired';
   }
 
   release(caller: string, count = 1): void {

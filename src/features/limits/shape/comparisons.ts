@@ -1,5 +1,5 @@
 import { type FieldNode, Kind, type SelectionSetNode } from 'graphql';
-import type { Fragments } from './fragments.js';
+import type { Fragments } from './shape.js';
 
 interface Repeats {
   count: number;
@@ -9,11 +9,11 @@ interface Repeats {
 
 /**
  * About how much work validation has with the rule that fields must merge. That rule compares every two fields that
- * share a place in the answer, argument by argument, and every two fragments that are spread at one place.
+ * share a response path, argument by argument, and every two fragments that are spread at one path.
  */
 export function countComparisons(roots: SelectionSetNode[], fragments: Fragments): number {
-  function atOnePlace(selectionSets: SelectionSetNode[]): number {
-    const places = new Map<string, Repeats>();
+  function atResponsePath(selectionSets: SelectionSetNode[]): number {
+    const byResponseKey = new Map<string, Repeats>();
     const spread = new Set<string>();
     // The rule starts afresh inside each inline fragment, so what lies in one is compared once more.
     const collect = ({ selections }: SelectionSetNode, passes: number): void => {
@@ -22,8 +22,8 @@ export function countComparisons(roots: SelectionSetNode[], fragments: Fragments
           collect(node.selectionSet, passes + 1);
         } else if (node.kind === Kind.FIELD) {
           const key = (node.alias ?? node.name).value;
-          const repeats = places.get(key) ?? { count: 0, weight: 0, below: [] };
-          places.set(key, repeats);
+          const repeats = byResponseKey.get(key) ?? { count: 0, weight: 0, below: [] };
+          byResponseKey.set(key, repeats);
           repeats.count++;
           repeats.weight += passes * (1 + lengthOfArguments(node));
           if (node.selectionSet) repeats.below.push(node.selectionSet);
@@ -37,13 +37,13 @@ export function countComparisons(roots: SelectionSetNode[], fragments: Fragments
     for (const selectionSet of selectionSets) collect(selectionSet, 1);
 
     let total = (spread.size * (spread.size - 1)) / 2;
-    for (const { count, weight, below } of places.values()) {
-      total += ((count - 1) * weight) / 2 + (below.length > 0 ? atOnePlace(below) : 0);
+    for (const { count, weight, below } of byResponseKey.values()) {
+      total += ((count - 1) * weight) / 2 + (below.length > 0 ? atResponsePath(below) : 0);
     }
     return total;
   }
 
-  return Math.ceil(roots.reduce((total, root) => total + atOnePlace([root]), 0));
+  return Math.ceil(roots.reduce((total, root) => total + atResponsePath([root]), 0));
 }
 
 function lengthOfArguments({ arguments: args = [] }: FieldNode): number {

@@ -1,12 +1,12 @@
 import {
   type DocumentNode,
   type ExecutableDefinitionNode,
+  type FragmentDefinitionNode,
   isExecutableDefinitionNode,
   Kind,
   type SelectionSetNode,
 } from 'graphql';
 import { countComparisons } from './comparisons.js';
-import { fragmentsOf } from './fragments.js';
 import { checkLimit } from './limits.js';
 
 /** The size of a document as if every fragment were written out where it is spread. */
@@ -79,4 +79,13 @@ export function checkShape(document: DocumentNode): Shape {
   // This does expand the fragments, which is safe only now.
   if (!shape.hasFragmentCycle) checkLimit('comparisons', countComparisons(roots, fragments));
   return shape;
+}
+
+export type Fragments = ReadonlyMap<string, FragmentDefinitionNode>;
+
+/** Of two with one name the last wins, as it does in validation. */
+export function fragmentsOf({ definitions }: DocumentNode): Fragments {
+  return new Map(
+    definitions.filter((node) => node.kind === Kind.FRAGMENT_DEFINITION).map((node) => [node.name.value, node]),
+  );
 }

@@ -16,7 +16,7 @@ export interface Spending {
   levels: number[];
 }
 
-/** One try at something that may happen `max` times in any `windowMs`. */
+/** One attempt at something that may happen `max` times in any `windowMs`. */
 export interface Attempt {
   key: string;
   id: string;
@@ -43,6 +43,6 @@ export interface LimitStore {
    */
   spend(buckets: readonly Bucket[], points: number, mayOverdraw?: boolean): MaybePromise<Spending>;
   reserve(attempt: Attempt): MaybePromise<Earlier>;
-  /** Keeps a reserved attempt, or gives its place back. */
+  /** Confirms a reserved attempt, or cancels it. */
   settle(attempt: Attempt, counts: boolean): MaybePromise<void>;
 }

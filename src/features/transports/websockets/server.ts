@@ -77,10 +77,10 @@ class WebSockets {
   }
 
   private acquire(holder: string): string {
-    const outcome = this.limiter.take(holder);
-    if (outcome === 'taken') return holder;
-    if (outcome === 'none left') throw overloaded('The server takes no more WebSockets (CATCHWORD_MAX_WEBSOCKETS).');
-    throw rateLimited(`The caller has ${this.limiter.share} WebSockets open, which is the limit.`, RETRY_AFTER_MS);
+    const outcome = this.limiter.tryAcquire(holder);
+    if (outcome === 'acquired') return holder;
+    if (outcome === 'server full') throw overloaded('The server takes no more WebSockets (CATCHWORD_MAX_WEBSOCKETS).');
+    throw rateLimited(`The caller has ${this.limiter.perCaller} WebSockets open, which is the limit.`, RETRY_AFTER_MS);
   }
 }
 
