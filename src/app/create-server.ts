@@ -1,24 +1,18 @@
-import { startJobs } from '../platform/jobs/runner.js';
-import type { Platform, PlatformOverrides } from '../platform/platform.js';
-import { notifications } from '../platform/postgres/notifications.js';
+import type { Platform } from '../platform/platform.js';
 import { listen } from '../server/listener.js';
-import { shutdown } from '../server/request-context.js';
 import { requestHandler } from '../server/request-handler.js';
 import { GRAPHQL_PATH } from '../server/routes.js';
+import { publicPathOf } from '../server/settings/http.js';
 import type { Config } from './config.js';
-import type { Project } from './project.js';
+import { type App, type AppOptions, runApp, startFeatures } from './create-app.js';
 import { openProject } from './project.js';
 
-export interface Server {
+export interface Server extends App {
   /** The address of the GraphQL endpoint. */
   readonly url: string;
-  readonly platform: Platform;
-  /** Answers the requests in flight, then releases everything. Safe to call more than once. */
-  close(): Promise<void>;
 }
 
-export interface ServerOptions extends PlatformOverrides {
-  project?: Project;
+export interface ServerOptions extends AppOptions {
   /** Runs on the migrated database, before the first request is taken. */
   beforeListening?(platform: Platform): Promise<void>;
 }
@@ -28,24 +22,9 @@ export async function createServer(config: Config, options: ServerOptions = {}):
   const platform = await openProject(config, options, config.limits);
   try {
     await options.beforeListening?.(platform);
-    await notifications(platform).ready();
-    for (const feature of platform.registry.features) await feature.start?.(platform);
-
-    const listener = await listen(requestHandler(platform), platform);
-    const jobs = config.events.worker ? startJobs(platform) : undefined;
-    let closing: Promise<void> | undefined;
-    return {
-      url: listener.origin + GRAPHQL_PATH,
-      platform,
-      close(): Promise<void> {
-        shutdown(platform).abort();
-        closing ??= listener
-          .drain()
-          .finally(() => jobs?.stop())
-          .finally(() => platform.close());
-        return closing;
-      },
-    };
+    await startFeatures(platform);
+    const { origin, drain } = await listen(requestHandler(platform), platform);
+    return { ...runApp(platform, drain), url: origin + publicPathOf(config) + GRAPHQL_PATH };
   } catch (error) {
     await platform.close();
     throw error;

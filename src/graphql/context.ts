@@ -8,6 +8,10 @@ import type { Reader } from '../platform/postgres/database.js';
 export interface RequestContext extends Context {
   readonly requestId: string;
   readonly address: string;
+  /** The path under which clients reach the app, such as `/cms`, or empty. */
+  readonly basePath: string;
+  /** The request's path and query, without the base path. */
+  readonly url: string;
   readonly req: IncomingMessage;
   readonly res: ServerResponse;
   /** Aborted when the server starts to shut down, so that long-lived answers can end. */

@@ -1,6 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { CatchwordError } from '../core/errors.js';
 import { sql } from '../platform/postgres/sql.js';
+import { refuseIfClosing } from './request-context.js';
 import type { Route } from './routes.js';
 
 const READY_TIMEOUT_MS = 2000;
@@ -12,8 +13,8 @@ export const HEALTH_ROUTES: Route[] = [
   {
     method: 'GET',
     path: '/health/ready',
-    async handle(_request, { platform, draining }): Promise<Response> {
-      if (draining.aborted) throw new CatchwordError('UNAVAILABLE', 'The server is shutting down.');
+    async handle(_request, { platform }): Promise<Response> {
+      refuseIfClosing(platform);
       const answered = await Promise.race([
         platform.db.query(sql`SELECT 1`).catch(() => null),
         setTimeout(READY_TIMEOUT_MS, null, { ref: false }),

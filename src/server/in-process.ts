@@ -4,6 +4,7 @@ import type { Socket } from 'node:net';
 import type { Platform } from '../platform/platform.js';
 import { defineService } from '../platform/services.js';
 import { inheritConnection } from './caller-connection.js';
+import { inFlight } from './in-flight.js';
 import { MemorySocket } from './memory-socket.js';
 import { requestHandler } from './request-handler.js';
 
@@ -22,8 +23,14 @@ export interface InProcessRequest {
   signal?: AbortSignal;
 }
 
-/** These describe the connection that the headers came on, not this one. */
-const HOP_BY_HOP = /^(?:connection|keep-alive|transfer-encoding|te|trailer|upgrade|expect)$/i;
+/** These describe the connection that the headers came on, not the next. The last kind is HTTP/2's. */
+const HOP_BY_HOP = /^(?:connection|keep-alive|transfer-encoding|te|trailer|upgrade|expect|:.*)$/i;
+
+export function endToEndHeaders<Value>(headers: NodeJS.Dict<Value>): Record<string, Value> {
+  const isKept = (header: [string, Value | undefined]): header is [string, Value] =>
+    header[1] !== undefined && !HOP_BY_HOP.test(header[0]);
+  return Object.fromEntries(Object.entries(headers).filter(isKept));
+}
 
 const origins = new WeakMap<object, InProcessRequest['from']>();
 
@@ -51,9 +58,7 @@ export async function sendInProcess(platform: Platform, message: InProcessReques
   const outgoing = request({
     method,
     path: url,
-    headers: Object.fromEntries(
-      Object.entries(headers).filter(([name, value]) => value !== undefined && !HOP_BY_HOP.test(name)),
-    ),
+    headers: endToEndHeaders(headers),
     setHost: false,
     signal,
     createConnection: () => client as unknown as Socket,
@@ -61,6 +66,7 @@ export async function sendInProcess(platform: Platform, message: InProcessReques
   // Before the answer, an error rejects. After it, the answer's own stream reports it.
   outgoing.on('error', () => {}).once('close', () => client.destroy());
   origins.set(server, from);
+  inFlight(platform).add(server);
   httpServer(platform).emit('connection', server);
 
   const answered = once(outgoing, 'response');

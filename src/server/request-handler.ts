@@ -6,28 +6,30 @@ import type { RequestContext } from '../graphql/context.js';
 import type { Platform, Registry } from '../platform/platform.js';
 import { defineService } from '../platform/services.js';
 import { createPlugins } from './phases.js';
-import { GRAPHQL_PATH } from './routes.js';
+
+export const appSchema = defineService((platform) => buildSchema(platform.registry, platform));
 
 /** The app's whole pipeline. A plugin may ask for it only once a request is under way. */
 export const requestHandler = defineService(createRequestHandler);
 
 function createRequestHandler(platform: Platform): RequestListener {
   const yoga = createYoga<RequestContext>({
-    schema: buildSchema(platform.registry, platform),
+    schema: appSchema(platform),
     plugins: createPlugins(platform),
-    graphqlEndpoint: GRAPHQL_PATH,
     // Our own plugins do these jobs.
     maskedErrors: false,
     logging: false,
     cors: false,
     graphiql: false,
     // This one has no switch, and would answer every URL that ends in /health. No URL ends in a space.
+    // Yoga is pinned for such details.
     healthCheckEndpoint: ' ',
     multipart: false,
     landingPage: false,
     maxRequestBodySize: false,
     parserAndValidationCache: false,
   });
+  platform.services.onClose(() => yoga.dispose());
   return yoga.requestListener;
 }
 

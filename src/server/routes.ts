@@ -22,8 +22,7 @@ export interface Route {
 
 export const GRAPHQL_PATH = '/graphql';
 
-export function pathOf({ req }: RequestContext): string {
-  const url = req.url ?? '/';
+export function pathOf({ url }: RequestContext): string {
   const queryStart = url.indexOf('?');
   return (queryStart === -1 ? url : url.slice(0, queryStart)).replace(/(?<=.)\/$/, '');
 }
@@ -47,12 +46,17 @@ export function useRoutes(platform: Platform): Plugin {
     const onPath = routes.filter(({ path }) => path === pathOf(context));
     const route = onPath.find(({ method }) => method === (request.method === 'HEAD' ? 'GET' : request.method));
     if (route) return route.handle(request, context);
-    if (onPath.length === 0) throw new CatchwordError('NOT_FOUND', `No such route. The API is at ${GRAPHQL_PATH}.`);
+    if (onPath.length === 0)
+      throw new CatchwordError('NOT_FOUND', `No such route. The API is at ${context.basePath}${GRAPHQL_PATH}.`);
     const allowed = onPath.map(({ method }) => method).join(', ');
     throw new CatchwordError('METHOD_NOT_ALLOWED', `This route takes ${allowed}.`, { headers: { Allow: allowed } });
   }
 
   return {
+    onYogaInit({ yoga }) {
+      // Yoga knows no base path, so it must take all that gets past this plugin. Every URL ends in the empty string.
+      yoga.graphqlEndpoint = '';
+    },
     onRequest({ request, serverContext: context, endResponse }) {
       if (pathOf(context) === GRAPHQL_PATH) return;
       return dispatch(request, context).then(endResponse, (error) => endResponse(problemResponse(error, context)));

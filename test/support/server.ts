@@ -24,6 +24,8 @@ export interface TestServer extends Client {
   origin: string;
   databaseUrl: string;
   platform: Platform;
+  /** The same server, for calls that use no port. */
+  app: Server;
   prisma: Platform['db']['prisma'];
   /** Every line logged so far, parsed. */
   logs: any[];
@@ -66,6 +68,7 @@ export async function startServer(env: Record<string, string> = {}, options: Ser
     origin: new URL(server.url).origin,
     databaseUrl: server.platform.databaseUrl,
     platform: server.platform,
+    app: server,
     prisma: server.platform.db.prisma,
     logs,
     with: (headers) => clientOf(server.url, headers),

@@ -55,9 +55,9 @@ export function graphiqlRoutes(platform: Platform): Route[] {
   return (Object.keys(SOURCES) as AssetName[]).map((name) => ({
     method: 'GET',
     path: pathOfAsset(name),
-    async handle(_request, { req, res }): Promise<Response> {
+    async handle(_request, { req, res, url }): Promise<Response> {
       const asset = await loadAsset(platform, name);
-      const isCurrent = req.url === (await assetUrl(platform, name));
+      const isCurrent = url === (await assetUrl(platform, name));
       const headers = {
         'Content-Type': `text/${name.endsWith('.css') ? 'css' : 'javascript'}; charset=utf-8`,
         'Cache-Control': isCurrent ? 'public, max-age=31536000, immutable' : 'no-cache',

@@ -1,7 +1,7 @@
 import type { GraphiQLOptions } from 'graphql-yoga';
 import type { Platform } from '../../platform/platform.js';
 import { GRAPHQL_PATH } from '../routes.js';
-import { assetUrl } from './assets.js';
+import { type AssetName, assetUrl } from './assets.js';
 import { EXAMPLES } from './examples.js';
 
 /** Scripts come from our own files only. The editor writes its styles at run time, and has no way to take a nonce. */
@@ -15,7 +15,6 @@ export const PAGE_SOURCES = {
 };
 
 const OPTIONS: GraphiQLOptions = {
-  endpoint: GRAPHQL_PATH,
   title: 'Catchword',
   defaultQuery: EXAMPLES,
   subscriptionsProtocol: 'SSE',
@@ -24,27 +23,29 @@ const OPTIONS: GraphiQLOptions = {
   shouldPersistHeaders: false,
 };
 
-export async function renderPage(platform: Platform): Promise<string> {
+export async function renderPage(platform: Platform, basePath: string): Promise<string> {
+  const urlOf = async (name: AssetName): Promise<string> => basePath + (await assetUrl(platform, name));
+  const options = { ...OPTIONS, endpoint: basePath + GRAPHQL_PATH };
   const workers = {
-    editorWorkerService: await assetUrl(platform, 'editor-worker.js'),
-    json: await assetUrl(platform, 'json-worker.js'),
-    graphql: await assetUrl(platform, 'graphql-worker.js'),
+    editorWorkerService: await urlOf('editor-worker.js'),
+    json: await urlOf('json-worker.js'),
+    graphql: await urlOf('graphql-worker.js'),
   };
-  const settings = JSON.stringify({ options: OPTIONS, workers }).replaceAll('<', '\\u003c');
+  const settings = JSON.stringify({ options, workers }).replaceAll('<', '\\u003c');
   return `<!doctype html>
 <html lang="en">
   <head>
     <meta charset="utf-8">
     <title>Catchword</title>
     <link rel="icon" href="data:,">
-    <link rel="stylesheet" href="${await assetUrl(platform, 'graphiql.css')}">
+    <link rel="stylesheet" href="${await urlOf('graphiql.css')}">
   </head>
   <body class="no-focus-outline">
     <noscript>GraphiQL needs JavaScript.</noscript>
     <div id="root"></div>
     <script id="settings" type="application/json">${settings}</script>
-    <script src="${await assetUrl(platform, 'graphiql.js')}"></script>
-    <script src="${await assetUrl(platform, 'start.js')}"></script>
+    <script src="${await urlOf('graphiql.js')}"></script>
+    <script src="${await urlOf('start.js')}"></script>
   </body>
 </html>
 `;

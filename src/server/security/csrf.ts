@@ -6,7 +6,7 @@ import { problemResponse } from '../errors/problem.js';
 import type { Plugin } from '../phases.js';
 import { CSP_REPORT_PATH, GRAPHQL_PATH, pathOf } from '../routes.js';
 import { ANY_ORIGIN, edgeSettings } from '../settings/edge.js';
-import { httpSettings } from '../settings/http.js';
+import { publicOriginOf } from '../settings/http.js';
 
 /** What a form or a script may post to another origin with no preflight. No type at all is among them. */
 const SIMPLE_TYPE = /^\s*(?:$|text\/plain|application\/x-www-form-urlencoded|multipart\/form-data)/i;
@@ -22,7 +22,7 @@ interface ForgeryChecks {
 }
 
 export function forgeryChecks(config: Config): ForgeryChecks {
-  const trusted = new Set([...edgeSettings.of(config).corsOrigins, httpSettings.of(config).publicUrl]);
+  const trusted = new Set([...edgeSettings.of(config).corsOrigins, publicOriginOf(config)]);
   trusted.delete(ANY_ORIGIN);
 
   function isFromForeignPage({ origin, host, 'sec-fetch-site': site }: IncomingHttpHeaders): boolean {

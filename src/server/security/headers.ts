@@ -15,21 +15,25 @@ const NOTHING_ALLOWED = {
   baseUri: ["'none'"],
   formAction: ["'none'"],
   frameAncestors: ["'none'"],
-  reportUri: [CSP_REPORT_PATH],
 };
 
 export function isHttps(config: Config): boolean {
   return httpSettings.of(config).publicUrl?.startsWith('https:') ?? false;
 }
 
-/** Helmet's headers depend on no request, so it runs once and what it sets is kept. A page names what it may load. */
-export function securityHeaders(config: Config, allowed: Record<string, string[]> = {}): [string, string][] {
+/** What Helmet would set, so that it can be kept. A page names what it may load. */
+export function securityHeaders(
+  config: Config,
+  basePath: string,
+  allowed: Record<string, string[]> = {},
+): [string, string][] {
   const headers = new Map([['Permissions-Policy', DENIED_FEATURES.map((name) => `${name}=()`).join(', ')]]);
+  // Helmet is pinned, because we rely on it using only these two methods of a response.
   const recorder = { setHeader: headers.set.bind(headers), removeHeader: headers.delete.bind(headers) };
   const setHeaders = helmet({
     contentSecurityPolicy: {
       useDefaults: false,
-      directives: { ...NOTHING_ALLOWED, ...allowed },
+      directives: { ...NOTHING_ALLOWED, reportUri: [basePath + CSP_REPORT_PATH], ...allowed },
       reportOnly: edgeSettings.of(config).csp === 'report-only',
     },
     // The hosts under ours are not ours to bind.
@@ -44,10 +48,12 @@ export function securityHeaders(config: Config, allowed: Record<string, string[]
 
 /** Set before anything can answer, so that refusals and faults carry them too. */
 export function useSecurityHeaders({ config }: Platform): Plugin {
-  const headers = securityHeaders(config);
+  // Nearly every app has one base path, so the last one's headers are enough to keep.
+  let kept = { basePath: '', headers: securityHeaders(config, '') };
   return {
-    onRequest({ serverContext: { res } }) {
-      for (const [name, value] of headers) res.setHeader(name, value);
+    onRequest({ serverContext: { res, basePath } }) {
+      if (basePath !== kept.basePath) kept = { basePath, headers: securityHeaders(config, basePath) };
+      for (const [name, value] of kept.headers) res.setHeader(name, value);
     },
   };
 }

@@ -25,7 +25,7 @@ export function useHttpsRedirect(platform: Platform): Plugin {
   return {
     onRequest({ serverContext: context, endResponse }) {
       if (!isPlainHttp(context.req) || isProbe(pathOf(context))) return;
-      const target = context.req.url?.startsWith('/') ? context.req.url : '/';
+      const target = context.url.startsWith('/') ? context.url : '/';
       endResponse(
         new Response(null, { status: 308, headers: { Location: httpSettings.of(config).publicUrl + target } }),
       );

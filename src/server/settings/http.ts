@@ -1,6 +1,18 @@
 import { isIP } from 'node:net';
 import { z } from 'zod';
-import { defineSettings, integer, origin } from '../../platform/config/setting.js';
+import type { Config } from '../../platform/config/index.js';
+import { defineSettings, integer } from '../../platform/config/setting.js';
+
+/** Empty, or segments that need no escaping in a URL, a header or a page. */
+export const isBasePath = (path: string): boolean => /^(?:\/[\w.~-]+)*$/.test(path);
+
+const pathIn = (url: string): string => new URL(url).pathname.replace(/\/$/, '');
+
+function isPublicUrl(text: string): boolean {
+  if (!/^https?:\/\//i.test(text) || !URL.canParse(text)) return false;
+  const { href, origin, pathname } = new URL(text);
+  return href === origin + pathname && isBasePath(pathIn(text));
+}
 
 export const httpSettings = defineSettings({
   name: 'http',
@@ -22,8 +34,25 @@ export const httpSettings = defineSettings({
     },
     publicUrl: {
       variable: 'CATCHWORD_PUBLIC_URL',
-      description: 'The origin at which clients reach this server, such as `https://api.example.com`.',
-      rule: origin().optional(),
+      description: 'Where clients reach this server, such as `https://api.example.com` or `https://example.com/cms`.',
+      rule: z
+        .string()
+        .refine(isPublicUrl, {
+          error: 'must be an origin such as https://example.com, with or without a plain path such as /cms',
+        })
+        .transform((text) => new URL(text).origin + pathIn(text))
+        .optional(),
     },
   },
 });
+
+export function publicOriginOf(config: Config): string | undefined {
+  const { publicUrl } = httpSettings.of(config);
+  return publicUrl && new URL(publicUrl).origin;
+}
+
+/** Such as `/cms`, or empty. */
+export function publicPathOf(config: Config): string {
+  const { publicUrl } = httpSettings.of(config);
+  return publicUrl ? pathIn(publicUrl) : '';
+}

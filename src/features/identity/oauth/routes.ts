@@ -1,6 +1,7 @@
 import type { Credential } from '../../../core/actor.js';
 import { CredentialError } from '../../../core/credential-error.js';
 import type { RequestContext } from '../../../graphql/context.js';
+import { publicUrlOf } from '../../../server/mount.js';
 import type { Route } from '../../../server/routes.js';
 import { httpSettings } from '../../../server/settings/http.js';
 import { KEY_PREFIX } from '../keys/look-up.js';
@@ -73,9 +74,10 @@ function chooseScopes(held: string[], parameter: string | null): string[] {
   throw new OAuthError('invalid_scope', `This key has only these scopes: ${held.join(' ')}`);
 }
 
-function describeServer(request: Request, { platform }: RequestContext): Response {
+function describeServer(_request: Request, context: RequestContext): Response {
+  const { platform } = context;
   const { publicUrl } = httpSettings.of(platform.config);
-  const issuer = publicUrl ?? new URL(request.url).origin;
+  const issuer = publicUrlOf(context);
   const metadata = {
     issuer,
     token_endpoint: issuer + TOKEN_PATH,

@@ -1,8 +1,7 @@
 import type { Request } from 'http-message-signatures';
 import { digestOf } from '../../../core/secret-token.js';
 import type { RequestContext } from '../../../graphql/context.js';
-import { connectionOf } from '../../../server/caller-connection.js';
-import { httpSettings } from '../../../server/settings/http.js';
+import { publicUrlOf } from '../../../server/mount.js';
 import { boundedBody, takesBody } from '../../limits/load/bodies.js';
 import { signatureBase, verifierOf } from './base.js';
 import { badSignature, checkDigest, readSignature, type Signature } from './headers.js';
@@ -47,10 +46,7 @@ function baseOf(signature: Signature, context: RequestContext): Buffer {
 }
 
 /** The URL that the client called. With a public URL, a request that was signed for another server never fits. */
-function targetOf({ req, platform }: RequestContext): string {
-  const scheme = connectionOf(req).socket.encrypted ? 'https' : 'http';
-  return (httpSettings.of(platform.config).publicUrl ?? `${scheme}://${req.headers.host}`) + req.url;
-}
+const targetOf = (context: RequestContext): string => publicUrlOf(context) + context.url;
 
 function checkTime({ created, expires = Infinity }: Signature, { req, platform }: RequestContext): void {
   const now = Math.floor(platform.clock.now().getTime() / 1000);
