@@ -94,6 +94,42 @@ describe('a post', () => {
     expect((await blog.posts()).at(-1)).toMatchObject({ title: 'Three', status });
   });
 
+  test.each([
+    ['postUnpublish', 'One,Typo,2020-01-02', 'DRAFT'],
+    ['postDelete', 'One,Typo,2020-01-02', 'DRAFT'],
+    ['postUnpublish', 'One,Typo,2021-03-04', 'PUBLISHED'],
+  ])('without an id, after %s, is read from the row %s as %s', async (mutation, row, status) => {
+    const blog = newBlog(server);
+    const again = (text: string) => blog.import(`title,body,date\n${text}`, {}, 'posts.csv');
+    await again('Oen,Tpyo,2020-01-02');
+    await change(editor, mutation, (await blog.posts())[0]!);
+    await again(row);
+    expect((await blog.posts()).at(-1)).toMatchObject({ title: 'One', status });
+  });
+
+  test.each(['postUnpublish', 'postDelete'])(
+    'is known after %s by the title that its source gave',
+    async (mutation) => {
+      const { blog, again, post } = await onePost();
+      await change(editor, 'postUpdate', post, { title: 'Mine' });
+      await change(editor, mutation, post);
+      await again({ id: 2, slug: 'two', body: 'Typo', date: '2021-03-04' });
+      expect((await blog.posts()).at(-1)).toMatchObject({ slug: 'two', status: 'DRAFT' });
+    },
+  );
+
+  test('that its source has trashed or removed is reported for as long as it is published', async () => {
+    const blog = newBlog(server);
+    await blog.import(wxr([item(1), item(2), item(3), item(4, { status: 'draft' })]));
+    await blog.import(wxr([item(5)], { url: 'https://two.example' }));
+    const again = async () => (await blog.import(wxr([item(1), item(2, { status: 'trash' })]))).warnings;
+    expect(await again()).toMatchObject([
+      { reason: expect.stringContaining('Still published'), examples: [{ detail: 'post-2' }, { detail: 'post-3' }] },
+    ]);
+    for (const post of (await blog.posts()).slice(1, 3)) await change(editor, 'postUnpublish', post);
+    expect(await again()).toEqual([]);
+  });
+
   test('that was put off here is not brought forward', async () => {
     const { again, current, post } = await onePost();
     await change(editor, 'postPublish', post, { at: FUTURE });

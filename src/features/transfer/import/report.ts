@@ -126,10 +126,17 @@ function describeGroups(heading: string, groups: NoticeGroup[]): string[] {
   if (groups.length === 0) return [];
   const lines = groups.flatMap(({ reason, count, examples }) => [
     `  ${count} × ${reason}`,
-    ...examples
-      .slice(0, MAX_PRINTED_EXAMPLES)
-      .map(({ file, line, detail }) => `      ${file}${line ? `:${line}` : ''}${detail ? `  ${detail}` : ''}`),
+    ...mostVaried(examples).map(
+      ({ file, line, detail }) => `      ${file}${line ? `:${line}` : ''}${detail ? `  ${detail}` : ''}`,
+    ),
     ...(count > MAX_PRINTED_EXAMPLES ? [`      and ${count - MAX_PRINTED_EXAMPLES} more; --json lists them`] : []),
   ]);
   return ['', `${heading}:`, ...lines];
+}
+
+/** Prefers examples whose details differ, so that a common one does not bury a rare one. */
+function mostVaried(examples: NoticeGroup['examples']): NoticeGroup['examples'] {
+  const firstOfEach = new Map(examples.toReversed().map((example) => [example.detail, example]));
+  const varied = examples.filter((example) => firstOfEach.get(example.detail) === example);
+  return [...new Set([...varied, ...examples])].slice(0, MAX_PRINTED_EXAMPLES);
 }

@@ -1,7 +1,7 @@
 import { CatchwordError } from '../../../../core/errors.js';
 import type { Detail } from '../post-details.js';
 import { namesOf, postDetails } from '../post-details.js';
-import { fieldName, type ReadOptions } from '../text/index.js';
+import { fieldName, type ReadOptions, STATE_KEYS } from '../text/index.js';
 
 /** The headers that are recognized for a field besides its own name, the best first. */
 const ALIASES = {
@@ -77,4 +77,17 @@ export function mapColumns(headers: string[], flags: ReadonlyMap<CsvField, strin
     if (index !== undefined) columns.set(field, index);
   }
   return columns;
+}
+
+/** Any number of columns may hide a post. Only one that a flag has replaced does not count. */
+export function stateColumns(
+  headers: string[],
+  columns: Columns,
+  flags: ReadonlyMap<string, string>,
+): [string, number][] {
+  const taken = new Set(columns.values());
+  const others = headers
+    .map((header, index): [string, number] => [fieldName(header), index])
+    .filter(([name, index]) => !taken.has(index) && !flags.has(name));
+  return [...columns, ...others].filter(([name]) => STATE_KEYS.has(name));
 }

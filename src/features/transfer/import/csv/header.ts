@@ -1,6 +1,6 @@
 import { parse } from 'csv-parse/sync';
 import { ImportError } from '../import-error.js';
-import { BODY_FIELDS, type Columns, type CsvField, mapColumns } from './columns.js';
+import { BODY_FIELDS, type Columns, type CsvField, mapColumns, stateColumns } from './columns.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const MAX_LINES_ABOVE = 20;
@@ -15,6 +15,8 @@ export interface Header {
   textAbove: string;
   names: string[];
   columns: Columns;
+  /** The columns that say who may read a post, each with the key that it stands for. */
+  stateColumns: [key: string, index: number][];
 }
 
 /** Finds the header and the delimiter together: the line and the split that give the most known columns. */
@@ -28,7 +30,15 @@ export function findHeader(head: string, flags: ReadonlyMap<CsvField, string>, f
         .slice(stated ? 1 : 0, index)
         .filter((above) => /[\p{L}\p{N}]/u.test(above))
         .join(' ');
-      return { line: index + 1, delimiter, textAbove, names, columns: mapColumns(names, flags) };
+      const columns = mapColumns(names, flags);
+      return {
+        line: index + 1,
+        delimiter,
+        textAbove,
+        names,
+        columns,
+        stateColumns: stateColumns(names, columns, flags),
+      };
     }),
   );
   const header =

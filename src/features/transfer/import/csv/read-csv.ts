@@ -7,7 +7,7 @@ import type { ImportRecord, Notice, Origin, PostRecord, TagRecord } from '../rec
 import {
   fieldName,
   guessBody,
-  isYes,
+  isLeftUnpublished,
   lastSegment,
   type PostState,
   parseDate,
@@ -34,7 +34,7 @@ type Cell = (field: CsvField) => string | undefined;
 export async function* readCsv(file: string, options: ReadOptions = {}): AsyncIterable<ImportRecord | ImportError> {
   const header = await readHeader(file, options);
   const { names, columns } = header;
-  const used = new Set(columns.values());
+  const used = new Set([...columns, ...header.stateColumns].map(([, index]) => index));
   const unused = names.filter((name, index) => name !== '' && !used.has(index));
   if (unused.length > 0) {
     const reason = 'Columns were not read; --column FIELD=HEADER maps one';
@@ -56,11 +56,12 @@ export async function* readCsv(file: string, options: ReadOptions = {}): AsyncIt
     if (isRepeatedHeader) continue;
     const unnamed = cells.find((cell, index) => names[index] === '' && /\p{L}/u.test(cell));
     if (unnamed) yield { type: 'warning', origin, reason: 'A cell under no header was not read', detail: unnamed };
-    yield* orFault(() => readRow((field) => textOf(cells[columns.get(field) ?? -1]), header, origin, options));
+    yield* orFault(() => readRow(cells, header, origin, options));
   }
 }
 
-function* readRow(cell: Cell, header: Header, origin: Origin, options: ReadOptions): Iterable<ImportRecord> {
+function* readRow(cells: string[], header: Header, origin: Origin, options: ReadOptions): Iterable<ImportRecord> {
+  const cell: Cell = (field) => textOf(cells[header.columns.get(field) ?? -1]);
   const notice = (type: Notice['type'], reason: string, detail?: string): Notice => ({ type, origin, reason, detail });
   const title = cell('title');
   const kind = fieldName(cell('kind') ?? 'post');
@@ -72,7 +73,7 @@ function* readRow(cell: Cell, header: Header, origin: Origin, options: ReadOptio
   if (body === undefined) return yield notice('skipped', 'The post has no usable body', title);
   for (const node of unknownNodes) yield notice('warning', 'A part of the rich content was left out', node);
 
-  const { notices, ...state } = readState(cell, header, origin, options);
+  const { notices, ...state } = readState(cell, cells, header, origin, options);
   yield* notices;
   const updated = cell('updatedAt');
   const updatedAt = parseDate(spelledOut(updated ?? ''), origin, options);
@@ -103,23 +104,27 @@ function* readRow(cell: Cell, header: Header, origin: Origin, options: ReadOptio
   };
 }
 
-function readState(cell: Cell, { columns, names }: Header, origin: Origin, options: ReadOptions): PostState {
+function readState(
+  cell: Cell,
+  cells: string[],
+  { columns, names, stateColumns }: Header,
+  origin: Origin,
+  options: ReadOptions,
+): PostState {
   // A column called "Published" holds a flag in some files and a date in others.
   const isPublishedADate = /\d\d/.test(cell('published') ?? '');
   const date = [cell('publishedAt'), isPublishedADate ? cell('published') : undefined].find(isGiven);
   const written = date ?? [cell('createdAt')].find(isGiven);
-  // Where a column exists to say that a post is published, a blank in it says that it is not.
-  const isBlank = (field: CsvField): boolean => columns.has(field) && cell(field) === undefined;
   const datesPublication = /pub/i.test(names[columns.get('publishedAt') ?? -1] ?? '');
-  const status = cell('status') ?? (isPublishedADate ? 'published' : cell('published'));
-  const isUnstated = isBlank('status') || isBlank('published') || (datesPublication && date === undefined);
+  const entries = stateColumns.map(([key, index]) => [key, cells[index] ?? ''] as const);
+  const fields = new SourceData(Object.fromEntries(entries));
+  // Two columns of one name leave no doubt where they agree.
+  const disputed = entries.filter(([key, value]) => fields.get(key) !== value).map(([key]) => key);
   return readPostState(
     {
-      status: status ?? (isUnstated ? 'draft' : 'published'),
-      visibility: cell('visibility'),
-      isHidden: isYes(cell('published')) === false,
-      hidingFlags: [cell('draft'), cell('private')],
-      isGated: cell('password') !== undefined,
+      fields,
+      repeatedKey: disputed[0],
+      isHidden: isLeftUnpublished(fields, datesPublication && date === undefined),
       publishedAt: written === undefined ? undefined : requireDate(spelledOut(written), origin, options),
     },
     origin,

@@ -2,7 +2,9 @@ import { ImportError, orFault } from '../import-error.js';
 import type { Origin } from '../records.js';
 import {
   decodeFile,
+  findRepeatedKey,
   isMapping,
+  keysOfObjects,
   linesOfItems,
   MAX_JSON_LENGTH,
   parseJson,
@@ -15,6 +17,8 @@ const MAX_LINE_LENGTH = 32_000_000;
 export interface Line {
   origin: Origin;
   value: Record<string, unknown>;
+  /** A key such as `draft` that the object has twice. */
+  repeatedKey?: string;
 }
 
 /** The objects of a file that is one JSON list, as many APIs answer. */
@@ -22,8 +26,9 @@ export async function* readList(file: string, options: ReadOptions): AsyncGenera
   const text = await readText(file, options, MAX_JSON_LENGTH);
   const list = parseJson(text, { file });
   const lines = linesOfItems(text, 0);
+  const repeatedKeys = keysOfObjects(text).map(findRepeatedKey);
   for (const [index, value] of [list].flat().entries()) {
-    if (isMapping(value)) yield { origin: { file, line: lines[index] }, value };
+    if (isMapping(value)) yield { origin: { file, line: lines[index] }, value, repeatedKey: repeatedKeys[index] };
     else
       yield new ImportError({ file, line: lines[index - 1] ?? 1 }, `Entry ${index + 1} of the list is not an object.`);
   }
@@ -39,7 +44,7 @@ export async function* readLines(file: string, options: ReadOptions): AsyncGener
     const origin = { file, line };
     const value = parseJson(text.trim(), origin);
     if (!isMapping(value)) throw new ImportError(origin, 'Expected one JSON object on each line.');
-    yield { origin, value };
+    yield { origin, value, repeatedKey: findRepeatedKey(keysOfObjects(text).flat()) };
   }
 
   for await (const chunk of decodeFile(file, options)) {

@@ -5,6 +5,7 @@ import { readDetails } from '../post-details.js';
 import type { AuthorRecord, ImportRecord, Origin, PostRecord, TagRecord } from '../records.js';
 import {
   guessBody,
+  isLeftUnpublished,
   lastSegment,
   type PostState,
   type ReadOptions,
@@ -12,6 +13,7 @@ import {
   requireDate,
   SourceData,
   textOf,
+  unreadFields,
 } from '../text/index.js';
 import { type Line, readLines, readList } from './lines.js';
 
@@ -19,10 +21,6 @@ const TITLE = ['title', 'headline', 'name', 'posttitle'];
 const MARKDOWN = ['markdown', 'bodymarkdown', 'contentmarkdown'];
 const HTML = ['html', 'bodyhtml', 'contenthtml', 'content.rendered'];
 const EITHER = ['body', 'content', 'text', 'postcontent'];
-const STATUS = ['status', 'state', 'poststatus'];
-const PUBLISHED_FLAGS = ['published', 'ispublished'];
-const HIDING_FLAGS = ['draft', 'isdraft', 'private', 'isprivate', 'hidden', 'archived'];
-const PASSWORD = ['password', 'postpassword'];
 const PUBLICATION_DATE = ['publishedat', 'datepublished', 'publishdate', 'publisheddate', 'pubdate'];
 const PUBLISHED = [...PUBLICATION_DATE, 'dategmt', 'date'];
 const UPDATED = ['updatedat', 'datemodified', 'modifiedgmt', 'modified', 'updated', 'lastmod'];
@@ -73,7 +71,7 @@ async function* readPosts(
     throw new ImportError({ file, line: 1 }, 'No line is a post. Expected fields such as "title" and "body".');
 }
 
-function* readLine({ origin, value }: Line, options: ReadOptions): Iterable<ImportRecord> {
+function* readLine({ origin, value, repeatedKey }: Line, options: ReadOptions): Iterable<ImportRecord> {
   const fields = new SourceData(value);
   const kind = fields.text('kind', 'type', 'posttype') ?? '';
   const title = fields.text(...TITLE) ?? htmlToText(fields.text('title.rendered') ?? '');
@@ -93,7 +91,7 @@ function* readLine({ origin, value }: Line, options: ReadOptions): Iterable<Impo
     yield { type: 'warning', origin, reason: 'Tags or authors given only by id were left out', detail: title };
   const labels = hasIdsForNames ? new SourceData() : fields;
 
-  const { notices, ...state } = readState(fields, origin, options);
+  const { notices, ...state } = readState(fields, repeatedKey, origin, options);
   yield* notices;
   yield {
     type: 'post',
@@ -116,24 +114,28 @@ function* readLine({ origin, value }: Line, options: ReadOptions): Iterable<Impo
     ],
     comments: [],
   };
+  const unread = Object.entries(value).filter(([key]) => !fields.wasRead(key));
+  yield* unreadFields(unread, 'a field', origin);
 }
 
-function readState(fields: SourceData, origin: Origin, options: ReadOptions): PostState {
+function readState(
+  fields: SourceData,
+  repeatedKey: string | undefined,
+  origin: Origin,
+  options: ReadOptions,
+): PostState {
   // "published" is a date in some sources and a flag in others.
   const dateKeys = /\d.*\d/.test(fields.text('published') ?? '') ? [...PUBLISHED, 'published'] : PUBLISHED;
-  // As in CSV: where a key exists to say that a post is published, a blank in it says that it is not.
-  const blanks = [...STATUS, ...PUBLISHED_FLAGS, ...(fields.text(...dateKeys) ? [] : PUBLICATION_DATE)];
-  const isUnstated = !fields.affirms(...PUBLISHED_FLAGS) && blanks.some((name) => fields.isBlank(name));
-  // Not read as a flag, since "0000" and "no" are passwords too.
-  const hasPassword = PASSWORD.some((name) => fields.keyword(name) !== undefined && fields.get(name) !== false);
+  const lacksDate = !fields.text(...dateKeys) && PUBLICATION_DATE.some((name) => fields.isBlank(name));
   return readPostState(
     {
-      status: fields.keyword(...STATUS) ?? (isUnstated ? 'draft' : 'published'),
-      visibility: fields.keyword('visibility', 'audience', 'access'),
-      isHidden:
-        HIDING_FLAGS.some((name) => fields.flag(name)) || PUBLISHED_FLAGS.some((name) => fields.flag(name) === false),
-      hidingFlags: HIDING_FLAGS.map((name) => fields.keyword(name)),
-      isGated: hasPassword || fields.flag('content.protected'),
+      fields,
+      repeatedKey,
+      // Here `state` and `audience` count even in a word that is not known, if nothing else takes their place.
+      status: fields.keyword('status', 'poststatus', 'state'),
+      visibility: fields.keyword('visibility', 'audience'),
+      isHidden: isLeftUnpublished(fields, lacksDate),
+      isGated: fields.flag('content.protected'),
       publishedAt: dateIn(fields, [...dateKeys, 'createdat', 'created'], origin, options),
     },
     origin,

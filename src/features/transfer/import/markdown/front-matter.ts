@@ -1,9 +1,9 @@
 import { parse as parseToml, TomlError } from 'smol-toml';
-import { parse as parseYaml, YAMLParseError } from 'yaml';
+import { isScalar, parseDocument, visit, YAMLParseError } from 'yaml';
 import { MAX_BODY_LENGTH } from '../../../content/html/index.js';
 import { ImportError } from '../import-error.js';
 import type { Origin } from '../records.js';
-import { countLines, fieldName, isMapping, type ReadOptions, readText } from '../text/index.js';
+import { countLines, fieldName, findRepeatedKey, isMapping, type ReadOptions, readText } from '../text/index.js';
 
 export const MAX_FRONT_MATTER_LENGTH = 100_000;
 
@@ -42,7 +42,7 @@ export interface Doubt {
 }
 
 export interface Settings {
-  /** Empty when there is a doubt. */
+  /** Empty when it cannot be parsed. */
   data: Record<string, unknown>;
   doubt?: Doubt;
 }
@@ -101,10 +101,12 @@ export function readSettings(source: string, syntax: 'YAML' | 'TOML' | 'JSON', o
     throw new ImportError(origin, `The ${syntax} is longer than the limit of ${MAX_FRONT_MATTER_LENGTH} characters.`);
   }
   try {
-    const data = syntax === 'TOML' ? parseToml(source, { maxDepth: 100 }) : (parseLeniently(source) ?? {});
+    const { data, repeatedKey } = syntax === 'TOML' ? readToml(source) : parseLeniently(source);
     // An alias inside its own anchor makes data without end, on which this throws.
     JSON.stringify(data);
-    if (isMapping(data)) return { data };
+    if (isMapping(data)) {
+      return { data, doubt: repeatedKey ? { origin, problem: `"${repeatedKey}" is set twice.` } : undefined };
+    }
     return { data: {}, doubt: { origin, problem: `The ${syntax} must be a list of "key: value" lines.` } };
   } catch (error) {
     const cause = (error instanceof Error ? error.message : '').split('\n')[0]?.replace(/^Invalid TOML document: /, '');
@@ -113,11 +115,22 @@ export function readSettings(source: string, syntax: 'YAML' | 'TOML' | 'JSON', o
   }
 }
 
+interface Parsed {
+  data: unknown;
+  /** A key such as `draft` that one mapping has twice. */
+  repeatedKey: string | undefined;
+}
+
+function readToml(toml: string): Parsed {
+  const data = parseToml(toml, { maxDepth: 100 });
+  return { data, repeatedKey: findRepeatedKey(Object.keys(data)) };
+}
+
 /**
  * YAML wants the further lines of a quoted text or a bracketed list indented, where Jekyll's parser does not. And text
  * pasted from a web page may have a no-break space after a key.
  */
-function parseLeniently(yaml: string): unknown {
+function parseLeniently(yaml: string): Parsed {
   const spaced = yaml.replace(/^([ \w-]+:)\u00a0/gm, '$1 ');
   try {
     return parseAsText(spaced);
@@ -129,8 +142,8 @@ function parseLeniently(yaml: string): unknown {
 }
 
 /** Scalars stay text, so that the title 1.10 keeps its zero. A repeated key is allowed, as in Jekyll. */
-function parseAsText(yaml: string): unknown {
-  return parseYaml(yaml, {
+function parseAsText(yaml: string): Parsed {
+  const document = parseDocument(yaml, {
     schema: 'failsafe',
     customTags: ['null'],
     merge: true,
@@ -138,6 +151,14 @@ function parseAsText(yaml: string): unknown {
     prettyErrors: false,
     logLevel: 'error',
   });
+  if (document.errors[0]) throw document.errors[0];
+  let repeatedKey: string | undefined;
+  visit(document, {
+    Map(_key, { items }) {
+      repeatedKey ??= findRepeatedKey(items.flatMap(({ key }) => (isScalar(key) ? String(key.value) : [])));
+    },
+  });
+  return { data: document.toJS() ?? {}, repeatedKey };
 }
 
 function linesBefore(error: unknown, source: string): number {

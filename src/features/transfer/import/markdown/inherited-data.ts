@@ -1,12 +1,13 @@
-import { lstatSync } from 'node:fs';
+import { lstatSync, readdirSync } from 'node:fs';
 import { basename, dirname, join, parse, sep } from 'node:path';
 import { type ReadOptions, readText, SourceData } from '../text/index.js';
 import { type Doubt, MAX_FRONT_MATTER_LENGTH, readDocument, readSettings } from './front-matter.js';
-import { isHidden } from './hiding.js';
+import { inheritedState } from './hiding.js';
 import { matchesPath, placeOf } from './list-files.js';
 import type { Site } from './site.js';
 
 const DATA_SYNTAXES = { json: 'JSON', yaml: 'YAML', yml: 'YAML', toml: 'TOML' } as const;
+const INDEX_FILE = /^index(?:\.[\w-]+)?\.(?:md|markdown|mdown|html?)$/i;
 const SCRIPT_EXTENSIONS = ['js', 'cjs', 'mjs', 'ts'];
 
 /** What other files say about a post: Hugo's and Zola's section files, and Eleventy's data files. */
@@ -16,6 +17,8 @@ export interface InheritedData {
   /** Hugo's rules, each of which may name the pages that it is for. */
   cascade: SourceData[];
   isInHiddenSection: boolean;
+  /** The folder of the Hugo leaf bundle that it is in. */
+  bundle?: string;
   doubts: Doubt[];
 }
 
@@ -58,6 +61,7 @@ function merge(...parts: InheritedData[]): InheritedData {
     data: parts.flatMap(({ data }) => data),
     cascade: parts.flatMap(({ cascade }) => cascade),
     isInHiddenSection: parts.some(({ isInHiddenSection }) => isInHiddenSection),
+    bundle: parts.find(({ bundle }) => bundle)?.bundle,
     doubts: parts.flatMap(({ doubts }) => doubts),
   };
 }
@@ -74,9 +78,21 @@ async function readSection(site: Site, folder: string, options: ReadOptions): Pr
     cascade: section.mappings('cascade'),
     isInHiddenSection:
       [section.flag('draft'), section.flag('private'), bundle.flag('headless')].includes(true) ||
-      (isBundle && isHidden(bundle)),
+      (isBundle && inheritedState(bundle).status === 'DRAFT'),
+    bundle: isLeafBundle(site, folder) ? folder : undefined,
     doubts: [sectionFile?.doubt, isBundle ? bundleFile?.doubt : undefined].filter((doubt) => doubt !== undefined),
   };
+}
+
+function isLeafBundle(site: Site, folder: string): boolean {
+  if (site.generator !== 'hugo' || folder === site.base) return false;
+  const indexes = readdirSync(folder).filter((name) => INDEX_FILE.test(name.replace(/^_/, '')));
+  return indexes.length > 0 && !indexes.some((name) => name.startsWith('_'));
+}
+
+/** Hugo makes pages only of a leaf bundle's index files, one for each language. */
+export function isBundleResource({ bundle }: InheritedData, path: string): boolean {
+  return bundle !== undefined && !(dirname(path) === bundle && INDEX_FILE.test(basename(path)));
 }
 
 /** The data files whose names start with `stem`. Under other generators, a plain `stem.json` is only an attachment. */
@@ -105,7 +121,10 @@ function hides(rule: SourceData, place: string): boolean {
   const path = rule.text('target.path') ?? '';
   const isForPages = /page|\*/.test(rule.text('target.kind') ?? 'page');
   const isForPlace = path === '' || /[{[?]/.test(path) || matchesPath(path, place.replace(/\.\w+$/, ''));
-  return isForPages && isForPlace && (isHidden(rule) || rule.mappings('params').some(isHidden));
+  const states = [rule, ...rule.mappings('params')].map(inheritedState);
+  return (
+    isForPages && isForPlace && states.some(({ status, visibility }) => status === 'DRAFT' || visibility !== 'PUBLIC')
+  );
 }
 
 function isFile(path: string): boolean {

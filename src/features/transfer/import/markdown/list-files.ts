@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
-import { join, relative, sep } from 'node:path';
+import { basename, join, relative, sep } from 'node:path';
 import { ImportError } from '../import-error.js';
 import { fieldName, SourceData } from '../text/index.js';
 import type { Site } from './site.js';
@@ -65,9 +65,18 @@ function isProject(site: Site): boolean {
 
 function reasonToSkip(site: Site, path: string): string | undefined {
   const isExcluded =
+    isIgnoredByJekyll(site, path) ||
     (site.layout === 'astro' && /(?:^|\/)_[^/]*$/.test(placeOf(site, path))) ||
     site.exclusions.some(({ folder, pattern }) => matchesPath(pattern, placeOf({ base: folder }, path)));
   return isExcluded ? 'The site itself leaves this out' : undefined;
+}
+
+/** Hexo does the same under `_posts`. A folder elsewhere may be a collection. */
+function isIgnoredByJekyll(site: Site, path: string): boolean {
+  const place = placeOf(site, path);
+  if (/(?:^|\/)_(?:posts|drafts)\/(?:.*\/)?[_#~][^/]*$/.test(place)) return true;
+  const isSpecial = site.layout === 'jekyll' && /^[_#~]/.test(basename(path)) && MARKDOWN_FILE.test(path);
+  return isSpecial && !site.config.list('include').some((name) => name === place || name === basename(path));
 }
 
 function reasonToSkipFolder(site: Site, path: string): string | undefined {

@@ -56,6 +56,10 @@ function isDraftFolder(name: string): boolean {
   return /^_?drafts$/i.test(name);
 }
 
+export function isInDraftFolder(site: Site, path: string): boolean {
+  return placeOf(site, dirname(path)).split('/').some(isDraftFolder);
+}
+
 export function isInPostFolder(site: Site, path: string): boolean {
   return placeOf(site, dirname(path))
     .split('/')

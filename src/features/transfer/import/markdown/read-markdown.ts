@@ -5,9 +5,9 @@ import { asFault, ImportError } from '../import-error.js';
 import type { ImportRecord } from '../records.js';
 import { isTimeZone, type ReadOptions } from '../text/index.js';
 import { type Document, readDocument } from './front-matter.js';
-import { inheritanceReader } from './inherited-data.js';
+import { inheritanceReader, isBundleResource } from './inherited-data.js';
 import { type Entry, isInPublicFolder, listFiles, WEB_PAGE } from './list-files.js';
-import { isInPostFolder, readPostPath } from './post-path.js';
+import { isInDraftFolder, isInPostFolder, readPostPath } from './post-path.js';
 import { readPost } from './read-post.js';
 import { describeSite, findSite, type Site } from './site.js';
 
@@ -33,7 +33,9 @@ export async function* readMarkdown(
 
   const hasPostFolder =
     site.layout === 'plain'
-      ? entries.some(({ path, skip }) => skip !== WEB_PAGE && isInPostFolder(site, path))
+      ? entries.some(
+          ({ path, skip }) => skip !== WEB_PAGE && isInPostFolder(site, path) && !isInDraftFolder(site, path),
+        )
       : POST_FOLDERS.some((name) => existsSync(join(site.base, name)));
   const inheritanceOf = inheritanceReader(site, options);
   const zone = options.timeZone ?? site.config.text('timezone');
@@ -52,6 +54,10 @@ export async function* readMarkdown(
       if (reason) yield { type: 'skipped', origin: { file }, reason };
       if (reason || !document) continue;
       const inherited = await inheritanceOf(path);
+      if (isFolder && isBundleResource(inherited, path)) {
+        yield { type: 'skipped', origin: { file }, reason: 'A resource of a page bundle, of which Hugo makes no page' };
+        continue;
+      }
       const postPath = readPostPath(site, path, !isFolder);
       yield* readPost({ file, path: postPath, document, site, hasPostFolder, inherited }, { ...options, timeZone });
     } catch (error) {

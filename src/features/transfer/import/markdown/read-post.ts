@@ -3,9 +3,9 @@ import { slugify } from '../../../../core/slug.js';
 import { takeTitle } from '../../../content/html/index.js';
 import { at } from '../import-error.js';
 import type { ImportRecord, Notice } from '../records.js';
-import { isMapping, isProse, type ReadOptions, readPostState, SourceData } from '../text/index.js';
+import { isMapping, type ReadOptions, readPostState, SourceData, unreadFields } from '../text/index.js';
 import type { Document, Doubt } from './front-matter.js';
-import { computedKeyOf, hidingFlagsOf } from './hiding.js';
+import { computedKeyOf, hasNoPage } from './hiding.js';
 import type { InheritedData } from './inherited-data.js';
 import { matchesPath } from './list-files.js';
 import { convertMdx } from './mdx.js';
@@ -14,6 +14,8 @@ import { describePost } from './post-fields.js';
 import { kindOf, type PostPath } from './post-path.js';
 import type { Site } from './site.js';
 import { expandTemplates, type PlainMarkdown } from './templates.js';
+
+const JEKYLL_POST = /\/\d{2,4}-\d\d?-\d\d?-[^/]*$/;
 
 export interface PostFile {
   /** As the user would write it, for messages. */
@@ -37,14 +39,15 @@ export function* readPost(source: PostFile, options: ReadOptions): Iterable<Impo
   const { text, warnings, isDraft } = plainMarkdownOf(source, fields);
   for (const { reason, detail } of warnings) yield warning(reason, detail.slice(0, 200).replace(/\s+/g, ' '));
 
+  const isUndated = site.generator === 'jekyll' && path.folders.includes('_posts') && !JEKYLL_POST.test(path.place);
+  if (isUndated) yield warning('Jekyll ignores a post with no date in its name, so kept as a draft');
+  const isHidden = doubts.length > 0 || isDraft || isUndated || path.isInDrafts;
+
   const dates = readPostDates(document, fields, path.day, options);
   const { notices, ...state } = readPostState(
     {
-      status: fields.keyword('status'),
-      visibility: fields.keyword('visibility', 'access'),
-      isHidden: doubts.length > 0 || isDraft || path.isInDrafts || inherited.isInHiddenSection || dates.isHidden,
-      hidingFlags: hidingFlagsOf(fields),
-      isGated: fields.keyword('password') !== undefined || ['protected', 'membersonly'].some((key) => fields.flag(key)),
+      fields,
+      isHidden: isHidden || hasNoPage(fields) || inherited.isInHiddenSection || dates.isHidden,
       publishedAt: dates.publishedAt,
     },
     origin,
@@ -77,8 +80,8 @@ export function* readPost(source: PostFile, options: ReadOptions): Iterable<Impo
 
   const own = new SourceData(document.data);
   const stated = [own.get('extra'), own.get('params'), document.data].filter(isMapping).flatMap(Object.entries);
-  const unread = stated.filter(([key, value]) => !own.wasRead(key) && !fields.wasRead(key) && isProse(value));
-  if (unread.length > 0) yield warning('Text in the front matter was not read', unread.map(([key]) => key).join(', '));
+  const unread = stated.filter(([key]) => !own.wasRead(key) && !fields.wasRead(key));
+  yield* unreadFields(unread, 'the front matter', origin);
 }
 
 /** A post's own front matter over what it inherits. Only tags add up. */

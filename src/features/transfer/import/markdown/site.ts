@@ -27,6 +27,8 @@ interface Layout {
 }
 
 export interface Site extends Layout {
+  /** Set where the site's own files prove it, since other generators share these two layouts. */
+  generator: 'jekyll' | 'hugo' | undefined;
   /** Eleventy has no layout of its own, and is known by its configuration. */
   eleventyRoot: string | undefined;
   /** Whether `posts/posts.json` speaks for the posts beside it. */
@@ -47,6 +49,7 @@ export async function findSite(folder: string, options: ReadOptions): Promise<Si
     [...CONFIG_FILES, ...ASTRO_CONFIG_FILES].some((name) => existsSync(join(layout.root, name)));
   return {
     ...layout,
+    generator: eleventyRoot === undefined ? await findGenerator(layout, options) : undefined,
     eleventyRoot,
     mayHaveDataFiles: eleventyRoot !== undefined || !hasOtherGenerator,
     exclusions: [...configuredExclusions(layout), ...(await readIgnoreFile(eleventyRoot ?? layout.root, options))],
@@ -57,7 +60,7 @@ async function findLayout(folder: string, options: ReadOptions): Promise<Layout>
   for (let root = folder; ; root = dirname(root)) {
     const steps = relative(root, folder).split(sep);
     const isCandidate = root === folder || /^(?:content|src|_posts|_drafts|_pages)$/.test(steps[0] ?? '');
-    const site = isCandidate ? await readSite(root, options) : undefined;
+    const site = isCandidate ? await readSite(root, root !== folder, options) : undefined;
     if (site && (root === folder || holds(site, folder))) return site;
     if (root === dirname(root)) return plainSite(folder, await readConfig(folder, options));
   }
@@ -78,6 +81,16 @@ export function describeSite({ config }: Site): SiteRecord | undefined {
     navigation: menuIn(config.get('menus.main') ?? config.get('menu.main')),
     footerNavigation: menuIn(config.get('menus.footer') ?? config.get('menu.footer')),
   };
+}
+
+async function findGenerator({ layout, root }: Layout, options: ReadOptions): Promise<Site['generator']> {
+  const name = CONFIG_FILES.find((candidate) => existsSync(join(root, candidate)));
+  if (layout === 'jekyll') return name?.startsWith('_config') ? 'jekyll' : undefined;
+  if (layout !== 'hugo') return undefined;
+  if (name?.includes('hugo') || existsSync(join(root, 'archetypes'))) return 'hugo';
+  if (!name?.startsWith('config')) return undefined;
+  const isZola = /^\s*base_url\b/m.test(await readText(join(root, name), options, MAX_FRONT_MATTER_LENGTH));
+  return isZola ? undefined : 'hugo';
 }
 
 function findEleventyRoot(folder: string): string | undefined {
@@ -112,7 +125,7 @@ function plainSite(root: string, config: SourceData): Layout {
   return { layout: 'plain', root, base: root, sources: [root], config };
 }
 
-async function readSite(root: string, options: ReadOptions): Promise<Layout | undefined> {
+async function readSite(root: string, isAbove: boolean, options: ReadOptions): Promise<Layout | undefined> {
   const has = (...names: string[]): boolean => names.some((name) => existsSync(join(root, name)));
   const site = async (layout: Site['layout'], base: string, sources = [base]): Promise<Layout> => ({
     layout,
@@ -123,7 +136,8 @@ async function readSite(root: string, options: ReadOptions): Promise<Layout | un
   });
 
   if (has(...ASTRO_CONFIG_FILES)) return site('astro', 'src', ['src/content', 'src/data', 'src/pages']);
-  if (has('_posts', '_drafts')) return site('jekyll', '.');
+  // Any folder of posts may keep its drafts so.
+  if (has('_posts') || (has('_drafts') && (isAbove || has(...CONFIG_FILES)))) return site('jekyll', '.');
   if (has('content') && has(...CONFIG_FILES, 'themes', 'archetypes', 'layouts', 'package.json')) {
     return site('hugo', 'content');
   }

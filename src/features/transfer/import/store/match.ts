@@ -28,7 +28,7 @@ export interface Match {
   existing: Existing | undefined;
   /** The slug that it will have. */
   slug: string;
-  /** It is new, and has the body of a post that was hidden or deleted here. */
+  /** It is new, and has the body, title or date of a post that was hidden or deleted here. */
   hasHiddenTwin?: boolean;
 }
 

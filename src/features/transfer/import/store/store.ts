@@ -9,7 +9,7 @@ import { assignSlugs } from './assign-slugs.js';
 import { claimPublication } from './claim-publication.js';
 import type { StoreContext } from './context.js';
 import { describePublication, type PublicationVersion } from './describe-publication.js';
-import { markHiddenTwins } from './hidden-twins.js';
+import { findDeparted, markHiddenTwins, reportStillPublished } from './hidden-twins.js';
 import { digest } from './keys.js';
 import { bySource, type Existing, earlierSource, loadExisting, matchPosts } from './match.js';
 import { type Staged, stage, unstage } from './stage.js';
@@ -105,10 +105,12 @@ async function storeContent(
   }
   const isForced = context.restore || context.overwrite;
   assignSlugs(matches, existing.values(), isForced);
-  if (!isForced) await markHiddenTwins(context, matches, existing.values(), source);
+  const departed = context.restore ? [] : findDeparted(matches, existing.values(), source);
+  if (!isForced) await markHiddenTwins(context, matches, departed);
   await tags.save(source, origin);
   await authors.save(source, origin);
   await writePosts({ ...context, tags, authors }, matches);
+  reportStillPublished(context, departed, origin);
   const sources = [...bySource(existing).keys()];
   const isAlone = sources.every((other) => other === source);
   return describePublication(context, staged.site, { key: source, origin, isAlone, isNew: !sources.includes(source) });

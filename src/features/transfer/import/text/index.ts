@@ -5,8 +5,17 @@ export { lastSegment, menuIn } from './links.js';
 
 export { element, figure, guessBody, link } from './markup.js';
 export { parseDate, requireDate } from './parse-date.js';
-export { linesOfItems, MAX_JSON_LENGTH, parseEmbeddedJson, parseJson } from './parse-json.js';
-export { isRestrictingTag, type PostState, RESTRICTED_PART, readPostState } from './post-state.js';
+export { keysOfObjects, linesOfItems, MAX_JSON_LENGTH, parseEmbeddedJson, parseJson } from './parse-json.js';
+export {
+  findRepeatedKey,
+  isLeftUnpublished,
+  isRestrictingTag,
+  type PostState,
+  RESTRICTED_PART,
+  readPostState,
+  STATE_KEYS,
+  unreadFields,
+} from './post-state.js';
 export { DATE_ORDERS, type DateOrder, type ReadOptions } from './read-options.js';
 export { fieldName, isClearYes, isMapping, isProse, isYes, SourceData, textOf } from './source-data.js';
 export { isTimeZone } from './time-zone.js';

@@ -54,6 +54,23 @@ export function linesOfItems(text: string, start: number): number[] {
   return lines;
 }
 
+/** The plain keys of an object, or of each object in a list. `JSON.parse` does not tell of one that is repeated. */
+export function keysOfObjects(text: string): string[][] {
+  const level = /^\s*\[/.test(text) ? 2 : 1;
+  const objects: string[][] = [];
+  let from = 0;
+  findBracket(text, 0, (at, depth, opens) => {
+    if (opens && depth === level) objects.push([]);
+    if (depth === level + (opens ? 1 : -1)) {
+      for (const [, key = ''] of text.slice(from, at).matchAll(/(?<!\\)"([\w -]{1,40})"\s*:/g))
+        objects.at(-1)?.push(key);
+    }
+    if (depth === level) from = at;
+    return false;
+  });
+  return objects;
+}
+
 function findExcessDepth(text: string): number {
   return findBracket(text, 0, (_at, depth) => depth > MAX_JSON_DEPTH);
 }

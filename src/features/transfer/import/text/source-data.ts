@@ -1,5 +1,8 @@
-const NO = /^(?:false|no|off|n|f|0+|falsch|faux|falso)$/i;
-const YES = /^(?:true|yes|on|y|t|x|[1-9]\d*|wahr|vrai|verdadero|vero)$/i;
+// With the words that spreadsheets write for TRUE and FALSE in their own language.
+const NO =
+  /^(?:false|no|off|n|f|0+|falsch|nein|faux|non|falso|não|onwaar|nee|falskt?|usann|ne[ij]|epätosi|fałsz|nie|nepravda|hamis|yanl[ıi]ş|ложь|нет|否|いいえ)$/i;
+const YES =
+  /^(?:true|yes|on|y|t|x|[1-9]\d*|wahr|ja|vrai|oui|verdadei?ro|vero|s[iíì]|sim|waar|san[dnt]|tosi|pra[vw]da|tak|igaz|doğru|истина|да|是|はい)$/i;
 
 /** A key without what people vary: `Published At`, `published_at` and `publishedAt` are one name. */
 export function fieldName(key: string): string {
