@@ -3,12 +3,11 @@ import { createServer, type RequestListener, type Server, type ServerResponse } 
 import { type AddressInfo, Server as NetServer, type Socket } from 'node:net';
 import type { Platform } from '../platform/platform.js';
 import { StartupError } from '../platform/startup-error.js';
+import { DRAIN_TIMEOUT_MS } from './in-flight.js';
 import { httpSettings } from './settings/http.js';
 import { createTlsServer } from './tls.js';
 import { upgradeHandler, WebSocketOnlyUpgrades } from './upgrade.js';
 
-/** How long requests in flight get to finish at shutdown. */
-const DRAIN_TIMEOUT_MS = 10_000;
 /** A connection that looks idle may have a request on its way, which closing it at once would drop. */
 const IDLE_GRACE_MS = 150;
 

@@ -1,9 +1,8 @@
 import { Logger, runMigrations } from 'graphile-worker';
 import pg from 'pg';
-import { createSchema } from '../postgres/create-schema.js';
 import { hasTable } from '../postgres/history.js';
 import type { LockedSession } from '../postgres/migration-lock.js';
-import { jobsSchemaOf } from '../postgres/schema-names.js';
+import { createSchema, jobsSchemaOf } from '../postgres/schema-names.js';
 import { messageOf, StartupError } from '../startup-error.js';
 
 // graphile-worker is pinned: we name its private tables, make its table of migrations, and mute one of its notices.

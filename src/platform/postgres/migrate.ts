@@ -4,11 +4,10 @@ import { fileURLToPath } from 'node:url';
 import pg from 'pg';
 import { createJobsSchema, migrateJobs } from '../jobs/schema.js';
 import { codeOf, messageOf, StartupError } from '../startup-error.js';
-import { createSchema } from './create-schema.js';
 import { type FeatureMigrations, migrateFeatures } from './feature-migrations.js';
 import { CREATE_HISTORY, checkApplied, type Migration, readHistory, recordApplied } from './history.js';
 import { type LockedSession, type LockOptions, withMigrationLock } from './migration-lock.js';
-import { searchPathOf } from './schema-names.js';
+import { createSchema, searchPathOf } from './schema-names.js';
 import { refuseUnfinishedRestore } from './unfinished-restore.js';
 
 const MIGRATIONS = fileURLToPath(new URL('../../../prisma/migrations', import.meta.url));

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import pg from 'pg';
 
-// What is named after Catchword's schema. Under `public` the names are those that every release has used.
+// Catchword's schema, and what is named after it. Under `public` the names are those that every release has used.
 
 export const DEFAULT_SCHEMA = 'public';
 
@@ -20,4 +20,10 @@ export function channelOf(schema: string): string {
   return schema === DEFAULT_SCHEMA
     ? 'catchword'
     : `catchword_${createHash('sha256').update(schema).digest('hex').slice(0, 16)}`;
+}
+
+/** `IF NOT EXISTS` would need the right to create schemas, even where the database's owner has made this one. */
+export async function createSchema(client: pg.Client, schema: string): Promise<void> {
+  const { rowCount } = await client.query('SELECT FROM pg_namespace WHERE nspname = $1', [schema]);
+  if (rowCount === 0) await client.query(`CREATE SCHEMA ${pg.escapeIdentifier(schema)}`);
 }

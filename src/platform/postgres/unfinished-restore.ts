@@ -1,8 +1,8 @@
 import pg from 'pg';
 import { StartupError } from '../startup-error.js';
-import { createSchema } from './create-schema.js';
 import { hasTable } from './history.js';
 import type { LockedSession } from './migration-lock.js';
+import { createSchema } from './schema-names.js';
 
 /** An empty table that exists from the start of a restore until its rows are committed. */
 export const RESTORE_MARK = 'unfinished_restore';

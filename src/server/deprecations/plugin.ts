@@ -9,9 +9,15 @@ import {
 } from 'graphql';
 import type { RequestContext } from '../../graphql/context.js';
 import type { Plugin } from '../phases.js';
-import { announceDeprecations } from './announce.js';
 import { type Catalogue, catalogueOf, type Deprecation } from './catalogue.js';
 import { type Meet, walkOperation, walkValue } from './usage.js';
+
+declare module '../../graphql/context.js' {
+  interface RequestContext {
+    /** What the operation used that is deprecated. It is logged and counted when the request ends. */
+    deprecations?: readonly Deprecation[];
+  }
+}
 
 interface Usage {
   written: Deprecation[];
@@ -63,4 +69,13 @@ export function useDeprecations(): Plugin {
     onExecute: announce,
     onSubscribe: announce,
   };
+}
+
+/** Sets `Deprecation` (RFC 9745) and `Sunset` (RFC 8594) to the earliest dates, by which the caller must act. */
+export function announceDeprecations(context: RequestContext, used: readonly Deprecation[]): void {
+  if (used.length === 0) return;
+  context.deprecations = used;
+  context.res.setHeader('Deprecation', `@${Math.min(...used.map(({ since }) => since.getTime())) / 1000}`);
+  const sunsets = used.flatMap(({ sunset }) => sunset?.getTime() ?? []);
+  if (sunsets.length > 0) context.res.setHeader('Sunset', new Date(Math.min(...sunsets)).toUTCString());
 }

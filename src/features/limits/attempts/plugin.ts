@@ -3,7 +3,7 @@ import { CatchwordError } from '../../../core/errors.js';
 import type { Platform } from '../../../platform/platform.js';
 import { hasCode } from '../../../server/errors/public-error.js';
 import type { Plugin } from '../../../server/phases.js';
-import type { Field } from '../cost/arguments.js';
+import type { SchemaField } from '../cost/arguments.js';
 import { limitStore } from '../stores/index.js';
 import type { Attempt } from '../stores/store.js';
 import { type LimitedContext, reserveAttempt, useLimiter } from './limiter.js';
@@ -20,9 +20,10 @@ export function useSensitiveFields(platform: Platform): Plugin {
   return {
     ...useLimiter(platform),
     onSchemaChange({ schema }) {
-      for (const field of Object.values<Field>(schema.getMutationType()?.getFields() ?? {})) {
+      for (const field of Object.values<SchemaField>(schema.getMutationType()?.getFields() ?? {})) {
         const rules = rateLimitsOf(field);
-        if (rules.length > 0) field.resolve = limited(field.resolve ?? defaultFieldResolver, rules) as Field['resolve'];
+        if (rules.length > 0)
+          field.resolve = limited(field.resolve ?? defaultFieldResolver, rules) as SchemaField['resolve'];
       }
     },
     onResultProcess({ result, setResult }) {

@@ -5,7 +5,7 @@ import { traitsOf } from '../../../graphql/mutation.js';
 import type { Adjustable } from '../../../platform/config/setting.js';
 import type { MaybePromise } from '../../../platform/maybe-promise.js';
 import { callerOf } from '../caller.js';
-import type { Field } from '../cost/arguments.js';
+import type { SchemaField } from '../cost/arguments.js';
 
 export type Input = Readonly<Record<string, unknown>>;
 
@@ -47,7 +47,7 @@ export const WRONG_PASSWORDS = limitFailures('wrong passwords from this caller',
 export const WRONG_CODES = limitFailures('wrong codes from this caller', 20);
 
 /** A mutation that takes a token, a password or a code has a limit even if it declares none. */
-export function rateLimitsOf(mutation: Field): RateLimit[] {
+export function rateLimitsOf(mutation: SchemaField): RateLimit[] {
   const takes = (secret: RegExp): boolean => inputNamesOf(mutation).some((name) => secret.test(name));
   const declared = traitsOf(mutation).rateLimits;
   if (declared) return declared;
@@ -56,7 +56,7 @@ export function rateLimitsOf(mutation: Field): RateLimit[] {
   return takes(/^code$/) ? [WRONG_CODES] : [];
 }
 
-function inputNamesOf({ args }: Field): string[] {
+function inputNamesOf({ args }: SchemaField): string[] {
   return args.flatMap(({ name, type }) => {
     const input = getNamedType(type);
     return isInputObjectType(input) ? Object.keys(input.getFields()) : [name];

@@ -21,7 +21,7 @@ declare module '../../../graphql/mutation.js' {
 }
 
 export type Variables = Readonly<Record<string, unknown>>;
-export type Field = GraphQLField<unknown, unknown>;
+export type SchemaField = GraphQLField<unknown, unknown>;
 type Reader = (variables: Variables) => unknown;
 
 /** How the arguments of a list decide its price. */
@@ -31,7 +31,7 @@ export interface Sizing {
   surcharge(variables: Variables, size: number): number;
 }
 
-export function connectionSizing(field: Field, node: FieldNode, operation: OperationDefinitionNode): Sizing {
+export function connectionSizing(field: SchemaField, node: FieldNode, operation: OperationDefinitionNode): Sizing {
   const read = (...path: string[]): Reader => argumentReader(node, path, operation);
   const [first, last, offset, page] = [read('first'), read('last'), read('offset'), read('page')];
   const searches = field.args.flatMap(({ name, type }) => {
@@ -51,7 +51,7 @@ export function connectionSizing(field: Field, node: FieldNode, operation: Opera
 }
 
 /** For a list that gives one item for each in a list argument, as `nodes(ids)` does. Null for any other. */
-export function lookupSizing(field: Field, node: FieldNode, operation: OperationDefinitionNode): Sizing | null {
+export function lookupSizing(field: SchemaField, node: FieldNode, operation: OperationDefinitionNode): Sizing | null {
   const argument = field.args.find(({ type }) => isListType(getNullableType(type)));
   if (!argument) return null;
   const read = argumentReader(node, [argument.name], operation);
@@ -65,7 +65,11 @@ export function lookupSizing(field: Field, node: FieldNode, operation: Operation
 }
 
 /** For a mutation that renders a text of its input. Null for any other field. */
-export function renderingSizing(field: Field, node: FieldNode, operation: OperationDefinitionNode): Sizing | null {
+export function renderingSizing(
+  field: SchemaField,
+  node: FieldNode,
+  operation: OperationDefinitionNode,
+): Sizing | null {
   const rendered = traitsOf(field).renders;
   if (!rendered) return null;
   const read = argumentReader(node, ['input', rendered.field], operation);

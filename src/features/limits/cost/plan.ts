@@ -20,9 +20,9 @@ import {
 import { type Fragments, fragmentsOf } from '../shape/shape.js';
 import {
   connectionSizing,
-  type Field,
   lookupSizing,
   renderingSizing,
+  type SchemaField,
   type Sizing,
   type Variables,
 } from './arguments.js';
@@ -56,13 +56,13 @@ export function planCost(schema: GraphQLSchema, document: DocumentNode, operatio
 /** One place in the answer. Execution merges the fields that share it, so they are paid for once. */
 interface Selected {
   parent: GraphQLNamedType;
-  field: Field;
+  field: SchemaField;
   node: FieldNode;
   below: SelectionSetNode[];
 }
 
 const emptyPlan = (): CostPlan => ({ once: 0, perParent: 0, lists: [] });
-const isList = ({ type }: Field): boolean => isListType(getNullableType(type));
+const isList = ({ type }: SchemaField): boolean => isListType(getNullableType(type));
 const isConnection = (type: GraphQLNamedType): boolean => isObjectType(type) && 'pageInfo' in type.getFields();
 const isEdge = (type: GraphQLNamedType): boolean =>
   isObjectType(type) && 'cursor' in type.getFields() && 'node' in type.getFields();
@@ -149,7 +149,7 @@ class Planner {
     for (const child of this.collect(below, getNamedType(field.type))) this.add(child, plan, scale);
   }
 
-  private introspectionSize(field: Field): number {
+  private introspectionSize(field: SchemaField): number {
     if (field.name === 'types') return Object.keys(this.schema.getTypeMap()).length;
     // Only lists and non-null types wrap another, so the long chain that clients ask for soon ends in null.
     if (field.name === 'ofType') return 0.5;
@@ -157,7 +157,7 @@ class Planner {
   }
 }
 
-function fieldOf(parent: GraphQLNamedType, name: string): Field | undefined {
+function fieldOf(parent: GraphQLNamedType, name: string): SchemaField | undefined {
   const own = isObjectType(parent) || isInterfaceType(parent) ? parent.getFields()[name] : undefined;
   return own ?? [TypeNameMetaFieldDef, SchemaMetaFieldDef, TypeMetaFieldDef].find((field) => field.name === name);
 }

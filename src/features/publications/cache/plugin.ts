@@ -7,7 +7,7 @@ import { andThen } from '../../../platform/maybe-promise.js';
 import { metrics } from '../../../platform/metrics.js';
 import type { Platform } from '../../../platform/platform.js';
 import { SerializedData } from '../../../server/answers/serialized-data.js';
-import { announceDeprecations } from '../../../server/deprecations/announce.js';
+import { announceDeprecations } from '../../../server/deprecations/plugin.js';
 import type { Plugin } from '../../../server/phases.js';
 import { AnswerMeter } from '../../limits/answers/answer-meter.js';
 import { chargeBudget } from '../../limits/budgets/charge.js';
