@@ -3,8 +3,11 @@ import { registryOf } from '../src/app/project.js';
 import { UNCHUNKED_SHARE } from '../src/features/limits/answers/answer-meter.js';
 import { LARGEST_ANSWERS_HELD } from '../src/features/limits/answers/held-bytes.js';
 import { INVALID_TOKENS, type RateLimit, WRONG_CODES, WRONG_PASSWORDS } from '../src/features/limits/attempts/rules.js';
+import { LARGE_BODY_BYTES } from '../src/features/limits/load/bodies.js';
 import { limitSettings } from '../src/features/limits/settings.js';
 import { LIMITS } from '../src/features/limits/shape/limits.js';
+import { transportSettings } from '../src/features/transports/settings.js';
+import { TRAFFIC } from '../src/features/transports/websockets/connection.js';
 import { traitsOf } from '../src/graphql/mutation.js';
 import { type Adjustable, resolveNumber } from '../src/platform/config/setting.js';
 import { buildSchema } from '../src/server/request-handler.js';
@@ -26,6 +29,7 @@ function sizeRows(): string[][] {
   return [
     row('`body`', ref('maxBodyBytes'), 'bytes'),
     ...Object.entries(LIMITS).map(([name, { maximum, counted }]) => row(code(name), maximum, counted)),
+    row('`batch`', transportSettings.ref('maxBatchOperations'), 'operations'),
     row('`cost`', ref('maxCost'), 'points for one operation'),
     row('`answer`', ref('maxAnswerBytes'), 'bytes in the response to a query'),
     row('`answer`', ref('maxAnswerBytes'), 'bytes for a mutation, or a result in an event stream', UNCHUNKED_SHARE),
@@ -63,6 +67,17 @@ function loadRows(): string[][] {
   ];
 }
 
+function webSocketRows(): string[][] {
+  const window = `on one socket in ${TRAFFIC.windowMs / 1000} s`;
+  return [
+    row('Open sockets', transportSettings.ref('maxWebSockets'), 'in one process'),
+    row('Open sockets', transportSettings.ref('webSocketsPerCaller'), 'in one process for one caller'),
+    row('One message', LARGE_BODY_BYTES, 'bytes'),
+    row('Traffic from the client', TRAFFIC.messages, `messages ${window}`),
+    row('Traffic from the client', TRAFFIC.bytes, `bytes ${window}`),
+  ];
+}
+
 function capRows(): string[][] {
   return CAPS.map(({ name, max, holder, counted, code: refusal }) =>
     row(code(name), max, `${counted}, ${holder.replace(/^\w+/, 'per')}${refusal ? ` (${code(refusal)})` : ''}`),
@@ -71,5 +86,7 @@ function capRows(): string[][] {
 
 /** Every limit at its default, in the order of the page's sections. */
 export function limitTables(): string[] {
-  return [sizeRows(), rateRows(), loadRows(), capRows()].map((rows) => table(['Limit', 'Allows', 'Setting'], rows));
+  return [sizeRows(), rateRows(), loadRows(), webSocketRows(), capRows()].map((rows) =>
+    table(['Limit', 'Allows', 'Setting'], rows),
+  );
 }

@@ -5,6 +5,7 @@ export { Command } from 'commander';
 export { z } from 'zod';
 
 export { type Config, loadConfig } from './app/config.js';
+export { type App, type AppOptions, createApp } from './app/create-app.js';
 export { createServer, type Server, type ServerOptions } from './app/create-server.js';
 export { defineProject, type Project } from './app/project.js';
 export { actionRecorded, recordAction } from './core/actions.js';
@@ -59,5 +60,6 @@ export { and, FALSE, or, raw, type Sql, sql, TRUE } from './platform/postgres/sq
 export { defineService } from './platform/services.js';
 export type { Authenticator, Grant } from './server/authenticator.js';
 export { type Cli, defineFeature, type Feature } from './server/feature.js';
+export type { CallOptions, Operation } from './server/host/calls.js';
 export { inPhase, type Phase, type Plugin } from './server/phases.js';
 export type { Route } from './server/routes.js';

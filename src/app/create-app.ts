@@ -8,6 +8,7 @@ import { createHostHandler } from '../server/host/handler.js';
 import { inFlight } from '../server/in-flight.js';
 import { shutdown } from '../server/request-context.js';
 import { appSchema } from '../server/request-handler.js';
+import { type UpgradeListener, upgradeHandler } from '../server/upgrade.js';
 import type { Config } from './config.js';
 import type { Project } from './project.js';
 import { openProject } from './project.js';
@@ -15,6 +16,8 @@ import { openProject } from './project.js';
 export interface App {
   /** For Node's HTTP server, Express or Fastify. */
   readonly handler: RequestListener;
+  /** For that server's `upgrade` event, which is how WebSockets arrive. */
+  readonly upgrade: UpgradeListener;
   /** For a framework whose routes take a `Request`. */
   fetch(request: Request, options?: CallOptions): Promise<Response>;
   /** Runs a query or a mutation under every guard that one sent over HTTP meets. A refusal is in `errors`. */
@@ -65,6 +68,7 @@ export function runApp(platform: Platform, drainListener?: () => Promise<void>):
 
   return {
     handler,
+    upgrade: upgradeHandler(handler),
     fetch: (request, options) => fetchInProcess(platform, request, options),
     execute: (operation) => executeInProcess(platform, operation),
     schema: appSchema(platform),

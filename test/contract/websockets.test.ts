@@ -352,6 +352,17 @@ describe('the handshake', () => {
     expect(await open(urlOf(server), {}, 'graphql-ws')).toBe('400 BAD_REQUEST');
   });
 
+  it('is taken under the path of the public URL, whether or not a proxy strips it', async () => {
+    const mounted = await sameDatabase({ CATCHWORD_PUBLIC_URL: 'http://site.example/cms' });
+    expect(mounted.url).toBe(`${mounted.origin}/cms/graphql`);
+    const { email, headers } = await seedUser(mounted);
+    for (const url of [mounted.url, `${mounted.origin}/graphql`]) {
+      expect(await connect({ ...mounted, url }, { params: headers }).ask(VIEWER)).toMatchObject({
+        data: { viewer: { email } },
+      });
+    }
+  });
+
   it('lets any page in under the wildcard, without its cookies', async () => {
     const [user, anyPage] = [await seedUser(server), await sameDatabase({ CATCHWORD_CORS_ORIGINS: '*' })];
     const headers = { ...cookieOf(user), Origin: FOREIGN };

@@ -9,7 +9,7 @@ const folder = useFolder();
 const manifest = JSON.parse(readFileSync(join(CHECKOUT, 'package.json'), 'utf8'));
 const TITLES = 'query ($slug: String!) { publication(slug: $slug) { posts(first: 100) { nodes { title } } } }';
 
-const EMBEDDING = `import { createServer, loadConfig, type Server } from 'catchword';
+const EMBEDDING = `import { type App, createApp, createServer, loadConfig, type Server } from 'catchword';
 
 const server: Server = await createServer(loadConfig({ PORT: '0', CATCHWORD_LOG_LEVEL: 'silent' }));
 // @ts-expect-error It would compile if the types had decayed to any.
@@ -17,7 +17,10 @@ const wrong: number = server.url;
 const users: number = await server.platform.db.prisma.user.count();
 const { status } = await fetch(new URL('/health/ready', server.url));
 await server.close();
-console.log(status, users);
+const app: App = await createApp(loadConfig({ CATCHWORD_LOG_LEVEL: 'silent' }));
+const { data } = await app.execute<{ __typename: string }>({ query: '{ __typename }' });
+await app.close();
+console.log(status, users, data?.__typename);
 `;
 
 function once<Result>(make: () => Promise<Result>): () => Promise<Result> {
@@ -85,12 +88,16 @@ it.concurrent('works from the tarball with --ignore-scripts, and on Node 24 once
   await expectToWork(project, path);
 });
 
-it.concurrent('exports createServer with its types', async () => {
+it.concurrent('exports createServer and createApp with their types', async () => {
   const project = await installed();
   writeFileSync(join(project, 'embed.ts'), EMBEDDING);
   const flags = '--strict --module nodenext --target es2023 --types node --skipLibCheck false'.split(' ');
   await run(project, join(CHECKOUT, 'node_modules/.bin/tsc'), ...flags, 'embed.ts');
-  expect(await runCli([], { script: 'embed.js', cwd: project })).toEqual({ code: 0, stdout: '200 0\n', stderr: '' });
+  expect(await runCli([], { script: 'embed.js', cwd: project })).toEqual({
+    code: 0,
+    stdout: '200 0 Query\n',
+    stderr: '',
+  });
 });
 
 it.concurrent('gets a feature and a plugin by following docs/guides/extending.md', async () => {

@@ -50,7 +50,7 @@ export type PostCreateInput = {
   excerpt?: string | null | undefined;
   /** Post or page. By default `POST`. */
   kind?: PostKind | null | undefined;
-  /** The body, in CommonMark: at most 1000000 characters. */
+  /** The body, in CommonMark: at most 1,000,000 characters. */
   markdown: string;
   /** Whether search engines should leave it out. By default false. */
   noIndex?: boolean | null | undefined;

@@ -14,7 +14,7 @@ const CLOSING_MS = 6000;
 const MAX_UNSENT_BYTES = 100_000;
 const MAX_REASON_LENGTH = 123;
 /** Pings and the like cost no points, so all that a client sends has a bound of its own. */
-const TRAFFIC = { windowMs: 10_000, messages: 2000, bytes: 2_000_000 };
+export const TRAFFIC = { windowMs: 10_000, messages: 2000, bytes: 2_000_000 };
 
 /** One open WebSocket: its heartbeat, the bound on what it sends, and its orderly end. */
 export class Connection {

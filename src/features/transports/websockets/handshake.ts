@@ -20,7 +20,7 @@ export function useWebSocketHandshake(platform: Platform): Plugin {
   async function upgrade(context: RequestContext): Promise<void> {
     const { req, res } = context;
     if (pathOf(context) !== GRAPHQL_PATH) {
-      throw new CatchwordError('NOT_FOUND', `No such route. WebSockets are at ${GRAPHQL_PATH}.`);
+      throw new CatchwordError('NOT_FOUND', `No such route. WebSockets are at ${context.basePath}${GRAPHQL_PATH}.`);
     }
     await chargeBudget(context, PRICES.request);
     if (!asksForWebSocket(req)) throw new CatchwordError('BAD_REQUEST', 'Only a GET can upgrade, to a WebSocket.');
