@@ -3,6 +3,9 @@ import { defineConfig } from 'vitest/config';
 /** It spies on an export of a module that all others share. */
 const ISOLATED = ['test/limits/documents.test.ts'];
 
+/** For `npm run test:slow`: files that mostly drive a browser, or create and crash database clusters. */
+export const SLOW = 'test/**/*.slow.test.ts';
+
 export const common = {
   // Generous, because tests start real processes and must hold on a busy machine.
   testTimeout: 60_000,
@@ -12,12 +15,17 @@ export const common = {
   alias: [{ find: /^graphql$/, replacement: 'graphql/index.js' }],
 };
 
+export const wholeRun = {
+  globalSetup: 'test/support/global-setup.ts',
+  reporters: ['default', './test/support/skip-reporter.ts'],
+  // On two cores, a third worker fills the time that the others wait for timers and the database.
+  maxWorkers: 3,
+  silent: 'passed-only' as const,
+};
+
 export default defineConfig({
   test: {
-    globalSetup: 'test/support/global-setup.ts',
-    reporters: ['default', './test/support/skip-reporter.ts'],
-    maxWorkers: 2,
-    silent: 'passed-only',
+    ...wholeRun,
     projects: [
       // Loading the server anew for each file would take a third of the run.
       {
@@ -25,7 +33,7 @@ export default defineConfig({
           ...common,
           name: 'shared',
           include: ['test/**/*.test.ts'],
-          exclude: [...ISOLATED, 'test/package/**', 'test/rented/**'],
+          exclude: [...ISOLATED, SLOW, 'test/package/**', 'test/rented/**'],
           isolate: false,
         },
       },

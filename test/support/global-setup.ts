@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { readdirSync, statSync } from 'node:fs';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -14,16 +15,27 @@ declare module 'vitest' {
   }
 }
 
-/** The tests of the CLI run dist/. */
+function run(command: string): void {
+  const { status, stdout, stderr } = spawnSync(command, { shell: true, encoding: 'utf8' });
+  if (status !== 0) throw new Error(`${command} failed:\n${stdout}${stderr}`);
+}
+
+const changedAt = (path: string) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
+/** The tests of the CLI run dist/. This writes the same JavaScript as `npm run build`, in a fraction of its time. */
 export function build(): void {
-  const { status, stdout, stderr } = spawnSync('npm run build', { shell: true, encoding: 'utf8' });
-  if (status !== 0) throw new Error(`The build failed:\n${stdout}${stderr}`);
+  const models = readdirSync('prisma/models').map((name) => join('prisma/models', name));
+  const sources = ['prisma/schema.prisma', 'prisma/models', ...models];
+  const generatedAt = changedAt('src/generated/prisma/client.ts');
+  if (sources.some((path) => changedAt(path) > generatedAt)) run('node scripts/generate-client.mjs');
+  run('npx tsc -p tsconfig.build.json --noCheck --declaration false');
 }
 
 /** Makes the migrated database that `createDatabase` copies, and tells the tests where the server is. */
 export async function providePostgres(project: TestProject, url: string): Promise<void> {
   const client = await connect(url);
-  await client.query('ALTER SYSTEM SET fsync = off');
+  // No test crashes this server.
+  for (const setting of ['fsync', 'full_page_writes']) await client.query(`ALTER SYSTEM SET ${setting} = off`);
   await client.query('SELECT pg_reload_conf()');
   await client.query('CREATE DATABASE migrated');
   await client.end();
