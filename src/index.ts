@@ -1,5 +1,10 @@
 // Every name here is a promise to users, and docs/guides/extending.md lists it. Add with care, and remove nothing.
 
+// These add to the builder's types. A declaration file drops the imports that would bring them to a project.
+export type {} from '@pothos/plugin-relay';
+export type {} from '@pothos/plugin-scope-auth';
+export type {} from '@pothos/plugin-zod';
+
 // The package's own copies, so that a project need not match their versions.
 export { Command } from 'commander';
 export { z } from 'zod';
@@ -37,6 +42,7 @@ export { authorizeNew } from './features/publications/authorize-new.js';
 export { publicationDeleting } from './features/publications/change.js';
 export { publicationCreated } from './features/publications/create.js';
 export { publications } from './features/publications/entity.js';
+export type {} from './graphql/added-fields.js';
 export type { Builder } from './graphql/builder.js';
 export { connectionField, rootConnectionField } from './graphql/connection.js';
 export type { RequestContext } from './graphql/context.js';
