@@ -1,8 +1,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import iconv from 'iconv-lite';
-import { detectFormat } from '../../src/features/transfer/import/formats.js';
 import { ImportError } from '../../src/features/transfer/import/import-error.js';
+import { withSource } from '../../src/features/transfer/import/open-source.js';
 import type { ImportRecord } from '../../src/features/transfer/import/records.js';
 import type { ReadOptions } from '../../src/features/transfer/import/text/index.js';
 import { temporaryFolder } from '../platform/support.js';
@@ -20,7 +20,9 @@ export function writeFiles(files: Files, folder = temporaryFolder()): string {
 /** What the readers make of a file or folder, before anything is stored. */
 export async function readPath(path: string, options: ReadOptions = {}) {
   const records: ImportRecord[] = [];
-  for await (const record of (await detectFormat(path, options)).read(path, options)) records.push(record);
+  await withSource(path, options, async ({ read }) => {
+    for await (const record of read()) records.push(record);
+  });
   return {
     site: records.find((record) => record.type === 'site'),
     posts: records.filter((record) => record.type === 'post').map(({ origin, ...post }) => post),

@@ -174,9 +174,8 @@ test('CDATA markers within a body survive, escaped or not', async () => {
 test.each([
   ['cut short', wxr([item(1), item(2)]).slice(0, -30), /export\.xml:4: The file ends inside/],
   ['a stray tag', wxr([item(1), '<item></itme>']), /export\.xml:4: The XML is not well-formed/],
-  ['a warning from PHP', `Warning: in a plugin\n${wxr([item(1)])}`, /export\.xml:\d: .*text outside <rss>/],
-  ['a bare ampersand', wxr(['<item><title>A & B</title></item>', item(1), '&amp;']), /export\.xml:3: .*"&"/],
-  ['no version', '<rss><channel>\n<title>Feed</title></channel></rss>', /export\.xml:2: .*wxr_version/],
+  ['a warning from PHP', `Warning: in a plugin\n${wxr([item(1)])}`, /export\.xml:\d: .*text outside its root/],
+  ['no version', '<rss><channel>\n<wp:author></wp:author></channel></rss>', /export\.xml:2: .*wxr_version/],
   ['another root', '<html></html>', /export\.xml:1: .*expected <rss>/],
   ['an entity', '<!DOCTYPE rss [<!ENTITY e SYSTEM "other.txt">]><rss>&e;</rss>', /:1: .*never resolved/],
   ['deep XML', wxr([item(1, { inner: '<a>'.repeat(40) })]), /:3: .*limit of 32/],

@@ -1,15 +1,17 @@
 import type { Attributes, IOptions, Tag } from 'sanitize-html';
+import { ANCHOR_PREFIX, linkedIds } from './anchors.js';
 import { embedUrl } from './embeds.js';
 import { safeUrl, sanitize } from './sanitize.js';
 
 const TAGS = `p a li em strong code br img h2 h3 ul ol pre span div blockquote h1 h4 h5 h6 hr dl dt dd
   b i u s del ins mark small sub sup q cite abbr dfn kbd samp var time bdi bdo wbr ruby rt rp
   table caption colgroup col thead tbody tfoot tr th td figure figcaption picture audio video source track iframe
-  details summary section aside address header footer`.split(/\s+/);
+  details summary section aside address header footer input`.split(/\s+/);
 
 const CELL = ['colspan', 'rowspan', 'align'];
 const PLAYER = ['src', 'controls', 'loop', 'muted', 'preload'];
-const KEPT_CLASS = /^(?:(?:language-|footnote|align|wp-|kg-)[\w+#.-]*|math-inline|math-display)$/;
+const KEPT_CLASS =
+  /^(?:(?:language-|footnote|align|wp-|kg-|callout)[\w+#.-]*|math-inline|math-display|task-list-item)$/;
 const RASTER_DATA_URL = /^data:image\/(?:png|jpeg|gif|webp|avif);base64,/i;
 const SOURCE_SET = /^(?:[^ ,][^ ]*(?:, |$|(?<!,) (?:[1-9]\d*w|\d+(?:\.\d+)?x)(?: ?, ?|$)))+$/;
 const MAX_SOURCE_SET_LENGTH = 20_000;
@@ -36,8 +38,9 @@ const BODY_ALLOW_LIST: IOptions = {
     q: ['cite'],
     time: ['datetime'],
     details: ['open'],
+    input: ['type', 'checked', 'disabled'],
   },
-  selfClosing: ['img', 'br', 'hr', 'wbr', 'col', 'source', 'track'],
+  selfClosing: ['img', 'br', 'hr', 'wbr', 'col', 'source', 'track', 'input'],
   allowedSchemes: ['http', 'https'],
   allowedSchemesByTag: { a: ['http', 'https', 'mailto', 'tel'], img: ['http', 'https', 'data'] },
   allowedSchemesAppliedToAttributes: ['href', 'src', 'cite', 'poster'],
@@ -48,12 +51,19 @@ const BODY_ALLOW_LIST: IOptions = {
     iframe: embed,
     td: cell,
     th: cell,
-    '*': namesAndClasses,
+    input: checkbox,
   },
 };
 
 export function sanitizeBodyHtml(html: string): string {
-  return sanitize(closePlayers(html), BODY_ALLOW_LIST);
+  const linked = linkedIds(html);
+  const any = (tagName: string, attribs: Attributes): Tag => namesAndClasses(tagName, attribs, linked);
+  const sanitized = sanitize(closePlayers(html), {
+    ...BODY_ALLOW_LIST,
+    transformTags: { ...BODY_ALLOW_LIST.transformTags, '*': any },
+  });
+  // What `checkbox` leaves of other controls. The library's own filter copies the whole text for each one.
+  return sanitized.replaceAll('<input />', '');
 }
 
 /** HTML ignores the slash of `<video />`, so all that follows would be inside the player, and unseen. */
@@ -99,6 +109,12 @@ function embed(tagName: string, attribs: Attributes): Tag {
   return { tagName, attribs: { ...attribs, src, loading: 'lazy', sandbox } };
 }
 
+/** The box of a task list is the only control that stays. */
+function checkbox(tagName: string, { type, checked }: Attributes): Tag {
+  if (type !== 'checkbox') return { tagName, attribs: {} };
+  return { tagName, attribs: { type, disabled: 'disabled', ...(checked === undefined ? {} : { checked: 'checked' }) } };
+}
+
 /** Markdown tables state alignment as a style, which is never kept. */
 function cell(tagName: string, attribs: Attributes): Tag {
   const align = /text-align: ?(left|center|right)/.exec(attribs.style ?? '')?.[1];
@@ -106,11 +122,14 @@ function cell(tagName: string, attribs: Attributes): Tag {
 }
 
 /** An id becomes a global in the reader's page, and a class could borrow the page's own styles. */
-function namesAndClasses(tagName: string, attribs: Attributes): Tag {
+function namesAndClasses(tagName: string, attribs: Attributes, linked: ReadonlySet<string>): Tag {
   const { id, class: classes } = attribs;
   // Styles are never kept, and losing this one would show what its author hid.
   if (isHiddenElement(attribs)) attribs.hidden = 'hidden';
-  if (id && /^[a-z_$][\w$]*$/i.test(id) && !FOOTNOTE_ID.test(id) && !/^h\d$/.test(tagName)) delete attribs.id;
+  if (id && /^[a-z_$][\w$]*$/i.test(id) && !FOOTNOTE_ID.test(id) && !/^h\d$/.test(tagName)) {
+    if (linked.has(id)) attribs.id = ANCHOR_PREFIX + id;
+    else delete attribs.id;
+  }
   if (classes) {
     attribs.class = classes
       .split(/\s+/)

@@ -1,7 +1,7 @@
 import type { MarkdownIt } from 'markdown-it';
 
 const MAX_ID_LENGTH = 200;
-const STATED_ID = /\{#([\p{L}\p{N}_:.-]{1,200})\}$/u;
+const STATED_ID = /\{ ?#([\p{L}\p{N}_:.-]{1,200})(?: \.[\w-]{1,50}){0,10} ?\}$/u;
 
 /** Gives each heading the id that GitHub and Hugo would, or the one stated as `{#id}`, so that links to it work. */
 export function headingIds(parser: MarkdownIt): void {
@@ -15,7 +15,9 @@ export function headingIds(parser: MarkdownIt): void {
       if (last && stated) last.content = last.content.slice(0, stated.index).trimEnd();
 
       const text = parts
-        .map(({ type, content }) => (['text', 'code_inline', 'tex'].includes(type) ? content : ''))
+        .map(({ type, content, markup }) =>
+          type === 'emoji' ? markup : ['text', 'code_inline', 'tex'].includes(type) ? content : '',
+        )
         .join('');
       const id = stated?.[1] ?? idOf(text);
       const earlier = uses.get(id) ?? 0;
@@ -25,7 +27,7 @@ export function headingIds(parser: MarkdownIt): void {
   });
 }
 
-function idOf(text: string): string {
+export function idOf(text: string): string {
   return text
     .slice(0, MAX_ID_LENGTH)
     .trim()

@@ -21,7 +21,7 @@ const FORMATTING_TAGS: ReadonlySet<string> = new Set(
 /** A browser shows the player, and not the text inside it. */
 const PLAYER_TAGS = ['video', 'audio', 'iframe'];
 const MAY_BE_EMPTY =
-  /-|allow|^(?:alt|title|class|id|style|rel|src\w*|sizes|controls|loop|muted|autoplay|playsinline|async|defer)$/;
+  /-|allow|^(?:alt|title|class|id|style|rel|src\w*|sizes|controls|loop|muted|autoplay|playsinline|async|defer|checked|disabled)$/;
 /** The comments that editors write to mark their blocks. */
 const MARKER = /^\s*(?:\/?wp:|kg-|\[(?:end)?if|(?:more|nextpage|noteaser|truncate|members-only)\s*$|$)/i;
 

@@ -1,5 +1,7 @@
 import MarkdownIt, { type Token } from 'markdown-it';
 import footnotes from 'markdown-it-footnote';
+import { callouts } from './callouts.js';
+import { emoji, taskLists } from './github-marks.js';
 import { headingIds } from './heading-ids.js';
 import { htmlToText } from './html-to-text.js';
 import { checkLength, MAX_BODY_DEPTH } from './limits.js';
@@ -7,17 +9,22 @@ import type { Loss } from './losses.js';
 import { budget } from './markdown-budget.js';
 import { tex } from './tex.js';
 
+const MAX_UNDEFINED_LINKS = 100;
+
 // The parser drops whatever lies past `maxNesting` in silence. One level more than our limit makes that a refusal.
 const parser = new MarkdownIt({ html: true, linkify: true, maxNesting: MAX_BODY_DEPTH + 1 })
   .use(footnotes)
   .disable('footnote_inline')
   .use(tex)
+  .use(callouts)
+  .use(taskLists)
+  .use(emoji)
   .use(headingIds)
   .use(budget);
 // The inline rule links what starts with a scheme and "//". This second pass guesses at the rest, outside the budget.
 parser.core.ruler.disable('linkify');
 
-/** CommonMark with tables, strikethrough, footnotes, TeX and bare links. Raw HTML passes through: it is not yet safe. */
+/** CommonMark with GitHub's additions, callouts and TeX. Raw HTML passes through: it is not yet safe. */
 export function markdownToHtml(markdown: string, onLoss?: (loss: Loss) => void): string {
   checkLength(markdown);
   const env: { footnotes?: { refs?: Record<string, number> } } = {};
@@ -26,11 +33,20 @@ export function markdownToHtml(markdown: string, onLoss?: (loss: Loss) => void):
     for (const [label, index] of Object.entries(env.footnotes?.refs ?? {})) {
       if (index < 0) onLoss({ reason: 'A footnote that nothing refers to was left out', detail: label.slice(1) });
     }
+    for (const detail of undefinedLinks(tokens))
+      onLoss({ reason: 'A link has no definition, and stays as text', detail });
     for (const detail of overfullRows(tokens, markdown)) {
       onLoss({ reason: 'Cells past the last column of a table were left out', detail });
     }
   }
   return parser.renderer.render(tokens, parser.options, env);
+}
+
+/** Such as `[text][label]`, where a template would have brought the definition. */
+function undefinedLinks(tokens: Token[]): Set<string> {
+  const texts = tokens.flatMap(({ children }) => children ?? []).filter(({ type }) => type === 'text');
+  const links = texts.flatMap(({ content }) => content.match(/(?<![\w\]])\[[^[\]]{2,200}\]\[[^[\]]{0,100}\]/g) ?? []);
+  return new Set(links.slice(0, MAX_UNDEFINED_LINKS));
 }
 
 function* overfullRows(tokens: Token[], markdown: string): Iterable<string> {

@@ -1,4 +1,5 @@
 import { sanitizeXmlSafe } from '../../../core/xml-characters.js';
+import { mendAnchors } from './anchors.js';
 import { sanitizeBodyHtml } from './body-html.js';
 import { checkLength } from './limits.js';
 import { findLosses, type Loss } from './losses.js';
@@ -20,7 +21,8 @@ export interface RenderedBody {
 export function renderBody(body: Body, onLoss?: (loss: Loss) => void): RenderedBody {
   if (!('markdown' in body)) checkLength(body.html);
   const source = 'markdown' in body ? markdownToHtml(body.markdown, onLoss) : body.html;
-  const html = sanitizeXmlSafe(source, sanitizeBodyHtml).trim();
-  if (onLoss) for (const loss of findLosses(source, html)) onLoss(loss);
+  const sanitized = sanitizeXmlSafe(source, sanitizeBodyHtml).trim();
+  if (onLoss) for (const loss of findLosses(source, sanitized)) onLoss(loss);
+  const html = mendAnchors(sanitized, onLoss);
   return { html, autoExcerpt: excerptOf(html), readingMinutes: readingMinutesOf(html) };
 }

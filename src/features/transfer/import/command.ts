@@ -20,8 +20,8 @@ interface Flags extends Pick<ImportOptions, 'dryRun' | 'overwrite' | 'source' | 
 
 export function importCommand(cli: Cli): Command {
   return new Command('import')
-    .description('Import a blog: WordPress, Markdown, Ghost, CSV or JSON Lines. Importing again updates it.')
-    .argument('<path>', 'a file, or a folder of Markdown files')
+    .description('Import a blog from its export, Markdown, a feed, a table or JSON. Importing again updates it.')
+    .argument('<path>', 'a file, a folder, or a zip or gzip of one')
     .requiredOption('--publication <slug>', 'the publication to import into, which is created if it is new')
     .option('--dry-run', 'report what would happen, and change nothing')
     .option('--overwrite', 'make everything as the source has it, whatever was edited or deleted here')

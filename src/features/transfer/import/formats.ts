@@ -1,58 +1,108 @@
-import { stat } from 'node:fs/promises';
-import { readCsv } from './csv/read-csv.js';
-import { readGhost } from './ghost/read-ghost.js';
+import { lstatSync } from 'node:fs';
+import { open, readdir, stat } from 'node:fs/promises';
+import { basename, join } from 'node:path';
 import { ImportError } from './import-error.js';
-import { readExport } from './jsonl/read-export.js';
-import { readJsonList, readJsonl } from './jsonl/read-jsonl.js';
+import { filesIn } from './list-folder.js';
 import { MARKDOWN_FILE } from './markdown/list-files.js';
-import { readMarkdown } from './markdown/read-markdown.js';
-import { checkSource, type Reader, readSource } from './read-source.js';
-import type { ImportRecord } from './records.js';
+import type { Reader } from './read-source.js';
 import { decodeFile, isMapping, parseEmbeddedJson, type ReadOptions } from './text/index.js';
-import { readWxr } from './wordpress/read-wxr.js';
 
+/** Each is loaded with its parser only when a source needs it. */
 const READERS = {
-  wordpress: readWxr,
-  markdown: readMarkdown,
-  ghost: readGhost,
-  csv: readCsv,
-  jsonl: readJsonl,
-  json: readJsonList,
-  catchword: readExport,
-} satisfies Record<string, Reader>;
+  wordpress: async () => (await import('./wordpress/read-wxr.js')).readWxr,
+  markdown: async () => (await import('./markdown/read-markdown.js')).readMarkdown,
+  ghost: async () => (await import('./ghost/read-ghost.js')).readGhost,
+  substack: async () => (await import('./substack/read-substack.js')).readSubstack,
+  medium: async () => (await import('./medium/read-medium.js')).readMedium,
+  feed: async () => (await import('./feed/read-feed.js')).readFeed,
+  csv: async () => (await import('./csv/read-csv.js')).readCsv,
+  xlsx: async () => (await import('./csv/read-xlsx.js')).readXlsx,
+  jsonl: async () => (await import('./jsonl/read-jsonl.js')).readJsonl,
+  json: async () => (await import('./jsonl/read-jsonl.js')).readJsonList,
+  catchword: async () => (await import('./jsonl/read-export.js')).readExport,
+} satisfies Record<string, () => Promise<Reader>>;
 
-export interface Format {
-  name: keyof typeof READERS;
-  read(path: string, options: ReadOptions): AsyncIterable<ImportRecord>;
-  /** Throws one error that lists every fault, those of bodies past a limit included. */
-  check(path: string, options: ReadOptions): Promise<void>;
+export type FormatName = keyof typeof READERS;
+
+const WORKBOOK = /\.xls[xm]$/i;
+const DATA_FILE = /^(?!package|[jt]sconfig|sitemap|~\$).*\.(?:xml|wxr|rss|atom|json|jsonl|ndjson|csv|tsv|xlsx)$/i;
+const MEDIUM_POST = /<section data-field="body"/;
+
+export function loadReader(format: FormatName): Promise<Reader> {
+  return READERS[format]();
 }
 
-export async function detectFormat(path: string, options: ReadOptions): Promise<Format> {
-  const name = await nameOf(path, options);
-  return {
-    name,
-    read: (source, readOptions) => readSource(READERS[name], source, readOptions),
-    check: (source, readOptions) => checkSource(READERS[name], source, readOptions),
-  };
+/** By its first bytes, whatever its name. A workbook is a zip too, but has a reader of its own. */
+export async function archiveKindOf(path: string): Promise<'zip' | 'gzip' | undefined> {
+  if (WORKBOOK.test(path) || !(await stat(path)).isFile()) return undefined;
+  const start = (await firstBytesOf(path)).toString('hex', 0, 4);
+  if (start.startsWith('1f8b08')) return 'gzip';
+  return start === '504b0304' || start === '504b0506' ? 'zip' : undefined;
 }
 
-/** Markdown and CSV are known by their extension. The others are known by how they begin, whatever their name. */
-async function nameOf(file: string, options: ReadOptions): Promise<Format['name']> {
-  const stats = await stat(file);
-  if (stats.isDirectory()) return 'markdown';
-  if (!stats.isFile()) throw new ImportError({ file }, 'Expected a file or a folder, not a pipe or a device.');
-  if (/\.(?:zip|gz|tgz|bz2|xz|7z|tar)$/i.test(file)) {
-    throw new ImportError({ file }, 'This is an archive. Unpack it first.');
+async function firstBytesOf(file: string): Promise<Buffer> {
+  const handle = await open(file).catch(({ code }: NodeJS.ErrnoException) => {
+    throw new ImportError({ file }, `The file cannot be read (${code}).`);
+  });
+  return (await handle.read(Buffer.alloc(512)).finally(() => handle.close())).buffer;
+}
+
+/** The format of a file or folder, and what to give its reader. */
+export async function detectFormat(path: string, options: ReadOptions): Promise<{ format: FormatName; path: string }> {
+  const stats = await stat(path);
+  if (stats.isFile()) return { format: await formatOfFile(path, options), path };
+  if (!stats.isDirectory())
+    throw new ImportError({ file: path }, 'Expected a file or a folder, not a pipe or a device.');
+  // A site may keep a feed or an old export beside its Markdown.
+  if (await holdsMarkdown(path, true)) return { format: 'markdown', path };
+
+  const hasPosts = lstatSync(join(path, 'posts'), { throwIfNoEntry: false })?.isDirectory();
+  const pages = hasPosts ? join(path, 'posts') : path;
+  const [page] = await filesIn(pages, /\.html$/i);
+  if (page && MEDIUM_POST.test(await headOf(page, options))) return { format: 'medium', path: pages };
+
+  const files = await filesIn(path, DATA_FILE);
+  const table = files.find((file) => basename(file) === 'posts.csv');
+  if (table && (await formatOfFile(table, options)) === 'substack') return { format: 'substack', path: table };
+  const [first, second] = files;
+  if (first === undefined) return { format: 'markdown', path };
+  if (second === undefined) return detectFormat(first, options);
+  if (files.every((file) => /\.(?:xml|wxr)$/i.test(file))) return { format: 'wordpress', path };
+  const names = files.slice(0, 10).map((file) => basename(file));
+  throw new ImportError(
+    { file: path },
+    `It holds several files that may be the source: ${names.join(', ')}. Name one.`,
+  );
+}
+
+async function holdsMarkdown(folder: string, isTop: boolean): Promise<boolean> {
+  // The Markdown reader reports a folder that cannot be read.
+  const entries = await readdir(folder, { withFileTypes: true }).catch(() => undefined);
+  const isPost = (name: string): boolean => MARKDOWN_FILE.test(name) && !(isTop && /^readme\./i.test(name));
+  if (!entries || entries.some(({ name }) => isPost(name) || /^_(?:posts|drafts)$/.test(name))) return true;
+  for (const entry of entries) {
+    const isContent = entry.isDirectory() && !/^(?:\.|(?:node_modules|themes|plugins)$)/.test(entry.name);
+    if (isContent && (await holdsMarkdown(join(folder, entry.name), false))) return true;
   }
-  if (/\.(?:xlsx?|ods|numbers)$/i.test(file))
-    throw new ImportError({ file }, 'This is a workbook. Save it as CSV first.');
+  return false;
+}
+
+/** Markdown and tables are known by their extension. The others are known by how they begin, whatever their name. */
+async function formatOfFile(file: string, options: ReadOptions): Promise<FormatName> {
+  if (WORKBOOK.test(file)) return 'xlsx';
+  if (/\.(?:xls|ods|numbers)$/i.test(file)) {
+    throw new ImportError({ file }, 'This kind of workbook is not read. Save it as .xlsx or CSV first.');
+  }
+  if (/\.(?:tgz|bz2|xz|7z|rar|tar)$/i.test(file) || (await archiveKindOf(file))) {
+    throw new ImportError({ file }, 'Of archives, only a zip or one gzipped file is read. Unpack it first.');
+  }
 
   const head = await headOf(file, options);
   if (head === '') throw new ImportError({ file }, 'The file is empty.');
   if (MARKDOWN_FILE.test(file)) return 'markdown';
-  if (/\.(?:csv|tsv|tab)$/i.test(file)) return 'csv';
-  if (head.startsWith('<') || /\.(?:xml|wxr)$/i.test(file)) return 'wordpress';
+  if (/\.(?:csv|tsv|tab)$/i.test(file)) return isSubstack(head) ? 'substack' : 'csv';
+  if (/\.html$/i.test(file) && MEDIUM_POST.test(head)) return 'medium';
+  if (head.startsWith('<') || /\.(?:xml|wxr)$/i.test(file)) return isFeed(head) ? 'feed' : 'wordpress';
   if (/^\[\s*\{/.test(head)) return 'json';
   const firstLine = parseEmbeddedJson(head.split('\n', 1)[0]);
   if (isMapping(firstLine) && firstLine.type === 'catchword') return 'catchword';
@@ -65,9 +115,20 @@ async function nameOf(file: string, options: ReadOptions): Promise<Format['name'
   if (/(?:^|[\t,;])"?title"?[\t,;]|[\t,;]"?title"?$/im.test(head)) return 'csv';
   throw new ImportError(
     { file },
-    'The format is not known. Expected a WordPress export (.xml), Markdown (.md or a folder), ' +
-      'a Ghost export (.json), CSV (.csv, .tsv) or JSON Lines (.jsonl).',
+    'The format is not known. Expected an export of WordPress, Squarespace, Ghost, Substack or Medium, ' +
+      'Markdown (.md or a folder), a feed, a table (.csv, .tsv, .xlsx) or JSON Lines (.jsonl).',
   );
+}
+
+/** A WordPress export is RSS too, with elements of its own. */
+function isFeed(head: string): boolean {
+  return /<(?:rss|rdf:RDF|(?:\w+:)?feed)[\s>]/.test(head) && !/<wp:\w+>|xmlns:wp=["'][^"']*\/export\//.test(head);
+}
+
+/** Its table has no bodies: they lie beside it. */
+function isSubstack(head: string): boolean {
+  const [header = ''] = head.split('\n', 1);
+  return /^"?post_id\b/.test(header) && /\bemail_sent_at\b/.test(header) && !/body|content|html/i.test(header);
 }
 
 async function headOf(file: string, options: ReadOptions): Promise<string> {

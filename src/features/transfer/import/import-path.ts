@@ -2,8 +2,8 @@ import { realpath } from 'node:fs/promises';
 import { badInput } from '../../../core/errors.js';
 import { canonicalSlug, MAX_SLUG_LENGTH } from '../../../core/slug.js';
 import type { Platform } from '../../../platform/platform.js';
-import { detectFormat } from './formats.js';
 import { ImportError } from './import-error.js';
+import { withSource } from './open-source.js';
 import type { ImportReport, Progress } from './report.js';
 import { storeRecords } from './store/store.js';
 import type { ReadOptions } from './text/index.js';
@@ -33,19 +33,20 @@ export async function importPath(platform: Platform, options: ImportOptions): Pr
       code === 'ENOENT' ? 'No such file or folder.' : `The path cannot be read (${code}).`,
     );
   });
-  const format = await detectFormat(path, readOptions);
-  const stored = storeRecords(platform, format.read(path, readOptions), {
-    publicationSlug: slug,
-    path,
-    format: format.name,
-    location,
-    source,
-    overwrite,
-    dryRun,
-    onProgress,
-  });
-  return stored.catch(async (error: unknown) => {
-    if (error instanceof ImportError) await format.check(path, readOptions);
-    throw error;
+  return withSource(path, readOptions, ({ format, read, check }) => {
+    const stored = storeRecords(platform, read(), {
+      publicationSlug: slug,
+      path,
+      format,
+      location,
+      source,
+      overwrite,
+      dryRun,
+      onProgress,
+    });
+    return stored.catch(async (error: unknown) => {
+      if (error instanceof ImportError) await check();
+      throw error;
+    });
   });
 }

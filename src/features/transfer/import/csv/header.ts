@@ -3,13 +3,14 @@ import { ImportError } from '../import-error.js';
 import { BODY_FIELDS, type Columns, type CsvField, mapColumns, stateColumns } from './columns.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
-const MAX_LINES_ABOVE = 20;
+export const MAX_LINES_ABOVE = 20;
 const MAX_HEADER_LENGTH = 20_000;
 /** How much text `findHeader` wants to see. */
 export const HEAD_LENGTH = 60_000;
 
 export interface Header {
   line: number;
+  /** Empty for a workbook. */
   delimiter: string;
   /** What stands above it, such as a title. */
   textAbove: string;
@@ -24,23 +25,44 @@ export function findHeader(head: string, flags: ReadonlyMap<CsvField, string>, f
   const lines = head.split('\n', MAX_LINES_ABOVE + 1);
   const stated = /^"?sep=(.)/i.exec(lines[0] ?? '')?.[1];
   const candidates = lines.flatMap((text, index) =>
-    (stated ? [stated] : DELIMITERS).map((delimiter): Header => {
-      const names = stated && index === 0 ? [] : splitLine(text, delimiter);
-      const textAbove = lines
-        .slice(stated ? 1 : 0, index)
-        .filter((above) => /[\p{L}\p{N}]/u.test(above))
-        .join(' ');
-      const columns = mapColumns(names, flags);
-      return {
-        line: index + 1,
-        delimiter,
-        textAbove,
-        names,
-        columns,
-        stateColumns: stateColumns(names, columns, flags),
-      };
-    }),
+    (stated ? [stated] : DELIMITERS).map((delimiter) => ({
+      line: index + 1,
+      delimiter,
+      textAbove: wordsIn(lines.slice(stated ? 1 : 0, index)),
+      names: stated && index === 0 ? [] : splitLine(text, delimiter),
+    })),
   );
+  return chooseHeader(candidates, flags, file);
+}
+
+/** For rows that are split into cells already. */
+export function findHeaderRow(
+  rows: { line: number; cells: string[] }[],
+  flags: ReadonlyMap<CsvField, string>,
+  file: string,
+): Header {
+  const candidates = rows.map(({ line, cells }, index) => ({
+    line,
+    delimiter: '',
+    textAbove: wordsIn(rows.slice(0, index).flatMap((row) => row.cells)),
+    names: cells,
+  }));
+  return chooseHeader(candidates, flags, file);
+}
+
+function wordsIn(texts: string[]): string {
+  return texts.filter((text) => /[\p{L}\p{N}]/u.test(text)).join(' ');
+}
+
+function chooseHeader(
+  lines: Omit<Header, 'columns' | 'stateColumns'>[],
+  flags: ReadonlyMap<CsvField, string>,
+  file: string,
+): Header {
+  const candidates = lines.map((line): Header => {
+    const columns = mapColumns(line.names, flags);
+    return { ...line, columns, stateColumns: stateColumns(line.names, columns, flags) };
+  });
   const header =
     best(candidates, ({ columns }) => (columns.size > 1 ? columns.size : 0)) ??
     best(candidates, ({ names }) => Math.min(names.filter(Boolean).length, 2));

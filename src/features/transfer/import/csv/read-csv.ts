@@ -20,7 +20,7 @@ import {
 import { SourceData } from '../text/source-data.js';
 import type { CsvField } from './columns.js';
 import type { Header } from './header.js';
-import { readHeader, readRows } from './rows.js';
+import { type Row, readHeader, readRows } from './rows.js';
 import { renderRichContent, webAddress } from './wix.js';
 
 const OPAQUE_ID = /^(?:[0-9a-f]{24}|[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})$/i;
@@ -33,6 +33,15 @@ type Cell = (field: CsvField) => string | undefined;
 /** Reads one post from each row of a table, streamed. */
 export async function* readCsv(file: string, options: ReadOptions = {}): AsyncIterable<ImportRecord | ImportError> {
   const header = await readHeader(file, options);
+  yield* readTable(file, header, readRows(file, header, options), options);
+}
+
+export async function* readTable(
+  file: string,
+  header: Header,
+  rows: AsyncIterable<Row>,
+  options: ReadOptions,
+): AsyncIterable<ImportRecord | ImportError> {
   const { names, columns } = header;
   const used = new Set([...columns, ...header.stateColumns].map(([, index]) => index));
   const unused = names.filter((name, index) => name !== '' && !used.has(index));
@@ -45,22 +54,28 @@ export async function* readCsv(file: string, options: ReadOptions = {}): AsyncIt
     yield { type: 'skipped', origin: { file, line: 1 }, reason: 'Lines above the header', detail: header.textAbove };
   }
 
-  for await (const { line, cells } of readRows(file, header, options)) {
+  for await (const row of rows) {
+    const { line, cells } = row;
     const origin = { file, line };
-    if (cells.slice(names.length).some((cell) => cell.trim() !== '')) {
+    if (header.delimiter !== '' && cells.slice(names.length).some((cell) => cell.trim() !== '')) {
       const counts = `The row has ${cells.length} cells and the header ${names.length}.`;
       yield new ImportError(origin, `${counts} Put quotes around a cell that holds the delimiter.`);
       continue;
     }
     const isRepeatedHeader = names.every((name, index) => name === cells[index]);
     if (isRepeatedHeader) continue;
-    const unnamed = cells.find((cell, index) => names[index] === '' && /\p{L}/u.test(cell));
+    const unnamed = cells.find((cell, index) => !names[index] && /\p{L}/u.test(cell));
     if (unnamed) yield { type: 'warning', origin, reason: 'A cell under no header was not read', detail: unnamed };
-    yield* orFault(() => readRow(cells, header, origin, options));
+    yield* orFault(() => readRow(row, header, origin, options));
   }
 }
 
-function* readRow(cells: string[], header: Header, origin: Origin, options: ReadOptions): Iterable<ImportRecord> {
+function* readRow(
+  { cells, isHidden }: Row,
+  header: Header,
+  origin: Origin,
+  options: ReadOptions,
+): Iterable<ImportRecord> {
   const cell: Cell = (field) => textOf(cells[header.columns.get(field) ?? -1]);
   const notice = (type: Notice['type'], reason: string, detail?: string): Notice => ({ type, origin, reason, detail });
   const title = cell('title');
@@ -75,6 +90,10 @@ function* readRow(cells: string[], header: Header, origin: Origin, options: Read
 
   const { notices, ...state } = readState(cell, cells, header, origin, options);
   yield* notices;
+  if (isHidden) {
+    state.status = 'DRAFT';
+    yield notice('warning', 'The row is hidden or filtered out, so kept as a draft', title);
+  }
   const updated = cell('updatedAt');
   const updatedAt = parseDate(spelledOut(updated ?? ''), origin, options);
   if (updated && !updatedAt) yield notice('warning', 'Malformed last-modified date, left out', updated);

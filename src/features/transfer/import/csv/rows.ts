@@ -12,6 +12,8 @@ const MAX_COLUMNS = 20_000;
 export interface Row {
   line: number;
   cells: string[];
+  /** In a workbook, by hand or by a filter. */
+  isHidden?: boolean;
 }
 
 export async function readHeader(file: string, options: ReadOptions): Promise<Header> {

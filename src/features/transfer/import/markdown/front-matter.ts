@@ -100,14 +100,22 @@ export function readSettings(source: string, syntax: 'YAML' | 'TOML' | 'JSON', o
   if (source.length > MAX_FRONT_MATTER_LENGTH) {
     throw new ImportError(origin, `The ${syntax} is longer than the limit of ${MAX_FRONT_MATTER_LENGTH} characters.`);
   }
+  const { data, doubt } = readData(source, syntax, origin);
+  if (isMapping(data)) return { data, doubt };
+  return { data: {}, doubt: { origin, problem: `The ${syntax} must be a list of "key: value" lines.` } };
+}
+
+/** Reads a value of any shape. */
+export function readData(
+  source: string,
+  syntax: 'YAML' | 'TOML' | 'JSON',
+  origin: Required<Origin>,
+): { data: unknown; doubt?: Doubt } {
   try {
     const { data, repeatedKey } = syntax === 'TOML' ? readToml(source) : parseLeniently(source);
     // An alias inside its own anchor makes data without end, on which this throws.
     JSON.stringify(data);
-    if (isMapping(data)) {
-      return { data, doubt: repeatedKey ? { origin, problem: `"${repeatedKey}" is set twice.` } : undefined };
-    }
-    return { data: {}, doubt: { origin, problem: `The ${syntax} must be a list of "key: value" lines.` } };
+    return { data, doubt: repeatedKey ? { origin, problem: `"${repeatedKey}" is set twice.` } : undefined };
   } catch (error) {
     const cause = (error instanceof Error ? error.message : '').split('\n')[0]?.replace(/^Invalid TOML document: /, '');
     const line = origin.line + linesBefore(error, source);

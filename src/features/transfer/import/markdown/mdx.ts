@@ -20,7 +20,7 @@ const NOT_JSX = new RegExp(
 const METADATA_EXPORT = /^export\s+(?:const|let|var)\s+(?:meta|metadata|frontmatter|data|config|draft|published)\b/im;
 const HIDING_KEY = /\b(?:draft|published|private|hidden|unlisted)\b["']?\s*[:=]/i;
 
-/** CallerQueue MDX into Markdown. Its code is parsed and never run, and the text around the code stays as written. */
+/** Turns MDX into Markdown. Its code is parsed and never run, and the text around the code stays as written. */
 export function convertMdx(source: string): PlainMarkdown {
   const asDraft = (detail: string): PlainMarkdown => ({
     text: source,
@@ -62,6 +62,9 @@ class Conversion {
       case 'mdxTextExpression': {
         const literal = literalOf(node.data?.estree);
         if (literal !== undefined) return escapeHtml(literal);
+        // Docusaurus states a heading's id in a comment.
+        const id = /^\s*\/\* (#[\w.:-]+) \*\/\s*$/.exec(node.value)?.[1];
+        if (id && this.#endsHeading(node)) return `{${id}}`;
         this.#warn('MDX code or a comment was left out', this.#written(node));
         return '';
       }
@@ -129,6 +132,11 @@ class Conversion {
     const column = node.position?.start.column ?? 1;
     const before = this.source.slice(Math.max(0, startOf(node) - Math.min(column - 1, 400)), startOf(node));
     return before.slice(before.lastIndexOf('\n') + 1).replace(/[^>\t]/g, ' ');
+  }
+
+  #endsHeading(node: Nodes): boolean {
+    const line = this.source.slice(startOf(node) - (node.position?.start.column ?? 1) + 1, endOf(node) + 1);
+    return /^#{1,6} .*\}\n?$/.test(line);
   }
 
   #written(node: Nodes): string {

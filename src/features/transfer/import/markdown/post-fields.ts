@@ -1,10 +1,14 @@
+import { slugify } from '../../../../core/slug.js';
 import { readDetails } from '../post-details.js';
 import type { AuthorRecord, PostRecord, TagRecord } from '../records.js';
-import { isMapping, lastSegment, SourceData, textOf } from '../text/index.js';
+import { fieldName, isMapping, lastSegment, SourceData, textOf } from '../text/index.js';
+import type { AuthorProfiles } from './author-files.js';
 
 const COVER_KEYS = 'cover coverimage image heroimage featuredimage featureimage banner thumbnail ogimage images'.split(
   ' ',
 );
+
+const AUTHOR_KEYS = ['author', 'authors', 'coauthor', 'coauthors', 'taxonomies.authors'];
 
 const ALIASES = {
   excerpt: 'summary description subtitle',
@@ -21,7 +25,7 @@ type Description = Omit<
 >;
 
 /** The parts of a post that the front matter states outright, under the names that generators and themes use. */
-export function describePost(fields: SourceData, splitsOnSpaces: boolean): Description {
+export function describePost(fields: SourceData, profiles: AuthorProfiles, splitsOnSpaces: boolean): Description {
   const terms = (kind: TagRecord['kind'], singular: string, plural: string): TagRecord[] =>
     [...namesIn(fields, singular, false), ...namesIn(fields, plural, splitsOnSpaces)]
       .concat(namesIn(fields, `taxonomies.${plural}`, false), namesIn(fields, `taxonomies.${singular}`, false))
@@ -34,7 +38,7 @@ export function describePost(fields: SourceData, splitsOnSpaces: boolean): Descr
     noIndex: details.noIndex || /noindex/i.test(fields.text('robots') ?? ''),
     coverImageUrl: cover.coverImageUrl ?? details.coverImageUrl,
     coverImageAlt: cover.coverImageAlt ?? details.coverImageAlt,
-    authors: ['author', 'authors', 'taxonomies.authors'].flatMap((name) => fields.list(name)).flatMap(authorOf),
+    authors: authorsOf(fields, profiles),
     tags: [
       ...terms('TAG', 'tag', 'tags'),
       ...terms('CATEGORY', 'category', 'categories'),
@@ -73,12 +77,26 @@ function otherTaxonomies(fields: SourceData): string[] {
   return [...fields.list('series'), ...own].flatMap((term) => textOf(term) ?? []);
 }
 
-function authorOf(value: unknown): AuthorRecord[] {
-  const details = new SourceData(value);
-  const name = textOf(value) ?? details.text('name', 'displayname');
-  if (name === undefined) return [];
-  const avatarUrl = details.text('avatar', 'picture', 'image');
-  return [{ type: 'author', name, bio: details.text('bio'), url: details.text('url', 'link', 'website'), avatarUrl }];
+/** Front matter gives a name, a profile, or the key of one in the site's files. */
+function authorsOf(fields: SourceData, profiles: AuthorProfiles): AuthorRecord[] {
+  return AUTHOR_KEYS.flatMap((key) => fields.list(key)).flatMap((value): AuthorRecord[] => {
+    const own = new SourceData(value);
+    const key = textOf(value) ?? own.text('key');
+    const profile = (key && profiles.get(fieldName(key))) || new SourceData();
+    const text = (...names: string[]): string | undefined => own.text(...names) ?? profile.text(...names);
+    const name = text('name', 'displayname', 'fullname') ?? profile.text('title') ?? key;
+    if (name === undefined) return [];
+    return [
+      {
+        type: 'author',
+        slug: key && key !== name ? slugify(key) : undefined,
+        name,
+        bio: text('bio', 'description'),
+        url: text('url', 'link', 'website', 'web'),
+        avatarUrl: text('avatar', 'picture', 'image', 'imageurl', 'photo'),
+      },
+    ];
+  });
 }
 
 function coverOf(fields: SourceData): Pick<PostRecord, 'coverImageUrl' | 'coverImageAlt'> {

@@ -1,4 +1,5 @@
 import { basename, dirname, sep } from 'node:path';
+import { slugify } from '../../../../core/slug.js';
 import type { PostRecord } from '../records.js';
 import type { SourceData } from '../text/index.js';
 import { placeOf } from './list-files.js';
@@ -52,6 +53,14 @@ export function dayIn(path: string): string | undefined {
   return year && [year, month, day].filter(Boolean).join('-');
 }
 
+/** A version keeps its dots, as generators keep them. */
+export function slugOfName(name: string): string {
+  return name
+    .split(/(?<=\d)\.(?=\d)/)
+    .map(slugify)
+    .join('.');
+}
+
 function isDraftFolder(name: string): boolean {
   return /^_?drafts$/i.test(name);
 }
@@ -83,7 +92,8 @@ export function kindOf({ folders, day }: PostPath, clues: KindClues): PostRecord
   if (stated === 'post' || folders.some((name) => POST_FOLDER.test(name))) return 'POST';
   const layout = fields.text('layout')?.toLowerCase();
   if (layout === 'post') return 'POST';
-  if (layout === 'page' || site.layout === 'jekyll' || folders.some((name) => PAGE_FOLDER.test(name))) return 'PAGE';
+  if (layout === 'page' || site.layout === 'jekyll' || site.generator === 'hexo') return 'PAGE';
+  if (folders.some((name) => PAGE_FOLDER.test(name))) return 'PAGE';
   if (day !== undefined || !clues.hasFrontMatter || (site.layout === 'plain' && !hasPostFolder)) return 'POST';
   return clues.isDated && !(hasPostFolder && folders.length === 0) ? 'POST' : 'PAGE';
 }

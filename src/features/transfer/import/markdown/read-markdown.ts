@@ -4,6 +4,7 @@ import { basename, dirname, join, relative, resolve } from 'node:path';
 import { asFault, ImportError } from '../import-error.js';
 import type { ImportRecord } from '../records.js';
 import { isTimeZone, type ReadOptions } from '../text/index.js';
+import { readAuthorFiles } from './author-files.js';
 import { type Document, readDocument } from './front-matter.js';
 import { inheritanceReader, isBundleResource } from './inherited-data.js';
 import { type Entry, isInPublicFolder, listFiles, WEB_PAGE } from './list-files.js';
@@ -37,6 +38,8 @@ export async function* readMarkdown(
           ({ path, skip }) => skip !== WEB_PAGE && isInPostFolder(site, path) && !isInDraftFolder(site, path),
         )
       : POST_FOLDERS.some((name) => existsSync(join(site.base, name)));
+  const { profiles, notices } = await readAuthorFiles(site, options);
+  yield* notices;
   const inheritanceOf = inheritanceReader(site, options);
   const zone = options.timeZone ?? site.config.text('timezone');
   const timeZone = zone && isTimeZone(zone) ? zone : undefined;
@@ -59,7 +62,10 @@ export async function* readMarkdown(
         continue;
       }
       const postPath = readPostPath(site, path, !isFolder);
-      yield* readPost({ file, path: postPath, document, site, hasPostFolder, inherited }, { ...options, timeZone });
+      yield* readPost(
+        { file, path: postPath, document, site, hasPostFolder, inherited, profiles },
+        { ...options, timeZone },
+      );
     } catch (error) {
       yield asFault(error);
     }

@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
-import { slugify } from '../../../../core/slug.js';
 import { takeTitle } from '../../../content/html/index.js';
 import { at } from '../import-error.js';
 import type { ImportRecord, Notice } from '../records.js';
 import { isMapping, type ReadOptions, readPostState, SourceData, unreadFields } from '../text/index.js';
+import type { AuthorProfiles } from './author-files.js';
 import type { Document, Doubt } from './front-matter.js';
 import { computedKeyOf, hasNoPage } from './hiding.js';
 import type { InheritedData } from './inherited-data.js';
@@ -11,7 +11,7 @@ import { matchesPath } from './list-files.js';
 import { convertMdx } from './mdx.js';
 import { readPostDates } from './post-dates.js';
 import { describePost } from './post-fields.js';
-import { kindOf, type PostPath } from './post-path.js';
+import { kindOf, type PostPath, slugOfName } from './post-path.js';
 import type { Site } from './site.js';
 import { expandTemplates, type PlainMarkdown } from './templates.js';
 
@@ -25,6 +25,7 @@ export interface PostFile {
   site: Site;
   hasPostFolder: boolean;
   inherited: InheritedData;
+  profiles: AuthorProfiles;
 }
 
 export function* readPost(source: PostFile, options: ReadOptions): Iterable<ImportRecord> {
@@ -62,7 +63,7 @@ export function* readPost(source: PostFile, options: ReadOptions): Iterable<Impo
   if (title === undefined) yield warning("Has no title, so the file's name is used");
   const content = (heading?.rest ?? text).replace(/^\s*\n/, '').trimEnd();
   const isJekyll = site.layout === 'jekyll' || (site.layout === 'plain' && path.day !== undefined);
-  const description = describePost(fields, isJekyll && site.eleventyRoot === undefined);
+  const description = describePost(fields, source.profiles, isJekyll && site.eleventyRoot === undefined);
   const hasFrontMatter = document.data !== undefined;
   yield {
     type: 'post',
@@ -71,7 +72,7 @@ export function* readPost(source: PostFile, options: ReadOptions): Iterable<Impo
     kind: kindOf(path, { ...source, fields, hasFrontMatter, isDated: dates.publishedAt !== undefined }),
     ...state,
     ...description,
-    slug: description.slug ?? (slugify(path.name) || undefined),
+    slug: description.slug ?? (slugOfName(path.name) || undefined),
     title: title ?? titleFromName(path.name),
     body: isHtml ? { html: content } : { markdown: content },
     updatedAt: dates.updatedAt,

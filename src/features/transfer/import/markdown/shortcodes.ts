@@ -1,6 +1,6 @@
-import { slugify } from '../../../../core/slug.js';
 import { escapeHtml } from '../../../content/html/index.js';
 import { element, figure, link } from '../text/index.js';
+import { slugOfName } from './post-path.js';
 
 /** Looks up an argument by its name, or else by its position. */
 type Argument = (name: string, position?: number) => string | undefined;
@@ -18,7 +18,7 @@ export function readArguments(source: string): Argument {
   return (name, position) => named.get(name) ?? (position === undefined ? undefined : positional[position]);
 }
 
-/** What a built-in shortcode of Hugo or Zola, or a tag of Jekyll, stands for. Undefined for any other. */
+/** What a built-in shortcode of Hugo or Zola, or a tag of Jekyll or Hexo, stands for. Undefined for any other. */
 export function expandShortcode(name: string, argument: Argument): string | undefined {
   const id = encodeURIComponent((argument('id', 0) ?? '').replace(/\p{Cs}/gu, ''));
   switch (name.replace(/_simple$/, '')) {
@@ -40,14 +40,44 @@ export function expandShortcode(name: string, argument: Argument): string | unde
       return `<details>${element('summary', escapeHtml(argument('summary', 0) ?? 'Details'))}\n\n`;
     case '/details':
       return '\n\n</details>\n';
+    case 'img':
+    case 'asset_img':
+      return hexoImage(wordsOf(argument));
+    case 'post_link':
+      return link(postAddress(argument('', 0) ?? ''), wordsOf(argument).slice(1).join(' ') || argument('', 0));
+    case 'link':
+      return hexoLink(wordsOf(argument)) ?? postAddress(argument('path', 0) ?? '');
     case 'ref':
     case 'relref':
-    case 'link':
+    case 'post_path':
     case 'post_url':
       return postAddress(argument('path', 0) ?? '');
     default:
       return undefined;
   }
+}
+
+function wordsOf(argument: Argument): string[] {
+  const words: string[] = [];
+  for (let word = argument('', 0); word !== undefined; word = argument('', words.length)) words.push(word);
+  return words;
+}
+
+/** Classes, the file, its size, then the title. */
+function hexoImage(words: string[]): string | undefined {
+  const index = words.findIndex((word) => /[./]/.test(word));
+  const title = words
+    .slice(index + 1)
+    .join(' ')
+    .replace(/^(?:\d+(?: |$)){1,2}/, '');
+  return index === -1 ? undefined : element('img', null, { src: words[index], alt: title });
+}
+
+/** The text, then the address. Jekyll's tag of this name takes only a path. */
+function hexoLink(words: string[]): string | undefined {
+  const index = words.findIndex((word) => /^(?:https?:\/)?\//.test(word));
+  const isHexo = index > 0 || /^https?:/.test(words[0] ?? '');
+  return isHexo ? link(words[index], words.slice(0, index).join(' ') || undefined) : undefined;
 }
 
 function player(src: string, title: string): string {
@@ -76,6 +106,6 @@ function postAddress(reference: string): string {
   const [path = '', fragment] = reference.split('#');
   const file = path.replace(/(?:\/_?index)?\.(?:md|markdown|html)$|\/$/, '');
   if (file === path && /\.[a-z]\w{1,4}$/i.test(path)) return path.replace(/^\/?/, '/');
-  const slug = slugify((file.split('/').at(-1) ?? '').replace(/^\d{4}-\d\d-\d\d-/, ''));
+  const slug = slugOfName((file.split('/').at(-1) ?? '').replace(/^\d{4}-\d\d-\d\d-/, ''));
   return (slug && `/${slug}`) + (fragment ? `#${fragment}` : '');
 }

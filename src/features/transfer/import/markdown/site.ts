@@ -27,8 +27,8 @@ interface Layout {
 }
 
 export interface Site extends Layout {
-  /** Set where the site's own files prove it, since other generators share these two layouts. */
-  generator: 'jekyll' | 'hugo' | undefined;
+  /** Set where the site's own files prove it, since other generators share these layouts. */
+  generator: 'jekyll' | 'hugo' | 'hexo' | undefined;
   /** Eleventy has no layout of its own, and is known by its configuration. */
   eleventyRoot: string | undefined;
   /** Whether `posts/posts.json` speaks for the posts beside it. */
@@ -86,6 +86,7 @@ export function describeSite({ config }: Site): SiteRecord | undefined {
 async function findGenerator({ layout, root }: Layout, options: ReadOptions): Promise<Site['generator']> {
   const name = CONFIG_FILES.find((candidate) => existsSync(join(root, candidate)));
   if (layout === 'jekyll') return name?.startsWith('_config') ? 'jekyll' : undefined;
+  if (name?.startsWith('_config') && existsSync(join(root, 'source/_posts'))) return 'hexo';
   if (layout !== 'hugo') return undefined;
   if (name?.includes('hugo') || existsSync(join(root, 'archetypes'))) return 'hugo';
   if (!name?.startsWith('config')) return undefined;

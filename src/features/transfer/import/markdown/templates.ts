@@ -11,6 +11,7 @@ const TOKEN = new RegExp(
     /\{\{(?<output>(?:(?!\{\{)[\s\S]){1,2000}?)\}\}/,
     /\{%(?<tag>(?:(?!\{%)[\s\S]){1,2000}?)%\}/,
     /(?<comment>\{# (?:(?!\{#)[\s\S]){0,5000}?#\}|\{::comment\}(?:(?!\{::)[\s\S]){0,5000}?\{:\/(?:comment)?\})/,
+    /(?=\n?\{: ?#)(?<=^#{1,6} [^\n]{1,500})\n?\{: ?#(?<anchor>[\w-]{1,200}) ?\}(?=[ \t]*$)/,
     /(?<contents>(?:^(?:[*-]|1\.) [^\n]{1,80}\n)?\{: ?toc ?\})/,
     /\{:(?: ?(?:[.#][\w-]+(?![\w-])|[\w-]+=(?:"[^"\n]{0,200}"|'[^'\n]{0,200}'))){1,20} ?\}/,
     new RegExp(`(?<formula>${TEX.source})`),
@@ -23,7 +24,7 @@ const RAW_MARKER = /^\{%-? ?(?:end)?raw ?-?%\}\n|\{%-? ?(?:end)?raw ?-?%\}/gm;
 /** What the body of one of Hugo's inline shortcodes holds. */
 const GO_STATEMENT = /^-? ?(?:(?:if|with|range|partial) [^."$]*[."$]|(?:else|end) ?-?$)/;
 /** Blocks whose content is not read as a template. */
-const VERBATIM_BLOCK = /^(?:raw|highlight)$/;
+const VERBATIM_BLOCK = /^(?:raw|highlight|codeblock)$/;
 /** Blocks of which only the generator knows whether, or how often, their text shows. */
 const LOGIC_BLOCK = /^(?:comment|capture|for|tablerow|if|unless|case|macro)$/;
 /** Doubled braces are common in a formula, but these are not. */
@@ -54,6 +55,7 @@ class Expansion {
   #isDraft = false;
   readonly #tokens = new RegExp(TOKEN);
   readonly #unclosed = new Set<string>();
+  readonly #variables = new Map<string, string>();
 
   constructor(
     private readonly source: string,
@@ -72,7 +74,7 @@ class Expansion {
 
   #expand(
     whole: string,
-    { fence, span, output, tag, comment, contents, formula }: Record<string, string>,
+    { fence, span, output, tag, comment, anchor, contents, formula }: Record<string, string>,
   ): string | undefined {
     if (fence) {
       const start = this.#tokens.lastIndex;
@@ -82,6 +84,7 @@ class Expansion {
       return asWritten(whole + this.source.slice(start, this.#tokens.lastIndex));
     }
     if (span) return asWritten(span);
+    if (anchor) return ` {#${anchor}}`;
     if (formula) {
       if (!TEMPLATE_IN_FORMULA.test(formula)) return formula;
       this.#tokens.lastIndex -= formula.length - 1;
@@ -105,6 +108,11 @@ class Expansion {
     const content = VERBATIM_BLOCK.test(name) || LOGIC_BLOCK.test(name) ? this.#takeBlock(name) : undefined;
     if (name === 'raw') return content?.replace(/^\n/, '') ?? '';
     if (name === 'highlight' && content !== undefined) return codeBlock(asWritten(content), argument('lang', 0));
+    if (name === 'codeblock' && content !== undefined) {
+      const title = rest.replace(/(?<!\S)\w+:(?!\/)\S*/g, '').trim();
+      return `${title && `\n${title}\n`}${codeBlock(content, /\blang:([\w+#-]+)/.exec(rest)?.[1])}`;
+    }
+    if (name === 'assign') return this.#assign(rest) ?? this.#leaveOut(whole);
     if (content !== undefined) return this.#leaveOut(whole + content, 'A template block was left out with its text');
     if (name === 'param') return this.#lookUp(`page.${argument('name', 0)}`);
     if ((!slash && isRestrictingTag(name)) || LOGIC_BLOCK.test(name)) {
@@ -120,7 +128,21 @@ class Expansion {
   /** Only Liquid's own kinds of value: other text in double braces is as likely to be mathematics. */
   #variable(output: string): string | undefined {
     const [, literal, path] = /^-?\s*(?:["']([^"']*)["']\s*\||((?:site|page)\.[\w.-]+))/.exec(output) ?? [];
-    return path === undefined ? literal : this.#lookUp(path);
+    if (path !== undefined) return this.#lookUp(path);
+    const value = literal ?? this.#variables.get(output.replace(/^-|-$/g, '').trim());
+    if (value === undefined && /^-?\s*[a-z_][\w.]+\s*(?:\||-?$)/i.test(output)) {
+      this.#leaveOut(`{{${output}}}`, 'A template value is not known, and stays as it is written');
+    }
+    return value;
+  }
+
+  /** Only a plain text is worked out. */
+  #assign(statement: string): '' | undefined {
+    const [, name = '', value] = /^\s*([\w-]+)\s*=\s*(?:["']([^"']*)["']\s*$)?/.exec(statement) ?? [];
+    this.#variables.delete(name);
+    if (value === undefined || value.length > MAX_VALUE_LENGTH) return undefined;
+    this.#variables.set(name, value);
+    return '';
   }
 
   #lookUp(path: string): string {

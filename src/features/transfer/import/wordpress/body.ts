@@ -20,6 +20,8 @@ const URL_ON_ITS_OWN = /^[ \t]*(?:<p>)?(https?:\/\/[^\s<>"]+)(?:<\/p>)?[ \t]*$/g
 /** A block with no HTML of its own, which WordPress fills in when it shows the post. */
 const DYNAMIC_BLOCK = /<!-- wp:([\w/-]+) (?:(?!<!--|-->).)*?\/-->/gs;
 const RESTRICTION = /\[\/([\w-]+)\](?!\])|(?<=<!-- )wp:(?:premium-content|jetpack\/paywall)/g;
+/** Squarespace writes each image twice: for browsers without scripts, and for its own script to load. */
+const FALLBACK_IMAGE = /<noscript>\s*<img\s[^<>]*>\s*<\/noscript>(?=\s*<img\s[^<>]*data-src=)/gi;
 const MAX_GALLERY_IMAGES = 1000;
 
 /** The HTML that WordPress would show for a stored body, as far as that needs no plugin and no network. */
@@ -34,6 +36,8 @@ export function bodyToHtml(content: string, context: BodyContext): string {
   );
   const html = outsideCode(withCode, (text) =>
     text
+      .replace(FALLBACK_IMAGE, '')
+      .replace(/<img\s[^<>]*>/gi, withSource)
       .replace(CAPTION, (_all, options, inner) => caption(options, inner))
       .replace(MEDIA, (all, name, options) => media(name.toLowerCase(), options, context) || all)
       .replace(EMBED, (all, url) => embed(url.trim()) || all)
@@ -57,6 +61,10 @@ function outsideCode(html: string, change: (text: string) => string): string {
     .split(CODE)
     .map((part, index) => (index % 2 === 0 ? change(part) : part))
     .join('');
+}
+
+function withSource(image: string): string {
+  return /\ssrc=/i.test(image) ? image : image.replace(/(?<=\s)data-src=/i, 'src=');
 }
 
 function option(options: string, name: string): string | undefined {

@@ -8,7 +8,7 @@ import { childrenOf, type Element, metaOf, plainTextOf, textOf } from './element
 const BLOCK = /<!-- (\/?)wp:navigation-(?:link|submenu) (\{[^<>]*\} )?(\/?)-->/g;
 
 interface Entry extends MenuLink {
-  line: number;
+  origin: Origin;
   order: number;
   isNested: boolean;
   /** The post or term that it leads to, as `post 12` or `term 3`. */
@@ -33,14 +33,20 @@ export class Menus {
   readonly #menus = new Map<string, Entry[]>();
   readonly #wanted = new Set<string | undefined>();
   readonly #targets = new Map<string, MenuLink>();
+  readonly #added = new Set<string>();
 
-  add(item: Element): void {
+  add(item: Element, file: string): void {
+    // Each file of a split export may repeat it.
+    const id = structuredClone(textOf(item, 'wp:post_id'));
+    if (id !== '' && this.#added.has(id)) return;
+    this.#added.add(id);
+    const origin = { file, line: item.line };
     const isClassic = textOf(item, 'wp:post_type') === 'nav_menu_item';
     const menu = childrenOf(item, 'category').find(({ attributes }) => attributes.domain === 'nav_menu');
     const name = htmlToText(isClassic ? (menu?.text ?? '') : textOf(item, 'title'));
     const entries = this.#menus.get(name) ?? [];
     this.#menus.set(name, entries);
-    for (const entry of structuredClone(isClassic ? [classicEntry(item)] : blockEntries(item))) {
+    for (const entry of structuredClone(isClassic ? [classicEntry(item, origin)] : blockEntries(item, origin))) {
       entries.push(entry);
       this.#wanted.add(entry.target);
     }
@@ -73,7 +79,7 @@ export class Menus {
   }
 
   #resolve(name: string, entries: Entry[], file: string): Menu {
-    const menu: Menu = { name, origin: { file, line: entries[0]?.line }, links: [], notices: [] };
+    const menu: Menu = { name, origin: entries[0]?.origin ?? { file }, links: [], notices: [] };
     for (const entry of entries.sort((one, other) => one.order - other.order)) {
       const link = entry.target ? this.#targets.get(entry.target) : entry;
       const label = entry.label || link?.label;
@@ -82,7 +88,7 @@ export class Menus {
         const reason = entry.isNested
           ? 'A link in a submenu; menus have one level'
           : 'A menu link to nothing published';
-        menu.notices.push({ type: 'skipped', origin: { file, line: entry.line }, reason, detail: label });
+        menu.notices.push({ type: 'skipped', origin: entry.origin, reason, detail: label });
       }
     }
     return menu;
@@ -98,10 +104,10 @@ function targetOf(kind: string | undefined, id: string | undefined): string | un
   return /^post.type$/.test(kind ?? '') && id ? `post ${id}` : undefined;
 }
 
-function classicEntry(item: Element): Entry {
+function classicEntry(item: Element, origin: Origin): Entry {
   const meta = metaOf(item);
   return {
-    line: item.line,
+    origin,
     order: Number(textOf(item, 'wp:menu_order')) || 0,
     isNested: Number(meta.get('_menu_item_menu_item_parent')) > 0,
     label: plainTextOf(item, 'title'),
@@ -110,7 +116,7 @@ function classicEntry(item: Element): Entry {
   };
 }
 
-function blockEntries(item: Element): Entry[] {
+function blockEntries(item: Element, origin: Origin): Entry[] {
   const entries: Entry[] = [];
   let depth = 0;
   for (const [, closes, json, isEmpty] of textOf(item, 'content:encoded').matchAll(BLOCK)) {
@@ -120,7 +126,7 @@ function blockEntries(item: Element): Entry[] {
     }
     const block = new SourceData(parseEmbeddedJson(json));
     entries.push({
-      line: item.line,
+      origin,
       order: entries.length,
       isNested: depth > 0,
       label: htmlToText(block.text('label') ?? ''),

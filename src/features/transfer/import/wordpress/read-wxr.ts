@@ -1,10 +1,12 @@
 import type { CommentStatus, PostStatus } from '../../../../generated/prisma/enums.js';
 import { htmlToText } from '../../../content/html/index.js';
 import { at, type ImportError, orFault } from '../import-error.js';
+import { filesIn } from '../list-folder.js';
 import type { CommentRecord, ImportRecord, Notice, Origin, PostRecord, TagRecord } from '../records.js';
-import { isProse, parseDate, RESTRICTED_PART, type ReadOptions } from '../text/index.js';
+import { isProse, lastSegment, parseDate, RESTRICTED_PART, type ReadOptions } from '../text/index.js';
+import { withFootnotes, withPatterns } from './blocks.js';
 import { bodyToHtml, findRestriction } from './body.js';
-import { childrenOf, type Element, metaOf, plainTextOf, readChannel, textOf } from './elements.js';
+import { childrenOf, type Element, metaEntriesOf, metaOf, plainTextOf, readChannel, textOf } from './elements.js';
 import { isMenu } from './menus.js';
 import { restoreParagraphs } from './paragraphs.js';
 import { seoOf } from './seo.js';
@@ -22,6 +24,9 @@ const COMMENT_STATUSES: ReadonlyMap<string, CommentStatus> = new Map([
   ['spam', 'SPAM'],
 ]);
 
+/** These become a part of the posts that refer to them. */
+const SURVEYED = /^(?:wp_block|guest-author)$/;
+
 interface ItemContext {
   origin: Origin;
   survey: Survey;
@@ -29,14 +34,24 @@ interface ItemContext {
   notices: Notice[];
 }
 
-/** Reads a WordPress export (WXR 1.0 to 1.2). */
-export async function* readWxr(file: string, options: ReadOptions): AsyncIterable<ImportRecord | ImportError> {
-  const survey = await surveyWxr(file, options);
+/** Reads a WordPress or Squarespace export (WXR 1.0 to 1.2): one file, or a folder of the files that it was split into. */
+export async function* readWxr(path: string, options: ReadOptions): AsyncIterable<ImportRecord | ImportError> {
+  const files = await filesIn(path, /^(?!sitemap).*\.(?:xml|wxr)$/i);
+  const survey = await surveyWxr(files, options);
   yield survey.site;
   yield* survey.authors.values();
   yield* survey.tags.splice(0);
+  for (const file of files) yield* readItems(file, survey, options);
+  yield* survey.menus.records(path);
+}
+
+async function* readItems(
+  file: string,
+  survey: Survey,
+  options: ReadOptions,
+): AsyncIterable<ImportRecord | ImportError> {
   for await (const item of readChannel(file, options)) {
-    if (item.name !== 'item' || isMenu(item)) continue;
+    if (item.name !== 'item' || isMenu(item) || SURVEYED.test(textOf(item, 'wp:post_type'))) continue;
     const origin = { file, line: item.line };
     const reason = reasonToSkip(item);
     if (reason) {
@@ -56,7 +71,6 @@ export async function* readWxr(file: string, options: ReadOptions): AsyncIterabl
       return [post, ...notices];
     });
   }
-  yield* survey.menus.records(file);
 }
 
 function reasonToSkip(item: Element): string | undefined {
@@ -73,7 +87,11 @@ function toPost(item: Element, context: ItemContext): PostRecord {
   const id = textOf(item, 'wp:post_id');
   const title = plainTextOf(item, 'title');
   const meta = metaOf(item);
-  const status = statusOf(item, context);
+  const warn = (reason: string, detail: string): void => note(context, 'warning', reason, detail);
+  const content = withPatterns(textOf(item, 'content:encoded'), survey.patterns, warn);
+  const withNotes = withFootnotes(content, meta.get('footnotes'));
+  if (withNotes !== undefined) meta.delete('footnotes');
+  const status = statusOf(item, content, context);
   const date = dateOf(item, ['wp:post_date_gmt', 'wp:post_date', 'pubDate'], context);
   const locked = textOf(item, 'wp:post_password') !== '';
   if (locked) note(context, 'warning', 'A password-protected post became members-only', title);
@@ -88,12 +106,15 @@ function toPost(item: Element, context: ItemContext): PostRecord {
   const coverId = meta.get('_thumbnail_id');
   const cover = survey.attachments.get(coverId ?? '');
   if (Number(coverId) > 0 && !cover) note(context, 'warning', 'The cover image is not in the file', title);
-  const html = bodyToHtml(textOf(item, 'content:encoded'), {
+  const html = bodyToHtml(withNotes ?? content, {
     attachment: (attachmentId) => survey.attachments.get(attachmentId),
     ownImages: survey.imagesByPost.get(id) ?? [],
-    warn: (reason, detail) => note(context, 'warning', reason, detail),
+    warn,
   });
-  const logins = childrenOf(item, 'dc:creator').map(({ text }) => text.trim());
+  const name = textOf(item, 'wp:post_name');
+  // Squarespace writes a whole path here, such as 2024/01/31/hello.html.
+  const slug = /\/|\.html$/.test(name) ? lastSegment(name) : name;
+  const oldSlugs = metaEntriesOf(item).flatMap(([key, value]) => (key === '_wp_old_slug' ? value : []));
 
   return {
     type: 'post',
@@ -102,7 +123,8 @@ function toPost(item: Element, context: ItemContext): PostRecord {
     kind: textOf(item, 'wp:post_type') === 'page' ? 'PAGE' : 'POST',
     status,
     visibility: locked ? 'MEMBERS' : 'PUBLIC',
-    slug: textOf(item, 'wp:post_name') || (title ? undefined : id),
+    slug: slug || (title ? undefined : id),
+    formerSlugs: slug === name ? oldSlugs : [...oldSlugs, name],
     title,
     body: { html },
     // WordPress hides the excerpt of a protected post, whereas an excerpt here is always public.
@@ -115,7 +137,7 @@ function toPost(item: Element, context: ItemContext): PostRecord {
     publishedAt: status === 'DRAFT' && isZero(textOf(item, 'wp:post_date_gmt')) ? undefined : date,
     createdAt: status === 'DRAFT' ? date : undefined,
     updatedAt: dateOf(item, ['wp:post_modified_gmt', 'wp:post_modified'], context),
-    authors: logins.filter(Boolean).map((login) => survey.authors.get(login) ?? authorOf(login)),
+    authors: loginsOf(item).map((login) => survey.authors.get(login) ?? authorOf(login)),
     tags: tagsOf(item, context),
     comments: childrenOf(item, 'wp:comment').flatMap((comment, index) =>
       toComment(comment, index, date, { ...context, origin: { ...origin, line: comment.line } }),
@@ -127,7 +149,7 @@ function note({ notices, origin }: ItemContext, type: Notice['type'], reason: st
   notices.push({ type, origin, reason, detail });
 }
 
-function statusOf(item: Element, context: ItemContext): PostStatus {
+function statusOf(item: Element, content: string, context: ItemContext): PostStatus {
   const written = textOf(item, 'wp:status').toLowerCase();
   const status = STATUSES.get(written);
   if (written === 'private') note(context, 'warning', 'A private post became a draft', plainTextOf(item, 'title'));
@@ -138,7 +160,7 @@ function statusOf(item: Element, context: ItemContext): PostStatus {
       'A post with an unknown status became a draft',
       `${written || '(none)'}: ${plainTextOf(item, 'title')}`,
     );
-  const restriction = findRestriction(textOf(item, 'content:encoded'));
+  const restriction = findRestriction(content);
   if (restriction) note(context, 'warning', RESTRICTED_PART, `${restriction} in ${plainTextOf(item, 'title')}`);
   return restriction || !status ? 'DRAFT' : status;
 }
@@ -161,10 +183,18 @@ function dateOf(element: Element, names: string[], context: ItemContext): Date |
   return undefined;
 }
 
+/** Co-Authors Plus keeps the whole byline as terms. The account that wrote the post need not be a part of it. */
+function loginsOf(item: Element): string[] {
+  const terms = childrenOf(item, 'category').filter(({ attributes }) => attributes.domain === 'author');
+  const isByline = terms.some(({ attributes }) => attributes.nicename?.startsWith('cap-'));
+  const logins = [...(isByline ? [] : childrenOf(item, 'dc:creator')), ...terms].map(({ text }) => text.trim());
+  return [...new Set(logins)].filter(Boolean);
+}
+
 function tagsOf(item: Element, context: ItemContext): TagRecord[] {
   const tags = childrenOf(item, 'category').flatMap(({ attributes, text }): TagRecord[] => {
     const kind = TAXONOMIES.get(attributes.domain ?? 'category');
-    if (!kind && attributes.domain !== 'post_format') {
+    if (!kind && attributes.domain !== 'post_format' && attributes.domain !== 'author') {
       note(context, 'skipped', 'A term that is neither a tag nor a category', `${attributes.domain}: ${text}`);
     }
     return kind ? [{ type: 'tag', kind, slug: attributes.nicename, name: htmlToText(text) }] : [];

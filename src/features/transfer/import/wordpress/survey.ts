@@ -21,6 +21,8 @@ export interface Survey {
   tags: TagRecord[];
   attachments: Map<string, Attachment>;
   imagesByPost: Map<string, Attachment[]>;
+  /** The content of synced patterns, by id. */
+  patterns: Map<string, string>;
   menus: Menus;
 }
 
@@ -44,16 +46,30 @@ export function authorOf(login: string, displayName = ''): AuthorRecord {
 }
 
 /** The first of two passes. It also finds a broken file before any post is worked on. */
-export async function surveyWxr(file: string, options: ReadOptions): Promise<Survey> {
+export async function surveyWxr(files: string[], options: ReadOptions): Promise<Survey> {
   const survey: Survey = {
     site: { type: 'site' },
     authors: new Map(),
     tags: [],
     attachments: new Map(),
     imagesByPost: new Map(),
+    patterns: new Map(),
     menus: new Menus(),
   };
-  const { site } = survey;
+  for (const file of files) {
+    const site = await surveyFile(survey, file, options);
+    const [known, given] = [survey.site.url, site.url].map((url) => url?.replace(/^https?:\/\/(?:www\.)?|\/$/gi, ''));
+    // Ids are unique only within a site.
+    if (known && given && known !== given) {
+      throw new ImportError({ file }, `This file is of ${given}, and another of ${known}. Import each site by itself.`);
+    }
+    survey.site = { ...site, ...survey.site };
+  }
+  return survey;
+}
+
+async function surveyFile(survey: Survey, file: string, options: ReadOptions): Promise<SiteRecord> {
+  const site: SiteRecord = { type: 'site' };
   let version: Element | undefined;
   let firstLine: number | undefined;
 
@@ -64,7 +80,9 @@ export async function surveyWxr(file: string, options: ReadOptions): Promise<Sur
     if (name === 'item') {
       const type = textOf(element, 'wp:post_type');
       if (type === 'attachment') addAttachment(survey, element);
-      else if (isMenu(element)) survey.menus.add(element);
+      else if (type === 'wp_block') addPattern(survey, element);
+      else if (type === 'guest-author') addGuestAuthor(survey, element);
+      else if (isMenu(element)) survey.menus.add(element, file);
     } else if (name === 'wp:wxr_version') version = element;
     else if (name === 'title' || name === 'description' || name === 'language') site[name] = htmlToText(text);
     else if (name === 'wp:base_blog_url') site.url = text.trim() || site.url;
@@ -82,7 +100,22 @@ export async function surveyWxr(file: string, options: ReadOptions): Promise<Sur
     const problem = `Expected WXR version 1.0, 1.1 or 1.2, found "${version.text.trim().slice(0, 20)}".`;
     throw new ImportError({ file, line: version.line }, problem);
   }
-  return survey;
+  return site;
+}
+
+/** WordPress shows a pattern only if it is published and has no password. */
+function addPattern({ patterns }: Survey, item: Element): void {
+  if (textOf(item, 'wp:status') !== 'publish' || textOf(item, 'wp:post_password') !== '') return;
+  patterns.set(...structuredClone<[string, string]>([textOf(item, 'wp:post_id'), textOf(item, 'content:encoded')]));
+}
+
+/** Co-Authors Plus keeps an author who has no account as a post. */
+function addGuestAuthor({ authors }: Survey, item: Element): void {
+  const meta = metaOf(item);
+  const login = meta.get('cap-user_login') || textOf(item, 'wp:post_name').replace(/^cap-/, '');
+  const author = authorOf(login, htmlToText(meta.get('cap-display_name') ?? '') || plainTextOf(item, 'title'));
+  const profile = { bio: htmlToText(meta.get('cap-description') ?? ''), url: meta.get('cap-website') };
+  authors.set(structuredClone(login), structuredClone({ ...author, ...profile }));
 }
 
 function addTerm({ tags, menus }: Survey, element: Element): void {
@@ -112,6 +145,8 @@ function addAttachment({ attachments, imagesByPost }: Survey, item: Element): vo
       caption: plainTextOf(item, 'excerpt:encoded'),
     },
   });
+  // Each file of a split export may repeat it.
+  if (id !== '' && attachments.get(id)?.url === attachment.url) return;
   attachments.set(id, attachment);
   if (!/\.(?:jpe?g|png|gif|webp|avif)(?:$|\?)/i.test(attachment.url)) return;
   const images = imagesByPost.get(parent);
