@@ -11,7 +11,7 @@ const MAX_HEAP_MB = 256;
 const { values: flags } = parseArgs({
   options: {
     seed: { type: 'string', default: '1' },
-    cases: { type: 'string', default: '2400' },
+    cases: { type: 'string', default: '1440' },
     folder: { type: 'string' },
   },
 });

@@ -5,6 +5,8 @@ type Texts = Record<string, string>;
 
 export interface Seed {
   files: Texts;
+  /** The most bytes in a run of one repeated piece. */
+  maxRun?: number;
   /** Makes one file of them all. */
   pack?: { name: string; make(files: Record<string, Buffer>): Promise<Buffer> };
 }
@@ -89,6 +91,8 @@ export const SEEDS: Record<string, Seed> = {
     },
   },
   mdx: {
+    // A longer run only waits for the parser's timeout, which has a test of its own.
+    maxRun: 3000,
     files: {
       'a.mdx': 'import a from "./a.png";\n\n# A\n\n<Tabs a={1}>\n  <Image src={a} /> *b* {"c"}\n</Tabs>\n\n$x$',
     },
@@ -106,7 +110,7 @@ export const SEEDS: Record<string, Seed> = {
   },
   csv: {
     files: {
-      'a.csv': `title;body;Rich Content;date;tags;draft\nA;"a\nb";;31/01/2024;a, b;no\nB;;"${richContent.replaceAll('"', '""')}";45322;["a"];`,
+      'a.csv': `title;body;Rich Content;date;tags;draft\nA;"a\nb";;31/01/2024;a, b;no\nB;;"${richContent.replaceAll('"', '""')}";45322;"[""a""]";`,
     },
   },
   jsonl: { files: { 'a.jsonl': lines({ ...post, body: 'a' }, { ...post, html: '<p>b</p>', draft: true }) } },

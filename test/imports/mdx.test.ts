@@ -94,3 +94,10 @@ test('any text is converted or makes a draft, and no word goes missing without a
   });
   fc.assert(property, { seed: 20, numRuns: 500 });
 });
+
+test('a text that takes too long to parse makes a draft', () => {
+  expect(convertMdx('*b*f'.repeat(12_000))).toMatchObject({
+    isDraft: true,
+    warnings: [{ detail: 'It takes too long to parse.' }],
+  });
+});

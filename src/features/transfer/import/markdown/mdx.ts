@@ -1,3 +1,4 @@
+import { runInNewContext } from 'node:vm';
 import type { Nodes, Parents } from 'mdast';
 import { fromMarkdown } from 'mdast-util-from-markdown';
 import { type MdxjsEsm, mdxFromMarkdown } from 'mdast-util-mdx';
@@ -10,6 +11,8 @@ import type { PlainMarkdown } from './templates.js';
 
 /** The parser has no budget of its own, and is many times slower than that of Markdown. */
 const MAX_MDX_LENGTH = 200_000;
+/** Its time grows with the square of a run of marks. Ordinary text takes a small part of this. */
+const PARSE_TIME = { baseMs: 2000, charactersAMs: 10 };
 const NOT_UNDERSTOOD = 'The MDX is not understood, so kept as a draft';
 
 /** What sites add to MDX by plugins, and would be a syntax error without them: TeX, comments, ids and bare links. */
@@ -31,10 +34,14 @@ export function convertMdx(source: string): PlainMarkdown {
   // The mask keeps every position, so the text itself is taken from the source.
   const masked = source.replace(NOT_JSX, (part) => part.replace(/[{}<]/g, '%'));
   try {
-    const tree = fromMarkdown(masked, { extensions: [mdxjs()], mdastExtensions: [mdxFromMarkdown()] });
+    const parse = (): Parents => fromMarkdown(masked, { extensions: [mdxjs()], mdastExtensions: [mdxFromMarkdown()] });
+    const timeout = PARSE_TIME.baseMs + Math.ceil(source.length / PARSE_TIME.charactersAMs);
+    // Only for its timeout, which can stop synchronous work. Nothing from the file is run.
+    const tree: Parents = runInNewContext('parse()', { parse }, { timeout });
     return new Conversion(source).run(tree);
   } catch (error) {
     // The parser names the place of a syntax error, and nesting without end overflows the stack.
+    if (Object(error).code === 'ERR_SCRIPT_EXECUTION_TIMEOUT') return asDraft('It takes too long to parse.');
     if (error instanceof RangeError) return asDraft('It nests too deeply.');
     if (error instanceof Error && 'ruleId' in error) return asDraft(String(error));
     throw error;
