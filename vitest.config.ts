@@ -33,7 +33,7 @@ export default defineConfig({
           ...common,
           name: 'shared',
           include: ['test/**/*.test.ts'],
-          exclude: [...ISOLATED, SLOW, 'test/package/**', 'test/rented/**'],
+          exclude: [...ISOLATED, SLOW, 'test/package/**', 'test/rented/**', 'test/s3/**'],
           isolate: false,
         },
       },

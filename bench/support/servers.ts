@@ -58,9 +58,13 @@ export function startCatchword(
 }
 
 /** The headers of a new editor's API key, made as an operator would make it. */
-export function keyHeaders(databaseUrl: string): Endpoint['headers'] {
+export function keyHeaders(
+  databaseUrl: string,
+  scopes = 'posts:read,drafts:read,posts:write,posts:publish',
+  node = NODE,
+): Endpoint['headers'] {
   const cli = (command: string, input?: string): string =>
-    execFileSync(NODE, [CLI, ...command.split(' ')], {
+    execFileSync(node, [CLI, ...command.split(' ')], {
       env: settings(databaseUrl),
       input,
       stdio: 'pipe',
@@ -68,6 +72,6 @@ export function keyHeaders(databaseUrl: string): Endpoint['headers'] {
     });
   const email = `${randomUUID()}@example.com`;
   cli(`user create --email ${email} --publication ${PUBLICATION} --role EDITOR`, randomUUID());
-  const key = cli(`key create --email ${email} --scopes posts:read,drafts:read,posts:write,posts:publish`);
+  const key = cli(`key create --email ${email} --scopes ${scopes}`);
   return { authorization: `Bearer ${key.trim()}` };
 }

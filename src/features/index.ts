@@ -1,3 +1,4 @@
+import { assetsFeature } from './assets/index.js';
 import { auditFeature } from './audit/index.js';
 import { billingFeature } from './billing/index.js';
 import { contentFeature } from './content/index.js';
@@ -13,6 +14,7 @@ export const FEATURES = [
   limitsFeature,
   publicationsFeature,
   identityFeature,
+  assetsFeature,
   contentFeature,
   deliveryFeature,
   transportsFeature,

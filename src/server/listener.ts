@@ -19,7 +19,7 @@ export interface Listener {
 }
 
 export async function listen(handler: RequestListener, platform: Platform): Promise<Listener> {
-  const { host, port } = httpSettings.of(platform.config);
+  const { host, port, receiveSeconds } = httpSettings.of(platform.config);
   const inFlight = new Set<ServerResponse>();
   let isDraining = false;
   const options = { IncomingMessage: WebSocketOnlyUpgrades };
@@ -36,7 +36,7 @@ export async function listen(handler: RequestListener, platform: Platform): Prom
   // Longer than the 60 seconds of common proxies, so that we never close a connection that they are about to reuse.
   server.keepAliveTimeout = 65_000;
   // How long a client may take to send its request. An answer, such as a subscription's, may take any time.
-  server.requestTimeout = 60_000;
+  server.requestTimeout = receiveSeconds * 1000;
 
   try {
     await once(server.listen(port, host), 'listening');

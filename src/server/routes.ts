@@ -1,4 +1,5 @@
 import { CatchwordError } from '../core/errors.js';
+import { defineHook } from '../core/hooks.js';
 import type { RequestContext } from '../graphql/context.js';
 import type { Platform } from '../platform/platform.js';
 import { defineService } from '../platform/services.js';
@@ -16,7 +17,10 @@ export function isProbe(path: string): boolean {
 /** An HTTP endpoint beside `/graphql`. A `CatchwordError` that it throws is answered as `application/problem+json`. */
 export interface Route {
   method: 'GET' | 'POST';
+  /** One that ends in `/*` takes every path below it. */
   path: string;
+  /** The body is left unread and unbounded. The route reads it with `streamedBody`, under a limit of its own. */
+  streamsBody?: boolean;
   handle(request: Request, context: RequestContext): Response | Promise<Response>;
 }
 
@@ -33,6 +37,20 @@ const routesOf = defineService((platform) =>
     .flatMap((route) => (typeof route === 'function' ? route(platform) : route)),
 );
 
+function routesAt(context: RequestContext): Route[] {
+  const asked = pathOf(context);
+  return routesOf(context.platform).filter(({ path }) =>
+    path.endsWith('/*') ? asked.startsWith(path.slice(0, -1)) : asked === path,
+  );
+}
+
+export function streamsBody(context: RequestContext): boolean {
+  return routesAt(context).some(({ method, streamsBody }) => streamsBody && method === context.req.method);
+}
+
+/** Runs before the error that a route threw is answered. */
+export const routeFailed = defineHook<{ route: Route; error: unknown }, RequestContext>();
+
 /** The paths that may be a metric's label or a span's name. Callers choose all others. */
 export function knownPaths(platform: Platform): Set<string> {
   return new Set([GRAPHQL_PATH, ...routesOf(platform).map(({ path }) => path)]);
@@ -40,12 +58,22 @@ export function knownPaths(platform: Platform): Set<string> {
 
 /** Answers every path but `/graphql`. */
 export function useRoutes(platform: Platform): Plugin {
-  const routes = routesOf(platform);
+  // Made now, so that a route that cannot be made stops the start.
+  routesOf(platform);
+
+  async function handle(route: Route, request: Request, context: RequestContext): Promise<Response> {
+    try {
+      return await route.handle(request, context);
+    } catch (error) {
+      await routeFailed.run(context, { route, error });
+      throw error;
+    }
+  }
 
   async function dispatch(request: Request, context: RequestContext): Promise<Response> {
-    const onPath = routes.filter(({ path }) => path === pathOf(context));
+    const onPath = routesAt(context);
     const route = onPath.find(({ method }) => method === (request.method === 'HEAD' ? 'GET' : request.method));
-    if (route) return route.handle(request, context);
+    if (route) return handle(route, request, context);
     if (onPath.length === 0)
       throw new CatchwordError('NOT_FOUND', `No such route. The API is at ${context.basePath}${GRAPHQL_PATH}.`);
     const allowed = onPath.map(({ method }) => method).join(', ');

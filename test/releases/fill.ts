@@ -18,7 +18,7 @@ import { SCOPES } from '../support/permissions.js';
 import { addSecondFactor } from '../support/second-factor.js';
 import { type Client, startServer, type TestServer } from '../support/server.js';
 import { type BilledServer, RETURN_ORIGIN, startStandIn } from '../support/stripe/index.js';
-import { mutate, type Secrets } from './read-back.js';
+import { dataDirOf, mutate, type Secrets } from './read-back.js';
 
 const PASSWORD = 'lantern orbit meadow 1897';
 const ARCHIVE = 'title,content,date,tags,author\nFrom the archive,An imported post.,2019-03-04,History,The desk\n';
@@ -38,6 +38,7 @@ export async function fillDatabase(): Promise<{ databaseUrl: string; secrets: Se
   const env = {
     ...stripe.env,
     DATABASE_URL: database.url,
+    CATCHWORD_DATA_DIR: dataDirOf(database.url),
     SMTP_URL: mailbox.url,
     CATCHWORD_WEBHOOK_ALLOW_HOSTS: '127.0.0.1',
     CATCHWORD_WEBHOOK_RETRY_SECONDS: '3600',
@@ -69,6 +70,8 @@ export async function fillDatabase(): Promise<{ databaseUrl: string; secrets: Se
 
     const webhook = await addWebhooks(owner, publicationId);
     await addContent(server, owner, reader, publicationId);
+    const upload = { method: 'POST', headers: bearer(accessToken), body: AWKWARD_BODY };
+    expect((await fetch(`${server.origin}/assets?publication=gazette&name=notes.txt`, upload)).status).toBe(201);
     await expect.poll(() => server.prisma.webhookAttempt.count({ where: { succeeded: false } })).toBe(2);
     await addSecondFactor(server, reader);
     await mailbox.take('reader@example.com');

@@ -1,5 +1,8 @@
+import { rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
 import { Webhook } from 'standardwebhooks';
-import { expect } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { startReceiver } from '../events/support.js';
 import { bearer } from '../support/auth.js';
 import { runCli } from '../support/cli.js';
@@ -34,8 +37,17 @@ export async function mutate(client: Client, name: string, input: object, fields
   return (await client.data(`mutation ($input: ${type}!) { ${name}(input: $input) { ${fields} } }`, { input }))[name];
 }
 
+/** The data folder that goes with a database, until the test ends. */
+export function dataDirOf(databaseUrl: string) {
+  const folder = join(tmpdir(), `catchword-data-${basename(new URL(databaseUrl).pathname)}`);
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
 export const cliOn = (databaseUrl: string, ...args: string[]) =>
-  runCli(args, { env: { DATABASE_URL: databaseUrl, CATCHWORD_SECRET: TEST_SECRET } });
+  runCli(args, {
+    env: { DATABASE_URL: databaseUrl, CATCHWORD_SECRET: TEST_SECRET, CATCHWORD_DATA_DIR: dataDirOf(databaseUrl) },
+  });
 
 /** Time stands still and no job runs, so the same data gives the same answers in any year. */
 async function atTime<Result>(databaseUrl: string, now: string, work: (server: TestServer) => Promise<Result>) {

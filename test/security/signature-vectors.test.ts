@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { describe, expect, it } from 'vitest';
 import { publicKeyRule } from '../../src/features/identity/keys/bindings.js';
 import { signatureBase, verifierOf } from '../../src/features/identity/signatures/base.js';
-import { checkDigest } from '../../src/features/identity/signatures/headers.js';
+import { digestCheck } from '../../src/features/identity/signatures/headers.js';
 
 // The keys, requests and signatures of RFC 9421, appendix B. None covers @target-uri, so the server would refuse them
 // all: they go to the functions that it verifies with.
@@ -119,7 +119,11 @@ describe('the test vectors of RFC 9421', () => {
   });
 
   it('has the digest of its body, and of no other', () => {
-    const check = (body: string) => () => checkDigest(POST as unknown as IncomingMessage, Buffer.from(body));
+    const check = (body: string) => () => {
+      const digest = digestCheck(POST as unknown as IncomingMessage);
+      digest.update(Buffer.from(body));
+      digest.end();
+    };
     expect(check('{"hello": "world"}')).not.toThrow();
     expect(check('{"hello":"world"}')).toThrow('does not match the body');
   });

@@ -2,13 +2,14 @@ import { actionRecorded } from '../../core/actions.js';
 import { inPublication, OWNERS } from '../../core/permissions.js';
 import { defineFeature } from '../../server/feature.js';
 import { inPhase } from '../../server/phases.js';
+import { routeFailed } from '../../server/routes.js';
 import { grantLoaded, refreshTokenReused } from '../identity/hooks.js';
 import { watchNetworks } from './anomalies/networks.js';
 import { useRefusalCount } from './anomalies/refusals.js';
 import { ANOMALY_PURGES, reportAnomaly } from './anomalies/report.js';
 import { checkVolumes } from './anomalies/volume.js';
 import { auditCapSettings } from './caps.js';
-import { useDenialAudit } from './log/denial-audit.js';
+import { auditRouteDenial, useDenialAudit } from './log/denial-audit.js';
 import { addAuditTypes } from './log/schema.js';
 import { auditAction, purgeEntries } from './log/store.js';
 import { auditSettings } from './settings.js';
@@ -32,6 +33,7 @@ export const auditFeature = defineFeature({
   plugins: [inPhase('receive', useRefusalCount), inPhase('settle', useDenialAudit)],
   hooks: [
     actionRecorded.on(auditAction),
+    routeFailed.on(auditRouteDenial),
     grantLoaded.on(watchNetworks),
     refreshTokenReused.on((change, fact) =>
       reportAnomaly(change, { type: 'security.refresh_token_reused', source: fact.userId, ...fact }),

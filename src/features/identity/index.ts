@@ -13,7 +13,7 @@ import {
   appTokenAuthenticator,
   keyTokenAuthenticator,
 } from './authentication/jwt-authenticators.js';
-import { useTokenVerification } from './authentication/jwt-plugin.js';
+import { tokenVerification } from './authentication/jwt-plugin.js';
 import { useAuthentication } from './authentication/plugin.js';
 import { identityCapSettings } from './caps.js';
 import { apiKeyAuthenticator } from './keys/authenticator.js';
@@ -67,7 +67,7 @@ export const identityFeature = defineFeature({
     addSecondFactorMutations(builder);
     addSessionMutations(builder);
   },
-  plugins: [inPhase('authenticate', useTokenVerification), inPhase('authenticate', useAuthentication)],
+  plugins: [inPhase('authenticate', tokenVerification), inPhase('authenticate', useAuthentication)],
   authenticators: [apiKeyAuthenticator, appTokenAuthenticator, keyTokenAuthenticator, accessTokenAuthenticator],
   hooks: [publicationCreated.on(addFirstOwner), publicationDeleting.on(forgetAccessTo)],
   routes: [jwksRoute, ...OAUTH_ROUTES, ...SIGN_IN_ROUTES],

@@ -21,7 +21,8 @@ export const generalSettings = defineSettings({
     },
     dataDir: {
       variable: 'CATCHWORD_DATA_DIR',
-      description: 'The folder for the embedded database and the generated secret, relative to the working directory.',
+      description:
+        'The folder for the embedded database, uploaded files and the generated secret, relative to the working directory.',
       default: '.catchword',
       rule: z.string().transform((path) => resolve(path)),
     },

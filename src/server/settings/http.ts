@@ -32,6 +32,12 @@ export const httpSettings = defineSettings({
       default: '4000',
       rule: integer(0, 65_535),
     },
+    receiveSeconds: {
+      variable: 'CATCHWORD_RECEIVE_SECONDS',
+      description: 'How long a client may take to send a request. Raise it for large uploads over slow lines.',
+      default: '60',
+      rule: integer(60, 86_400),
+    },
     publicUrl: {
       variable: 'CATCHWORD_PUBLIC_URL',
       description: 'Where clients reach this server, such as `https://api.example.com` or `https://example.com/cms`.',

@@ -163,6 +163,7 @@ export type NewPostsSubscriptionVariables = Exact<{
 
 export type NewPostsSubscription = { events: { cursor: string, node: { subject:
         | { __typename: 'ApiKey' }
+        | { __typename: 'Asset' }
         | { __typename: 'AuditEntry' }
         | { __typename: 'Author' }
         | { __typename: 'Comment' }
@@ -201,6 +202,7 @@ export type CommentsQueryVariables = Exact<{
 
 export type CommentsQuery = { node:
     | { __typename: 'ApiKey' }
+    | { __typename: 'Asset' }
     | { __typename: 'AuditEntry' }
     | { __typename: 'Author' }
     | { __typename: 'Comment' }

@@ -12,7 +12,7 @@ import { accessClaimsOf } from '../tokens/access-tokens.js';
 /** The start of a JSON object, in base64url. */
 export const JWT_PREFIX = 'eyJ';
 
-/** A person's access token. `useTokenVerification` has checked its signature, as it has that of a key's token. */
+/** A person's access token. `tokenVerification` has checked its signature, as it has that of a key's token. */
 export const accessTokenAuthenticator: Authenticator = {
   recognizes: (token) => token.startsWith(JWT_PREFIX),
   load: async (token, { platform, verifiedToken }) => ({

@@ -1,6 +1,7 @@
 import { type JWTExtendContextFields, useJWT } from '@graphql-yoga/plugin-jwt';
 import type { RequestContext } from '../../../graphql/context.js';
 import type { Platform } from '../../../platform/platform.js';
+import { defineService } from '../../../platform/services.js';
 import type { Plugin } from '../../../server/phases.js';
 import { signingKeyOf, verificationOptions } from '../tokens/access-tokens.js';
 import { publicKeys } from '../tokens/signing-keys.js';
@@ -22,7 +23,9 @@ declare module '../../../server/authenticator.js' {
 }
 
 /** Verifies the access tokens that this server signs. It refuses none: `useAuthentication` comes next, and does. */
-export function useTokenVerification(platform: Platform): Plugin {
+export const tokenVerification = defineService(useTokenVerification);
+
+function useTokenVerification(platform: Platform): Plugin {
   const grants = grantCache(platform);
   const jwt = useJWT({
     tokenLookupLocations: [({ serverContext }) => lookUpToken(serverContext as unknown as RequestContext)],

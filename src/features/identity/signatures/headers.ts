@@ -9,7 +9,7 @@ import {
   serializeItem,
 } from 'structured-headers';
 import { CredentialError } from '../../../core/credential-error.js';
-import { takesBody } from '../../limits/load/bodies.js';
+import { type BodyCheck, takesBody } from '../../limits/load/bodies.js';
 
 const MAX_HEADER_LENGTH = 2048;
 const MAX_NONCE_LENGTH = 200;
@@ -71,15 +71,24 @@ function readParameters(req: IncomingMessage, input: InnerList): Omit<Signature,
 const isWhole = (value: unknown): value is number => Number.isInteger(value);
 
 /** Compares the body with its `Content-Digest` of RFC 9530. */
-export function checkDigest(req: IncomingMessage, body: Buffer): void {
+export function digestCheck(req: IncomingMessage): BodyCheck {
   const given = dictionaryIn(req, 'Content-Digest');
-  const known = Object.entries(DIGESTS).filter(([name]) => given.has(name));
-  if (known.length === 0) throw badSignature(req, 'Content-Digest must use sha-256 or sha-512.');
-  for (const [name, hash] of known) {
-    const [digest] = given.get(name) ?? [];
-    const isRight = digest instanceof ArrayBuffer && createHash(hash).update(body).digest().equals(Buffer.from(digest));
-    if (!isRight) throw badSignature(req, 'Content-Digest does not match the body.');
-  }
+  const hashes = Object.entries(DIGESTS)
+    .filter(([name]) => given.has(name))
+    .map(([name, algorithm]) => ({ digest: given.get(name)?.[0], hash: createHash(algorithm) }));
+  if (hashes.length === 0) throw badSignature(req, 'Content-Digest must use sha-256 or sha-512.');
+  return {
+    update(chunk): void {
+      for (const { hash } of hashes) hash.update(chunk);
+    },
+    end(): void {
+      if (
+        hashes.every(({ digest, hash }) => digest instanceof ArrayBuffer && hash.digest().equals(Buffer.from(digest)))
+      )
+        return;
+      throw badSignature(req, 'Content-Digest does not match the body.');
+    },
+  };
 }
 
 function dictionaryIn(req: IncomingMessage, name: string): Dictionary {

@@ -2,9 +2,9 @@ import type { Request } from 'http-message-signatures';
 import { digestOf } from '../../../core/secret-token.js';
 import type { RequestContext } from '../../../graphql/context.js';
 import { publicUrlOf } from '../../../server/mount.js';
-import { boundedBody, takesBody } from '../../limits/load/bodies.js';
+import { checkBody, takesBody } from '../../limits/load/bodies.js';
 import { signatureBase, verifierOf } from './base.js';
-import { badSignature, checkDigest, readSignature, type Signature } from './headers.js';
+import { badSignature, digestCheck, readSignature, type Signature } from './headers.js';
 import { claimNonce, SIGNATURE_SECONDS } from './nonces.js';
 
 /** How far a client's clock may be ahead of ours. */
@@ -24,7 +24,7 @@ export function signatureCheck(publicKey: string): (context: RequestContext) => 
     if (!(await verify(baseOf(signature, context), signature.bytes))) {
       throw badSignature(req, 'The signature does not match the request and the public key of this API key.');
     }
-    if (takesBody(req)) checkDigest(req, await boundedBody(context));
+    if (takesBody(req)) await checkBody(context, digestCheck(req));
     // After the body, which a replay could send slowly until its nonce is forgotten.
     checkTime(signature, context);
     // By public key, since a rotated key shares it with its successor.

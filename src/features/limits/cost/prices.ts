@@ -19,6 +19,10 @@ export const PRICES = {
   renderedCharacter: 0.02,
   /** Past `FREE_ANSWER_BYTES`. It is charged afterwards, since no document tells the size of its answer. */
   answerByte: 0.001,
+  /** For each byte of an asset that is uploaded or downloaded. It is charged afterwards. */
+  fileByte: 0.0001,
+  /** For a variant of an image that has to be made. */
+  imageConversion: 1000,
   refusal: 100,
   refusedByte: 0.05,
 } as const;

@@ -3,6 +3,7 @@ import { CatchwordError } from '../../../core/errors.js';
 import type { RequestContext } from '../../../graphql/context.js';
 import { andThen } from '../../../platform/maybe-promise.js';
 import { defineService } from '../../../platform/services.js';
+import { streamsBody } from '../../../server/routes.js';
 import { networkOf } from '../caller.js';
 import { limitSettings } from '../settings.js';
 import { ConcurrencyLimiter, overloaded } from './concurrency-limiter.js';
@@ -13,6 +14,8 @@ declare module '../../../graphql/context.js' {
     bodyBytes?: number;
     /** Set once `boundedBody` has taken the body from the socket. */
     body?: Promise<Buffer<ArrayBuffer>>;
+    /** What `streamedBody` must do before it ends. */
+    bodyCheck?: BodyCheck;
     /** Settles when the operation has ended, which may be long after its client has left. It holds the body till then. */
     operationEnd?: Promise<void>;
   }
@@ -52,12 +55,50 @@ export function boundedBody(context: RequestContext): Promise<Buffer<ArrayBuffer
   return context.body;
 }
 
+export interface BodyCheck {
+  update(chunk: Buffer): void;
+  /** Refuses the body by throwing. */
+  end(): void;
+}
+
+/** Checks the body now or, if the route streams it, before that stream ends. */
+export async function checkBody(context: RequestContext, check: BodyCheck): Promise<void> {
+  if (streamsBody(context)) {
+    context.bodyCheck = check;
+    return;
+  }
+  check.update(await boundedBody(context));
+  check.end();
+}
+
+/** The body of a route with `streamsBody`. Its reader bounds it, and must not act on it before its end. */
+export async function* streamedBody(context: RequestContext): AsyncGenerator<Buffer> {
+  const { req, bodyCheck } = context;
+  context.bodyBytes = 0;
+  try {
+    // A reader that gives up must leave the connection open for its answer.
+    for await (const chunk of req.iterator({ destroyOnReturn: false })) {
+      context.bodyBytes += chunk.length;
+      bodyCheck?.update(chunk);
+      yield chunk;
+    }
+  } catch (cause) {
+    throw new CatchwordError('BAD_REQUEST', 'The request body was cut off.', { cause });
+  }
+  bodyCheck?.end();
+}
+
+/** Throws away what is left of the body, for a few seconds at most. */
+export function discardBody({ req }: RequestContext): void {
+  req.resume();
+  if (!req.complete) setTimeout(() => req.complete || req.destroy(), LINGER_MS).unref();
+}
+
 function checkSize(context: RequestContext, actual: number): void {
   const maximum = limitSettings.of(context.platform.config).maxBodyBytes;
   context.bodyBytes = actual;
   if (actual <= maximum) return;
-  const { req } = context;
-  setTimeout(() => req.complete || req.destroy(), LINGER_MS).unref();
+  discardBody(context);
   throw new CatchwordError(
     'PAYLOAD_TOO_LARGE',
     `The request body has at least ${actual} bytes, over the limit of ${maximum}.`,

@@ -3,7 +3,7 @@ import type { RequestContext } from '../../../graphql/context.js';
 import { andThen, type MaybePromise } from '../../../platform/maybe-promise.js';
 import { problemResponse } from '../../../server/errors/problem.js';
 import type { Plugin } from '../../../server/phases.js';
-import { GRAPHQL_PATH, pathOf } from '../../../server/routes.js';
+import { GRAPHQL_PATH, pathOf, streamsBody } from '../../../server/routes.js';
 import { checkJsonSize } from '../shape/json.js';
 import { boundedBody, checkDeclaredSize, LARGE_BODY_BYTES, mayBeLarge, takesBody } from './bodies.js';
 
@@ -11,7 +11,7 @@ import { boundedBody, checkDeclaredSize, LARGE_BODY_BYTES, mayBeLarge, takesBody
 export function useBodyLimit(): Plugin {
   return {
     onRequest({ request, serverContext: context, fetchAPI, setRequest, endResponse }) {
-      if (pathOf(context) === GRAPHQL_PATH) return;
+      if (pathOf(context) === GRAPHQL_PATH || streamsBody(context)) return;
       return (async () => setRequest(await bounded(request, context, fetchAPI)))().catch((error) =>
         endResponse(problemResponse(error, context)),
       );

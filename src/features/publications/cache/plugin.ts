@@ -8,6 +8,7 @@ import { metrics } from '../../../platform/metrics.js';
 import type { Platform } from '../../../platform/platform.js';
 import { SerializedData } from '../../../server/answers/serialized-data.js';
 import { announceDeprecations } from '../../../server/deprecations/plugin.js';
+import { publicUrlOf } from '../../../server/mount.js';
 import type { Plugin } from '../../../server/phases.js';
 import { AnswerMeter } from '../../limits/answers/answer-meter.js';
 import { chargeBudget } from '../../limits/budgets/charge.js';
@@ -57,10 +58,11 @@ export function useResponseCache(platform: Platform): Plugin {
   };
 }
 
-function keyOf(params: GraphQLParams | null, { actor, staleCredential }: RequestContext): string | null {
-  if (actor !== ANONYMOUS || staleCredential) return null;
+function keyOf(params: GraphQLParams | null, context: RequestContext): string | null {
+  if (context.actor !== ANONYMOUS || context.staleCredential) return null;
   if (typeof params?.query !== 'string' || params.extensions?.dryRun) return null;
-  return JSON.stringify([params.operationName, params.variables]) + params.query;
+  // An answer may hold addresses, and without a public URL those rest on a header that the caller chose.
+  return JSON.stringify([publicUrlOf(context), params.operationName, params.variables]) + params.query;
 }
 
 /** A field that differs from caller to caller says so in `Cache-Control`. */

@@ -8,11 +8,14 @@ import { readFeatureHistory } from '../../../platform/postgres/feature-migration
 import { FIRST_MIGRATION, hasTable, readHistory } from '../../../platform/postgres/history.js';
 import { type LockedSession, withMigrationLock } from '../../../platform/postgres/migration-lock.js';
 import { jobsSchemaOf } from '../../../platform/postgres/schema-names.js';
-import { compile } from '../../../platform/postgres/sql.js';
+import { compile, sql } from '../../../platform/postgres/sql.js';
 import { refuseUnfinishedRestore } from '../../../platform/postgres/unfinished-restore.js';
 import { fingerprintOf, SELECT_FINGERPRINT } from '../../../platform/secret.js';
+import type { Storage } from '../../../platform/storage/index.js';
+import { FILES_LOCK } from '../../assets/files/collect.js';
 import { writeAtomically } from '../write-atomically.js';
 import { END_OF_BACKUP, END_OF_ROWS, FORMAT, type Header, SESSION_SETTINGS, VERSION } from './format.js';
+import { type FileCounts, fileSections } from './stored-files.js';
 import { columnList, listTables, quote, readSequences } from './tables.js';
 import { selectWaitingJobs, WAITING_JOBS } from './waiting-jobs.js';
 
@@ -21,14 +24,16 @@ const NO_SECRET =
 
 export interface BackedUp {
   rows: number;
+  files: FileCounts;
   /** Whether the store's secret is the one that a restore will ask for. */
   isOwnSecret: boolean;
 }
 
-/** Writes one snapshot of the database to a file, while servers go on writing. */
-export function backUp(store: Store, out: string): Promise<BackedUp> {
+/** Writes one snapshot of the database to a file, while servers go on writing. Given the storage, it adds the assets' files. */
+export function backUp(store: Store, out: string, storage?: Storage): Promise<BackedUp> {
   return withMigrationLock(store.url, store, async (session) => {
     const { client, schema, unlock } = session;
+    if (storage) await client.query(compile(sql`SELECT pg_advisory_lock_shared(${FILES_LOCK})`));
     await client.query(`${SESSION_SETTINGS}; BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY`);
     await refuseUnfinishedRestore(session);
     const history = await readHistory(client, schema);
@@ -62,16 +67,18 @@ export function backUp(store: Store, out: string): Promise<BackedUp> {
       ...(hasJobs ? [{ table: WAITING_JOBS, select: selectWaitingJobs(schema) }] : []),
     ];
     let rows = 0;
+    let files: FileCounts = { copied: 0, missing: [] };
     async function* content(): AsyncGenerator<string | Buffer> {
       yield `${JSON.stringify(header)}\n`;
       for (const { table, select } of sections) {
         yield `${JSON.stringify(table)}\n`;
         rows += yield* rowsOf(client, select);
       }
+      if (storage) files = yield* fileSections(client, schema, storage);
       yield `${END_OF_BACKUP}\n`;
     }
     await writeAtomically(out, gzipped(content()));
-    return { rows, isOwnSecret: secretFingerprint === ownFingerprint };
+    return { rows, files, isOwnSecret: secretFingerprint === ownFingerprint };
   });
 }
 

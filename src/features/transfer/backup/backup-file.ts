@@ -52,7 +52,7 @@ export class BackupFile {
     return new CatchwordError('BAD_USER_INPUT', `${this.path}: ${message}`);
   }
 
-  private damaged(cause: string): CatchwordError {
+  damaged(cause: string): CatchwordError {
     return this.problem(`The backup is damaged or cut short (${cause}). Nothing was restored.`);
   }
 

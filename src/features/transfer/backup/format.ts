@@ -19,7 +19,12 @@ export const headerRules = z.object({
 });
 export type Header = z.infer<typeof headerRules>;
 
-export const tableRules = z.object({ table: z.string(), columns: z.array(z.string()).min(1) });
+export const tableRules = z.object({
+  table: z.string(),
+  columns: z.array(z.string()).min(1),
+  /** Of a stored file. */
+  digest: z.string().optional(),
+});
 export type Table = z.infer<typeof tableRules>;
 
 /** The same values must be written the same way on every server, and a policy that hides rows must be an error. */

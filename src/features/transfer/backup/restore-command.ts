@@ -1,7 +1,9 @@
 import { Command } from 'commander';
 import { secretOf } from '../../../platform/secret.js';
+import { openStorage } from '../../../platform/storage/index.js';
 import type { Cli } from '../../../server/feature.js';
 import { type RestoreOptions, restore } from './restore.js';
+import { rowsAndFiles } from './stored-files.js';
 
 const EXAMPLE = `
 Example:
@@ -21,9 +23,10 @@ async function runRestore(cli: Cli, path: string, flags: RestoreOptions): Promis
   const config = cli.config();
   // Only then may one be generated.
   if (flags.newSecret) await secretOf(config);
-  const { rows, takenAt, skipped } = await cli.withStore((store) =>
-    restore(store, path, { ...flags, features: cli.registry.migrations }),
-  );
+  const storage = await openStorage(config);
+  const { rows, files, takenAt, skipped } = await cli
+    .withStore((store) => restore(store, path, { ...flags, storage, features: cli.registry.migrations }))
+    .finally(() => storage.close?.());
   for (const table of skipped) console.error(`Left out the table ${table}, which no migration creates.`);
-  console.log(`Restored ${rows} rows, as they were at ${takenAt}.`);
+  console.log(`Restored ${rowsAndFiles(rows, files)}, as they were at ${takenAt}.`);
 }

@@ -19,8 +19,10 @@ import { type LockedSession, withMigrationLock } from '../../../platform/postgre
 import { compile } from '../../../platform/postgres/sql.js';
 import { markRestore, unmarkRestore } from '../../../platform/postgres/unfinished-restore.js';
 import { adoptingSecret, fingerprintOf } from '../../../platform/secret.js';
+import type { Storage } from '../../../platform/storage/index.js';
 import { BackupFile } from './backup-file.js';
 import { type Header, SESSION_SETTINGS } from './format.js';
+import { RestoredFiles, STORED_FILE } from './stored-files.js';
 import { columnList, listTables, quote, refreshViews, setSequences, suspendRules, tablesWithRows } from './tables.js';
 import { stageJobs, WAITING_JOBS } from './waiting-jobs.js';
 
@@ -30,6 +32,7 @@ const OTHER_SECRET = `It was taken under another secret. Set CATCHWORD_SECRET to
 export interface Restored {
   takenAt: string;
   rows: number;
+  files: number;
   /** Tables in the backup that no migration creates. */
   skipped: string[];
 }
@@ -37,6 +40,8 @@ export interface Restored {
 export interface RestoreOptions {
   /** Go on although what was sealed under the backup's secret cannot be opened. */
   newSecret?: boolean;
+  /** Where the backup's files go. */
+  storage?: Storage;
   migrationsFolder?: string;
   features?: FeatureMigrations;
   /** The features whose tables may be left out, since the project no longer has them. */
@@ -61,14 +66,16 @@ export async function restore(store: Store, path: string, options: RestoreOption
       await applyPending(session, atBackup);
       await migrateJobs(url, session);
       await buildFeatureTables(session, steps);
-      const loaded = await load(session, file, header).catch((error: unknown) => {
+      const files = new RestoredFiles(file, options.storage);
+      const loaded = await load(session, file, header, files).catch(async (error: unknown) => {
+        await files.undo();
         if (!(error instanceof pg.DatabaseError)) throw error;
         throw file.problem(`PostgreSQL refused the backup (${error.message}). Nothing was restored.`);
       });
       await applyPending(session, known);
       await session.client.query(compile(adoptingSecret(secret)));
       await migrateFeatures(session, features);
-      return { takenAt: header.takenAt, ...loaded };
+      return { takenAt: header.takenAt, files: files.count, ...loaded };
     });
   } finally {
     await file.close();
@@ -123,7 +130,12 @@ async function checkEmpty(session: LockedSession, atBackup: Migration[], steps: 
   }
 }
 
-async function load(session: LockedSession, file: BackupFile, header: Header): Promise<Omit<Restored, 'takenAt'>> {
+async function load(
+  session: LockedSession,
+  file: BackupFile,
+  header: Header,
+  files: RestoredFiles,
+): Promise<Pick<Restored, 'rows' | 'skipped'>> {
   const { client, schema } = session;
   await client.query(`${SESSION_SETTINGS}; BEGIN`);
   if (await hasTable(client, schema, 'installation')) await client.query('DELETE FROM installation');
@@ -137,6 +149,8 @@ async function load(session: LockedSession, file: BackupFile, header: Header): P
       const stream = client.query(copy.from(`COPY ${quote(next.table)} (${columnList(next)}) FROM STDIN`));
       await pipeline(file.rows(), stream);
       loaded.rows += stream.rowCount;
+    } else if (next.table === STORED_FILE.table) {
+      await files.load(next);
     } else {
       loaded.skipped.push(next.table);
       for await (const _batch of file.rows());
