@@ -55,6 +55,8 @@ async function atTime<Result>(databaseUrl: string, now: string, work: (server: T
     DATABASE_URL: databaseUrl,
     CATCHWORD_WORKER: 'off',
     CATCHWORD_KEY_USAGE_SECONDS: '3600',
+    // An asset's address would otherwise hold the port.
+    CATCHWORD_PUBLIC_URL: 'http://api.example.com',
     CATCHWORD_WEBHOOK_ALLOW_HOSTS: '127.0.0.1',
   };
   const server = await startServer(env, { clock: { now: () => new Date(now) } });
