@@ -19,6 +19,8 @@ export { type Context, systemContext } from './core/context.js';
 export { CredentialError } from './core/credential-error.js';
 export { badInput, CatchwordError, type ErrorKind, notFound } from './core/errors.js';
 export { CONTENT_CHANGED, eventRecorded, recordEvent } from './core/events.js';
+export type { Values } from './core/field.js';
+export { field } from './core/field-kinds.js';
 export { encodeGlobalId } from './core/global-id.js';
 export { defineHook } from './core/hooks.js';
 export { lockForChange, targetRules } from './core/lock.js';
@@ -32,6 +34,7 @@ export { dateTime, idOf, keptIfOmitted, line, parseInput, text } from './core/va
 export { type Change, write } from './core/write.js';
 export { authors } from './features/content/authors/entity.js';
 export { comments } from './features/content/comments/entity.js';
+export { type ContentType, contentType, type Save } from './features/content/model/content-type.js';
 export { posts } from './features/content/posts/entity.js';
 export { tags } from './features/content/tags/entity.js';
 export { users } from './features/identity/accounts/entity.js';

@@ -15,7 +15,7 @@ const madeBy = (maker: string, method: string): z.ZodType =>
 const description = z.string();
 const roles = z.partialRecord(z.enum(['OWNER', 'EDITOR', 'AUTHOR', 'BILLING', 'READER']), z.enum(['all', 'own']));
 const permission = z.discriminatedUnion('level', [
-  z.strictObject({ level: z.literal('publication'), description, roles }),
+  z.strictObject({ level: z.literal('publication'), description, roles, isSold: z.boolean().optional() }),
   z.strictObject({ level: z.enum(['account', 'instance']), description }),
 ]);
 
@@ -44,6 +44,8 @@ const optionalParts = {
   errors: z.array(
     z.object({ code: named(/^[A-Z][A-Z\d_]*$/, 'IDEA_TAKEN'), status: z.int().min(400).max(599), description }),
   ),
+  collections: z.array(z.object({ entity: madeBy('defineEntity', 'visibleTo') })),
+  fields: z.record(z.string(), z.record(z.string(), z.unknown())),
   settings: z.array(madeBy('defineSettings', 'ref')),
   migrations: z.array(z.strictObject({ name: named(/^[\w.-]+$/, '0001_ideas'), sql: z.string() })),
   schema: callable,
@@ -61,8 +63,15 @@ const feature = z
   .partial()
   .extend({ name: named(/^[\w@][\w@/.-]*$/, 'ideas') });
 
-const notYet = z.never('This release does not take it yet. Add types and fields with a feature');
-const projectRules = z.strictObject({ features: z.array(feature), plugins, fields: notYet, types: notYet }).partial();
+// `checkModel` looks inside the last two.
+const projectRules = z
+  .strictObject({
+    features: z.array(feature),
+    plugins,
+    fields: z.record(z.string(), z.unknown()),
+    types: z.array(z.unknown()),
+  })
+  .partial();
 
 /** Throws one error that names all that is malformed. */
 export function checkShape(project: unknown): void {

@@ -1,5 +1,8 @@
 import { type GraphQLSchema, validateSchema } from 'graphql';
 import { findClashes, gather, refuseClashes } from '../core/registry.js';
+import { checkModel } from '../features/content/model/check-model.js';
+import type { Model } from '../features/content/model/content-type.js';
+import { modelFeature } from '../features/content/model/index.js';
 import { FEATURES } from '../features/index.js';
 import type { Platform, PlatformOverrides, Registry } from '../platform/platform.js';
 import { openPlatform } from '../platform/platform.js';
@@ -15,7 +18,7 @@ import { withSettingsOf } from './config.js';
 import { checkShape } from './project-rules.js';
 
 /** What a user adds to Catchword. */
-export interface Project {
+export interface Project extends Model {
   features?: Feature[];
   /** Any Yoga or Envelop plugin. */
   plugins?: Feature['plugins'];
@@ -31,12 +34,21 @@ export const BUILT_IN = [serverFeature, ...FEATURES] as const;
 export function registryOf(project: Project = {}): Registry {
   checkShape(project);
   const { features: own = [], plugins } = project;
-  const features = [...BUILT_IN, ...own, defineFeature({ name: 'the project', plugins })];
+  const base = [...BUILT_IN, ...modelOf(project)];
+  const features = [...base, ...own, defineFeature({ name: 'the project', plugins })];
   const registry = { ...gather(features), features };
   checkRoutes(features);
   if (!own.some(({ schema }) => schema)) return registry;
   let builtIn: GraphQLSchema | undefined;
-  return { ...registry, builtInSchema: () => (builtIn ??= buildSchema(registryOf())) };
+  return { ...registry, builtInSchema: () => (builtIn ??= buildSchema({ ...registry, features: base })) };
+}
+
+function modelOf({ fields = {}, types = [], features = [] }: Project): Feature[] {
+  if (Object.keys(fields).length + types.length === 0) return [];
+  const registry = registryOf();
+  const permissions = features.flatMap((feature) => Object.keys(feature.permissions ?? {}));
+  checkModel({ fields, types }, { registry, permissions, schema: buildSchema(registry) });
+  return [modelFeature({ fields, types })];
 }
 
 /** Builds the schema of a project that adds to it, so that a fault shows before anything is migrated. */

@@ -1,152 +1,173 @@
-import { z } from 'zod';
-import { MAX_SLUG_LENGTH } from './slug.js';
-import { imageUrl, keptIfOmitted, line, newSlug, text, webUrl } from './validation.js';
+import type { z } from 'zod';
+import type { Scope } from './permissions.js';
 
-interface CommonOptions {
+export interface CommonOptions {
   /** What a reader of the field is told. */
-  description: string;
+  description?: string;
   /** What a writer is told before and after the field's bounds. */
   input?: { summary?: string; note?: string };
   /** What messages call it. By default its name, in words. */
   label?: string;
-  required?: true;
+  required?: boolean;
+  /** A further rule that a value must pass, such as `z.number().multipleOf(5)`. It cannot change the value. */
+  refine?: z.ZodType;
+  /** The permission that it takes to read the field, or to filter, sort or search by it. */
+  read?: Scope;
+  /** The permission that it takes to set the field. */
+  write?: Scope;
+  /** Closed like the body of a `MEMBERS` post, while the rest of the object is listed for everyone. */
+  membersOnly?: boolean;
+  /** Its name until now. The values are kept, and that name goes on working, deprecated. */
+  renamedFrom?: string;
   /** Creating and updating do not take it. It has a mutation of its own. */
   readOnly?: true;
-  /** Its property in the Prisma model, if that is not its name. The column is the same in snake case. */
+  /** Its key among stored values or its property in the Prisma model, if that is not its name. */
   storedAs?: string;
 }
 
-interface TextOptions extends CommonOptions {
+export interface ScalarOptions<Value> extends CommonOptions {
+  default?: Value;
+  /** No two objects in a publication may have the same value. */
+  unique?: boolean;
+  sort?: boolean;
+  filter?: boolean;
+}
+
+export interface TextOptions extends ScalarOptions<string> {
+  min?: number;
   /** In UTF-16 units. The API refuses longer text and an import cuts it, so that both store the same. */
-  max: number;
+  max?: number;
   /** Otherwise it is one line that is not blank. */
-  multiline?: true;
+  multiline?: boolean;
+  search?: boolean;
   normalize?(text: string): string;
 }
 
-interface FormattedOptions extends CommonOptions {
+export interface MarkdownOptions extends CommonOptions {
+  max?: number;
+  search?: boolean;
+}
+
+export interface RangeOptions<Value> extends ScalarOptions<Value> {
+  min?: Value;
+  max?: Value;
+}
+
+export interface FormattedOptions extends CommonOptions {
   rule: z.ZodType<string>;
   /** The rule in words. */
   bounds: string;
 }
 
-interface UrlOptions extends CommonOptions {
+export interface UrlOptions extends ScalarOptions<string> {
   /** Whether a path on the site will do. */
-  allowsPath?: true;
+  allowsPath?: boolean;
 }
 
-interface SlugOptions extends CommonOptions {
+export interface SlugOptions extends CommonOptions {
   /** The field from which the use case makes a free one when none is given. */
   from?: string;
 }
 
-export interface EnumType<Value extends string = string> {
-  name: string;
-  description: string;
-  /** A description of each. */
-  values: Record<Value, string>;
+export interface JsonOptions extends CommonOptions {
+  default?: unknown;
+  /** In characters, as JSON. */
+  max?: number;
 }
 
-interface EnumOptions extends CommonOptions {
-  of: EnumType;
-  default: string;
+export interface NamedType {
+  /** Its GraphQL type, which fields with the same declaration can share. By default one that is named after the field. */
+  type?: { name: string; description?: string };
 }
 
-export interface GroupType {
-  name: string;
-  description: string;
-  fields: FieldMap;
-}
-
-interface ListOptions extends CommonOptions {
-  of: GroupType;
-  max: number;
+export interface ListOptions extends CommonOptions {
+  min?: number;
+  max?: number;
+  filter?: boolean;
   /** What its items are called. */
-  plural: string;
+  plural?: string;
 }
 
-interface OptionsByKind {
-  text: TextOptions;
-  formatted: FormattedOptions;
+export interface ReferenceOptions extends CommonOptions {
+  /** The name of a connection on the target, of the objects that refer to it. */
+  reverse?: string;
+  /** What deleting the target does. By default a required reference refuses it, and any other is cleared. */
+  onDelete?: 'refuse' | 'clear';
+  unique?: boolean;
+  filter?: boolean;
+}
+
+export type GroupField = Field & { kind: 'group' };
+
+interface Details {
+  text: TextOptions & { max: number };
+  markdown: { max: number };
+  formatted: object;
   url: UrlOptions;
   slug: SlugOptions;
-  boolean: CommonOptions;
-  enum: EnumOptions;
-  list: ListOptions;
+  int: RangeOptions<number>;
+  float: RangeOptions<number>;
+  boolean: object;
+  dateTime: RangeOptions<string>;
+  /** Each value with its description, if it has one. */
+  enum: NamedType & { values: Readonly<Record<string, string | undefined>> };
+  json: object;
+  group: NamedType & { fields: FieldMap };
+  list: ListOptions & { of: Field; max: number };
+  /** One item of a list of blocks: an object with one key, which names its kind. */
+  block: NamedType & { fields: FieldMap };
+  reference: ReferenceOptions & { to: string };
 }
 
-type Kind = keyof OptionsByKind;
+export type Kind = keyof Details;
 
-/** One declaration, from which come a field's validation, column, GraphQL input and output, import and export. */
+/** One declaration, from which come a field's validation, storage, GraphQL input and output, import and export. */
 export type Field = {
-  [Name in Kind]: OptionsByKind[Name] & { kind: Name; rule: z.ZodType; bounds?: string; default?: unknown };
+  [Name in Kind]: ScalarOptions<unknown> &
+    Details[Name] & { kind: Name; rule: z.ZodType; bounds?: string; search?: boolean };
 }[Kind];
 
-export type FieldMap = Readonly<Record<string, Field>>;
-
-/** Options as they were written, which later types are inferred from. A misspelt one does not compile. */
-type Given<Options, Name extends Kind> = Options & Record<Exclude<keyof Options, keyof OptionsByKind[Name]>, never>;
-type Declared<Options, Name extends Kind, Value> = Options & { kind: Name; rule: z.ZodType<Value> };
-
-export const field = {
-  text<const Options extends TextOptions>(options: Given<Options, 'text'>): Declared<Options, 'text', string> {
-    const { max, multiline, normalize }: TextOptions = options;
-    const rule = multiline ? text(max) : line(max);
-    const bounds = `${multiline ? '' : 'one line of '}at most ${max.toLocaleString('en')} characters`;
-    return { ...options, kind: 'text', rule: normalize ? rule.overwrite(normalize) : rule, bounds };
-  },
-
-  /** Text that would lose its meaning if it were cut or mended, such as a language tag. */
-  formatted<const Options extends FormattedOptions>(
-    options: Given<Options, 'formatted'>,
-  ): Declared<Options, 'formatted', string> {
-    return { ...options, kind: 'formatted' };
-  },
-
-  url<const Options extends UrlOptions>(options: Given<Options, 'url'>): Declared<Options, 'url', string> {
-    const bounds = `an http or https URL${options.allowsPath ? ', or a path that starts with `/`' : ''}`;
-    return { ...options, kind: 'url', rule: options.allowsPath ? imageUrl : webUrl, bounds };
-  },
-
-  slug<const Options extends SlugOptions>(options: Given<Options, 'slug'>): Declared<Options, 'slug', string> {
-    const bounds = `up to ${MAX_SLUG_LENGTH} letters, digits and \`._~-\``;
-    return { ...options, kind: 'slug', rule: newSlug, bounds };
-  },
-
-  boolean<const Options extends CommonOptions>(
-    options: Given<Options, 'boolean'>,
-  ): Declared<Options, 'boolean', boolean> & { default: false } {
-    return { ...options, kind: 'boolean', rule: z.boolean(), default: false };
-  },
-
-  enum<const Options extends EnumOptions>(
-    options: Given<Options, 'enum'> & { default: keyof Options['of']['values'] },
-  ): Declared<Options, 'enum', keyof Options['of']['values']> {
-    const rule: z.ZodType = z.enum(Object.keys(options.of.values));
-    return { ...options, kind: 'enum', rule: rule as z.ZodType<keyof Options['of']['values']> };
-  },
-
-  /** A list of groups, stored as JSON, and always read and written whole. */
-  list<const Options extends ListOptions>(
-    options: Given<Options, 'list'>,
-  ): Declared<Options, 'list', RowOf<Options['of']['fields']>[]> & { default: never[] } {
-    const bounds = `at most ${options.max} ${options.plural}`;
-    const rule = z.array(groupRule<Options['of']>(options.of)).max(options.max, `Must hold ${bounds}`);
-    return { ...options, kind: 'list', rule, bounds, default: [] };
-  },
-};
+export interface FieldMap {
+  readonly [name: string]: Field;
+}
 
 export type ValueOf<Declaration extends Field> = z.output<Declaration['rule']>;
 
-type AlwaysGiven = { required: true } | { default: unknown };
+export type AlwaysGiven = { required: true } | { default: unknown };
 type NeverNull = AlwaysGiven | { kind: 'slug' };
 
 export type RowOf<Map extends FieldMap> = {
   -readonly [Name in keyof Map]: ValueOf<Map[Name]> | (Map[Name] extends NeverNull ? never : null);
 };
 
+export type InputName<Declaration, Name> = Declaration extends { kind: 'reference' }
+  ? `${Name & string}Id`
+  : Declaration extends { of: { kind: 'reference' } }
+    ? `${Name & string}Ids`
+    : Name;
+
+/** The values of some fields as the API takes them: plain JSON, with a reference as the `id` of its target. */
+export type Values<Map extends FieldMap = FieldMap> = {
+  -readonly [Name in keyof Map as InputName<Map[Name], Name>]: RowOf<Map>[Name];
+};
+
 export function isNullable({ required, default: fallback, kind }: Field): boolean {
   return !required && fallback === undefined && kind !== 'slug';
+}
+
+/** The reference that a field is, or that it is a list of. */
+export function referenceIn(field: Field): (Field & { kind: 'reference' }) | undefined {
+  const item = field.kind === 'list' ? field.of : field;
+  return item.kind === 'reference' ? item : undefined;
+}
+
+export function inputName(field: Field, name: string): string {
+  if (!referenceIn(field)) return name;
+  return field.kind === 'list' ? `${name}Ids` : `${name}Id`;
+}
+
+export function keyOf({ storedAs }: Field, name: string): string {
+  return storedAs ?? name;
 }
 
 export function mapFields<Result>(
@@ -156,6 +177,52 @@ export function mapFields<Result>(
   return Object.fromEntries(Object.entries(fields).map(([name, field]) => [name, map(field, name)]));
 }
 
+export function pickFields(fields: FieldMap, test: (field: Field) => unknown): FieldMap {
+  return Object.fromEntries(Object.entries(fields).filter(([, field]) => test(field)));
+}
+
+/** A field under one of its names. */
+export interface Named {
+  field: Field;
+  name: string;
+  /** The name that it has now. */
+  current: string;
+  /** Set if `name` is a former one. */
+  deprecationReason?: string;
+}
+
+/** How the reason starts that a former name is deprecated with. */
+export const RENAMED = 'Renamed in the config to';
+
+/** Each field under its name, and then under its former one if it has any. */
+export function withFormerNames(fields: FieldMap): Named[] {
+  return Object.entries(fields).flatMap(([current, field]) => [
+    { field, name: current, current },
+    ...(field.renamedFrom
+      ? [{ field, name: field.renamedFrom, current, deprecationReason: `${RENAMED} \`${current}\`.` }]
+      : []),
+  ]);
+}
+
+export interface Placed {
+  field: Field;
+  /** The names that lead to it, and the keys. The item of a list has those of the list. */
+  names: string[];
+  keys: string[];
+}
+
+/** Every field at any depth, each before those inside it. */
+export function walkFields(fields: FieldMap, names: string[] = [], keys: string[] = []): Placed[] {
+  const visit = (place: Placed): Placed[] => {
+    const { field } = place;
+    if (field.kind === 'list') return [place, ...visit({ ...place, field: field.of })];
+    return [place, ...('fields' in field ? walkFields(field.fields, place.names, place.keys) : [])];
+  };
+  return Object.entries(fields).flatMap(([name, field]) =>
+    visit({ field, names: [...names, name], keys: [...keys, keyOf(field, name)] }),
+  );
+}
+
 /** The fields that an input has, with the required ones first. Problems are told in this order. */
 export function writableFields(fields: FieldMap): FieldMap {
   const writable = Object.entries(fields).filter(([, { readOnly }]) => !readOnly);
@@ -163,32 +230,3 @@ export function writableFields(fields: FieldMap): FieldMap {
 }
 
 export type Writable<Map> = { [Name in keyof Map]: Map[Name] extends { readOnly: true } ? never : Name }[keyof Map];
-
-type CreateShape<Map extends FieldMap> = {
-  [Name in Writable<Map>]: Map[Name] extends AlwaysGiven
-    ? z.ZodType<ValueOf<Map[Name]>>
-    : z.ZodOptional<z.ZodType<ValueOf<Map[Name]> | null>>;
-};
-
-type UpdateShape<Map extends FieldMap> = { [Name in Writable<Map>]: z.ZodOptional<z.ZodType<RowOf<Map>[Name]>> };
-
-/** The rules for a new object. A field that is left out or null gets its default. */
-export function createShape<Map extends FieldMap>(fields: Map): CreateShape<Map> {
-  return mapFields(writableFields(fields), ({ rule, required, default: fallback }) => {
-    if (required) return rule;
-    return fallback === undefined ? rule.nullish() : rule.nullish().transform((value) => value ?? fallback);
-  }) as CreateShape<Map>;
-}
-
-/** The rules for a change. A field that is left out keeps its value, and null clears it. */
-export function updateShape<Map extends FieldMap>(fields: Map): UpdateShape<Map> {
-  return mapFields(writableFields(fields), (field) => {
-    const clearable = field.rule.nullable();
-    if (field.kind === 'list') return clearable.transform((items) => items ?? []).optional();
-    return isNullable(field) ? clearable.optional() : keptIfOmitted(field.rule);
-  }) as UpdateShape<Map>;
-}
-
-export function groupRule<Group extends GroupType>({ fields }: Group): z.ZodType<RowOf<Group['fields']>> {
-  return z.strictObject(createShape(fields)) as never;
-}

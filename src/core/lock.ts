@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { sql } from '../platform/postgres/sql.js';
+import { and, sql } from '../platform/postgres/sql.js';
 import { ANONYMOUS } from './actor.js';
 import { CatchwordError, notFound } from './errors.js';
 import { encodeGlobalId } from './global-id.js';
@@ -22,7 +22,7 @@ export function targetRules(entity: Entity): {
   return { id: idOf(entity.name), expectedVersion: z.int().min(1, 'Must be at least 1').nullish() };
 }
 
-type Changeable = Identified & Subject & { version: number };
+export type Changeable = Identified & Subject & { version: number };
 
 /** Enough of a row to authorize a change and to record it. */
 const LOCKED_FIELDS = ['id', 'publicationId', 'ownerId', 'version'] as const;
@@ -46,7 +46,7 @@ export async function lockForChange<Row extends Changeable, Name extends keyof R
   const [row] = await db.query<Changeable & Locked<Row, Name> & { isVisible: boolean | null }>(sql`
     SELECT ${entity.select(actor, new ExactFields([...LOCKED_FIELDS, ...select]))},
       ${entity.visibleTo(actor)} AS "isVisible", ${entity.visibleTo(ANONYMOUS)} AS "isPublic"
-    FROM ${entity.table} WHERE ${entity.id} = ${id}::uuid FOR NO KEY UPDATE`);
+    FROM ${entity.table} WHERE ${and(sql`${entity.id} = ${id}::uuid`, entity.ofType)} FOR NO KEY UPDATE`);
   if (!row) throw notFound(entity.name);
   if (!scopes.some((scope) => can(actor, scope, row))) {
     throw row.isVisible ? new Denial(actor, scopes[0], row, encodeGlobalId(entity.name, id)) : notFound(entity.name);

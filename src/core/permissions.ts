@@ -4,7 +4,12 @@ import type { Role } from '../generated/prisma/enums.js';
 export type Extent = 'all' | 'own';
 
 export type Permission = { description: string } & (
-  | { level: 'publication'; roles: Partial<Record<Role, Extent>> }
+  | {
+      level: 'publication';
+      roles: Partial<Record<Role, Extent>>;
+
+      isSold?: boolean;
+    }
   /** Any user holds it, over their own account. */
   | { level: 'account' }
   /** Instance admins alone hold it. */
@@ -19,6 +24,11 @@ export const OWNERS_OR_SELF = { ...OWNERS, EDITOR: 'own', AUTHOR: 'own', BILLING
 
 export function inPublication(roles: Partial<Record<Role, Extent>>, description: string): Permission {
   return { level: 'publication', roles, description };
+}
+
+/** A permission that a plan gives to a subscriber's key. */
+export function sold(permission: Permission): Permission {
+  return permission.level === 'publication' ? { ...permission, isSold: true } : permission;
 }
 
 /** A permission's name, such as `posts:write`. The token scope that admits it has the same name. */

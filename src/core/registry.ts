@@ -3,9 +3,11 @@ import type { AnyJob } from '../platform/jobs/job.js';
 import type { Registry } from '../platform/platform.js';
 import type { FeatureMigration } from '../platform/postgres/feature-migrations.js';
 import { ProjectError } from '../platform/startup-error.js';
+import type { Collection } from './collection.js';
 import type { ErrorKind } from './errors.js';
 import { COMMON_ERRORS } from './errors.js';
 import type { EventType } from './events.js';
+import type { FieldMap } from './field.js';
 import type { HookHandler } from './hooks.js';
 import type { Permission, PermissionTable, Scope } from './permissions.js';
 import { INSTANCE_ADMIN } from './permissions.js';
@@ -17,6 +19,10 @@ export interface Declarations<Groups extends readonly SettingGroup[] = readonly 
   /** Each kind of event that it records, with the name of its subject's type. */
   events?: Record<EventType, string>;
   errors?: ErrorKind[];
+  /** Its types of content, which references can point at. */
+  collections?: Collection[];
+  /** Fields that are stored as JSON, by the name of their collection. */
+  fields?: Record<string, FieldMap>;
   settings?: Groups;
   /** For tables of its own. They are applied in this order, after Catchword's and those of earlier features. */
   migrations?: FeatureMigration[];
@@ -30,6 +36,8 @@ declare module '../platform/platform.js' {
     readonly permissions: PermissionTable;
     readonly events: ReadonlyMap<EventType, string>;
     readonly errors: ReadonlyMap<string, ErrorKind>;
+    readonly collections: ReadonlyMap<string, Collection>;
+    readonly fields: ReadonlyMap<string, FieldMap>;
     readonly hooks: ReadonlyMap<object, HookHandler['handler'][]>;
   }
 }
@@ -76,6 +84,10 @@ export function gather(features: readonly Declarations[]): Omit<Registry, 'featu
     permissions: unique<Scope, Permission>('permission', ({ permissions = {} }) => Object.entries(permissions)),
     events: unique<EventType, string>('event', ({ events = {} }) => Object.entries(events)),
     errors: unique<string, ErrorKind>('error', ({ errors = [] }) => errors.map((kind) => [kind.code, kind])),
+    collections: unique<string, Collection>('collection', ({ collections = [] }) =>
+      collections.map((one) => [one.entity.name, one]),
+    ),
+    fields: unique<string, FieldMap>('set of fields of', ({ fields = {} }) => Object.entries(fields)),
     jobs: [...unique<string, AnyJob>('job', ({ jobs = [] }) => jobs.map((job) => [job.name, job])).values()],
     migrations: new Map(features.map(({ name, migrations = [] }) => [name, migrations])),
     hooks: new Map<object, HookHandler['handler'][]>(),

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { Platform } from '../platform/platform.js';
+import type { Platform, Registry } from '../platform/platform.js';
 
 /** What an input must be. Rules that need the settings, the clock or the registry are a function of the platform. */
 export type Rules<Output, Given = unknown> =
@@ -7,3 +7,10 @@ export type Rules<Output, Given = unknown> =
 
 /** An input that has passed these rules, as a use case takes it. */
 export type Parsed<Of extends Rules<unknown>> = z.output<Of extends (platform: Platform) => infer Schema ? Schema : Of>;
+
+/** Rules that depend on what the app's features declare. */
+export function defineRules<Schema extends z.ZodType>(
+  create: (registry: Registry) => Schema,
+): (platform: Platform) => Schema {
+  return ({ registry }) => create(registry);
+}

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { badInput, type Issue } from './errors.js';
 
-import { decodeGlobalId } from './global-id.js';
+import { decodeGlobalId, encodeGlobalId } from './global-id.js';
 import { canonicalSlug, MAX_SLUG_LENGTH } from './slug.js';
 
 /** Parses a value, or throws BAD_USER_INPUT with every problem. */
@@ -15,6 +15,7 @@ export function issuesOf(error: z.ZodError): Issue[] {
   return error.issues.map(({ path, message }) => ({ path: path as Issue['path'], message }));
 }
 
+const NOT_STORABLE = 'Must not hold a NUL character or broken Unicode';
 const LONE_SURROGATE = /\p{Surrogate}/u;
 
 /** Whether PostgreSQL can hold the text unchanged. */
@@ -24,10 +25,7 @@ export function isStorable(value: string): boolean {
 
 /** Any text that can be stored. Every rule for a string starts from this one. */
 export function text(maxLength: number): z.ZodString {
-  return z
-    .string()
-    .max(maxLength, `Must be at most ${maxLength} characters`)
-    .refine(isStorable, 'Must not hold a NUL character or broken Unicode');
+  return z.string().max(maxLength, `Must be at most ${maxLength} characters`).refine(isStorable, NOT_STORABLE);
 }
 
 /** One line that is not blank, such as a title or a name. */
@@ -61,6 +59,34 @@ export function idOf(typename: string): z.ZodType<string, string> {
   return nodeId.transform((decoded, context) => {
     if (decoded.typename !== typename) context.addIssue(`Expected an id of type ${typename}, got ${decoded.typename}`);
     return decoded.id;
+  });
+}
+
+/** The same, which stays a global id. */
+export function globalIdOf(typename: string): z.ZodType<string, string> {
+  return idOf(typename).transform((id) => encodeGlobalId(typename, id));
+}
+
+export const int32 = z.int32('Must be a whole number of 32 bits');
+
+const MAX_JSON_DEPTH = 20;
+
+/** Any JSON value but null, that can be stored unchanged. */
+export function jsonValue(maxLength: number): z.ZodType {
+  const problemIn = (value: unknown, depth: number): string | undefined => {
+    if (typeof value === 'string') return isStorable(value) ? undefined : NOT_STORABLE;
+    if (typeof value === 'number') return Number.isFinite(value) ? undefined : 'Must hold only finite numbers';
+    if (typeof value !== 'object' || value === null) return undefined;
+    if (depth === MAX_JSON_DEPTH) return `Must be at most ${MAX_JSON_DEPTH} levels deep`;
+    return Object.entries(value)
+      .flatMap(([key, inner]) => [problemIn(key, depth), problemIn(inner, depth + 1)])
+      .find(Boolean);
+  };
+  return z.unknown().superRefine((value, context) => {
+    const problem = value == null ? 'Must have a value' : problemIn(value, 0);
+    if (problem) context.addIssue(problem);
+    else if (JSON.stringify(value).length > maxLength)
+      context.addIssue(`Must be at most ${maxLength} characters as JSON`);
   });
 }
 

@@ -15,7 +15,7 @@ export function addBaseTypes(builder: Builder): void {
   builder.scalarType('DateTime', {
     description: 'An instant, as RFC 3339 text with a zone: `2026-01-31T09:30:00.000Z`. Answers are in UTC.',
     specifiedByURL: 'https://scalars.graphql.org/andimarek/date-time',
-    serialize: (date) => date.toISOString(),
+    serialize: (date) => (typeof date === 'string' ? date : date.toISOString()),
     // The text is checked with the other arguments, so that one answer names every problem.
     parseValue: (value) => {
       if (typeof value !== 'string') throw new GraphQLError('A DateTime must be a string.');

@@ -23,7 +23,8 @@ export interface UserTypes {
   AuthScopes: { holds: Requirement };
   Scalars: {
     ID: { Input: string; Output: string };
-    DateTime: { Input: string; Output: Date };
+    DateTime: { Input: string; Output: Date | string };
+    JSON: { Input: unknown; Output: unknown };
   };
 }
 

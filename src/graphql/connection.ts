@@ -28,7 +28,8 @@ import type { Wrap } from './wrap.js';
 
 interface ConnectionOptions<Parent, Row extends Identified, Args> {
   of: Entity<Row>;
-  description: string;
+  description: string | undefined;
+  deprecationReason?: string;
   /** A connection that needs a permission is nullable, so that a denial leaves the rest of the answer standing. */
   access?: FieldAccess<Parent>;
   /** For a list that is short in practice: no page of it is priced as longer than this. */
@@ -51,7 +52,7 @@ export function connectionField<Parent, Row extends Identified, Args>(
   t: Fields<Parent>,
   options: ConnectionOptions<Parent, Row, Args>,
 ): FieldRef<Types, unknown> {
-  const { of, description, access, args, assumedSize } = options;
+  const { of, description, deprecationReason, access, args, assumedSize } = options;
   const rules = options.rules && schemaOf(t.builder, options.rules);
   // All the parents at one place in an operation have the same arguments, so these are validated once.
   const wrap: Wrap = (validated) => (parent, given, context, info) => {
@@ -71,6 +72,7 @@ export function connectionField<Parent, Row extends Identified, Args>(
   };
   const field = {
     description,
+    deprecationReason,
     access,
     extensions: { assumedSize, needsOnlyId: true, wrap },
     nullable: (access !== undefined && access !== 'public') || options.feed !== undefined,

@@ -22,12 +22,24 @@ export function definePerEntity<Ref>(
   };
 }
 
+const namedValues = defineType(() => new Map<string, unknown>());
+
+/** The same for a type whose name comes from a declaration. */
+export function named<Ref>(builder: Builder, name: string, create: () => Ref): Ref {
+  const refs = namedValues(builder);
+  if (!refs.has(name)) refs.set(name, create());
+  return refs.get(name) as Ref;
+}
+
 /** An enum from a description for each of its values. */
 export function defineEnum<Value extends string>(
   name: string,
-  description: string,
-  values: Record<Value, string>,
+  description: string | undefined,
+  values: Readonly<Record<Value, string | undefined>>,
 ): (builder: Builder) => PothosSchemaTypes.EnumRef<Types, Value> {
-  const entries = Object.entries<string>(values).map(([value, text]) => [value, { value, description: text }]);
+  const entries = Object.entries<string | undefined>(values).map(([value, text]) => [
+    value,
+    { value, description: text },
+  ]);
   return defineType((builder) => builder.enumType(name, { description, values: Object.fromEntries(entries) }) as never);
 }

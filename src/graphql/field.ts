@@ -1,69 +1,174 @@
 import type { InputType, FieldMap as OutputFieldMap, OutputType } from '@pothos/core';
-import type { Writable } from '../core/field.js';
+import { collectionOf } from '../core/collection.js';
+import type { StoredMarkdown } from '../core/custom/values.js';
 import {
-  type EnumType,
   type Field,
   type FieldMap,
-  type GroupType,
+  inputName,
   isNullable,
-  mapFields,
+  type Named,
+  type NamedType,
   type RowOf,
+  type Writable,
+  walkFields,
+  withFormerNames,
   writableFields,
 } from '../core/field.js';
+import { mustBeGiven, type Purpose } from '../core/field-rules.js';
+import { byId } from '../core/reading/relation.js';
 import type { Builder, Fields, Types } from './builder.js';
-import { defineEnum, defineType } from './define-type.js';
+import { defineEnum, defineType, named } from './define-type.js';
+import { loadOne } from './loading.js';
 import type { InputField, InputFields } from './mutation.js';
+import { nodeRef } from './node.js';
+import type { Resolver } from './wrap.js';
 
-/** The types that declarations have named so far. Several fields may share one. */
-const namedTypes = defineType(() => new Map<string, unknown>());
+type Of<Name extends Field['kind']> = Field & { kind: Name };
+type Row = Record<string, unknown>;
 
-function named<Ref>(builder: Builder, name: string, create: () => Ref): Ref {
-  const refs = namedTypes(builder);
-  if (!refs.has(name)) refs.set(name, create());
-  return refs.get(name) as Ref;
+export function typeOf({ type }: NamedType): NonNullable<NamedType['type']> {
+  if (!type) throw new Error('Expected an enum, a group or a list of blocks to have a `type`');
+  return type;
 }
 
 export function enumRef<Value extends string>(
   builder: Builder,
-  { name, description, values }: EnumType<Value>,
+  field: NamedType & { values: Readonly<Record<Value, string | undefined>> },
 ): PothosSchemaTypes.EnumRef<Types, Value> {
-  return named(builder, name, () => defineEnum(name, description, values)(builder));
+  const { name, description } = typeOf(field);
+  return named(builder, name, () => defineEnum(name, description, field.values)(builder));
 }
 
-function groupRef(builder: Builder, { name, description, fields }: GroupType): OutputType<Types> {
+const Json = defineType((builder) =>
+  builder.scalarType('JSON', { description: 'Any JSON value.', serialize: (value) => value }),
+);
+
+/** A body is many times the size of any other field. */
+export const BODY_COST = { cost: 5 };
+
+const Markdown = defineType((builder) =>
+  builder.objectRef<StoredMarkdown>('Markdown').implement({
+    access: 'inherited',
+    description: 'A text in CommonMark.',
+    fields: (t) => ({
+      markdown: t.exposeString('markdown', { description: 'As it was written, not sanitized.' }),
+      html: t.exposeString('html', { description: 'Sanitized and safe to embed.' }),
+    }),
+  }),
+);
+
+const SCALARS = { int: 'Int', float: 'Float', boolean: 'Boolean', dateTime: 'DateTime', reference: 'ID' } as const;
+
+export function scalarType(builder: Builder, field: Field): InputType<Types> & OutputType<Types> {
+  if (field.kind === 'enum') return enumRef(builder, field);
+  if (field.kind === 'json') return Json(builder);
+  return SCALARS[field.kind as keyof typeof SCALARS] ?? 'String';
+}
+
+function groupRef(builder: Builder, field: Of<'group'>): PothosSchemaTypes.ObjectRef<Types, Row> {
+  const { name, description } = typeOf(field);
   return named(builder, name, () =>
     builder
-      .objectRef<RowOf<FieldMap>>(name)
-      .implement({ access: 'inherited', description, fields: (t) => outputFields(t, fields) }),
+      .objectRef<Row>(name)
+      .implement({ access: 'inherited', description, fields: (t) => outputFields(t, field.fields) }),
   );
 }
 
-function groupInputRef(builder: Builder, { name, description, fields }: GroupType): InputType<Types> {
-  return named(builder, `${name}Input`, () =>
-    builder.inputType(`${name}Input`, { description, fields: (t) => inputFields(t, fields, 'create') }),
+function blockRef(builder: Builder, field: Of<'block'>): OutputType<Types> {
+  const { name, description } = typeOf(field);
+  return named(builder, name, () =>
+    builder.unionType(name, {
+      description,
+      types: Object.values(field.fields).map((kind) => groupRef(builder, kind as Of<'group'>)),
+      resolveType: (block) => block.__typename as string,
+    }),
   );
 }
 
-function leafType(builder: Builder, field: Field): 'String' | 'Boolean' | PothosSchemaTypes.EnumRef<Types, string> {
-  if (field.kind === 'enum') return enumRef(builder, field.of);
-  return field.kind === 'boolean' ? 'Boolean' : 'String';
+function outputType(builder: Builder, field: Field): OutputType<Types> {
+  if (field.kind === 'markdown') return Markdown(builder);
+  if (field.kind === 'group') return groupRef(builder, field);
+  if (field.kind === 'block') return blockRef(builder, field);
+  if (field.kind !== 'reference') return scalarType(builder, field);
+  return nodeRef(builder, collectionOf(builder.options.app.registry, field.to).entity);
+}
+
+/** Undefined where the value is the answer as it stands. */
+function resolverOf(builder: Builder, field: Field, valueIn: (parent: Row) => unknown): Resolver | undefined {
+  const item = field.kind === 'list' ? field.of : field;
+  if (item.kind === 'block') {
+    const typed = ([kind, group]: [string, unknown]): Row => ({
+      ...(group as Row),
+      __typename: typeOf(item.fields[kind] as NamedType).name,
+    });
+    return (parent) => (valueIn(parent as Row) as Row[] | null)?.flatMap((block) => Object.entries(block).map(typed));
+  }
+  if (item.kind !== 'reference') return undefined;
+  const relation = byId(collectionOf(builder.options.app.registry, item.to).entity);
+  if (item === field)
+    return (parent, _args, context, info) => loadOne(context, info, relation, valueIn(parent as Row) as string | null);
+  return async (parent, _args, context, info) => {
+    const ids = valueIn(parent as Row) as string[];
+    return (await Promise.all(ids.map((id) => loadOne(context, info, relation, id)))).filter(Boolean);
+  };
+}
+
+/** Each item can lead to further objects, so the usual guess of a few would let a query multiply for little. */
+const MOST_PRICED_ITEMS = 20;
+
+function pricingOf(field: Field): Record<string, unknown> {
+  const inside = walkFields({ field }).map((place) => place.field.kind);
+  const item = field.kind === 'list' ? field.of : field;
+  return {
+    isStored: item.kind !== 'reference',
+    ...(item.kind === 'markdown' && BODY_COST),
+    ...(field.kind === 'list' &&
+      inside.includes('reference') && { assumedSize: Math.min(field.max, MOST_PRICED_ITEMS) }),
+  };
+}
+
+export function describeOutput(field: Field): string | undefined {
+  const { kind, description, bounds } = field;
+  return kind === 'list' && description ? `${description.replace(/\.$/, '')}: ${bounds}.` : description;
+}
+
+/** The field for a property of its parent, which `convert` may have to make an answer of first. */
+export function valueField<Parent>(
+  t: Fields<Parent>,
+  { field, deprecationReason }: Named,
+  property: string,
+  { convert, ...options }: { convert?(value: unknown): unknown; nullable?: boolean; description?: string } = {},
+): OutputFieldMap[string] {
+  const { builder } = t;
+  const config = {
+    type: field.kind === 'list' ? [outputType(builder, field.of)] : outputType(builder, field),
+    nullable: isNullable(field) || field.kind === 'reference',
+    description: describeOutput(field),
+    deprecationReason,
+    extensions: { ...pricingOf(field), needsOnlyId: true },
+    ...options,
+  };
+  const valueIn = (parent: Row): unknown => (convert ? convert(parent[property]) : parent[property]);
+  const resolve = resolverOf(builder, field, valueIn) ?? (convert && valueIn);
+  return resolve ? t.field({ ...config, resolve } as never) : t.expose(property as never, config as never);
 }
 
 /** Exposes each field under its own name, so that a read selects only the columns that were asked for. */
-export function outputFields<Map extends FieldMap, Row extends RowOf<Map>>(
-  t: Fields<Row>,
+export function outputFields<Map extends FieldMap, Parent extends RowOf<Map>>(
+  t: Fields<Parent>,
   fields: Map,
 ): OutputFieldMap {
-  return mapFields(fields, (field, name) =>
-    t.expose(
-      name as never,
-      {
-        type: field.kind === 'list' ? [groupRef(t.builder, field.of)] : leafType(t.builder, field),
-        nullable: isNullable(field),
-        description:
-          field.kind === 'list' ? `${field.description.replace(/\.$/, '')}: ${field.bounds}.` : field.description,
-      } as never,
-    ),
+  return Object.fromEntries(withFormerNames(fields).map((one) => [one.name, valueField(t, one, one.current)]));
+}
+
+function inputType(builder: Builder, field: Field): InputType<Types> {
+  if (!('fields' in field)) return scalarType(builder, field);
+  const { name, description } = typeOf(field);
+  return named(builder, `${name}Input`, () =>
+    builder.inputType(`${name}Input`, {
+      description: field.kind === 'block' ? 'One block. Give exactly one of these.' : description,
+      fields: (t) => inputFields(t, field.fields, 'create'),
+    }),
   );
 }
 
@@ -71,28 +176,33 @@ export function outputFields<Map extends FieldMap, Row extends RowOf<Map>>(
 export function inputFields<Map extends FieldMap>(
   t: InputFields,
   fields: Map,
-  purpose: 'create' | 'update',
+  purpose: Purpose,
 ): Record<Writable<Map>, InputField<unknown>> {
   const isNew = purpose === 'create';
-  return mapFields(writableFields(fields), (field) =>
+  const entries = withFormerNames(writableFields(fields)).map(({ field, name, deprecationReason }) => [
+    inputName(field, name),
     t.field({
-      type: field.kind === 'list' ? [groupInputRef(t.builder, field.of)] : leafType(t.builder, field),
-      required: isNew && field.required === true,
+      type: field.kind === 'list' ? [inputType(t.builder, field.of)] : inputType(t.builder, field),
+      // Either name will do, so only the rules can require one.
+      required: isNew && mustBeGiven(field) && !field.renamedFrom,
       description: describeInput(field, isNew),
+      deprecationReason,
     }),
-  ) as never;
+  ]);
+  return Object.fromEntries(entries);
 }
 
-function describeInput(field: Field, isNew: boolean): string {
+function describeInput(field: Field, isNew: boolean): string | undefined {
   const { summary, note } = field.input ?? {};
   const lead = [summary, field.bounds].filter(Boolean).join(': ');
   const first = lead ? `${lead.charAt(0).toUpperCase()}${lead.slice(1)}.` : field.description;
   const fallback = isNew && describeDefault(field);
-  return [first, note, fallback && `By default ${fallback}.`].filter(Boolean).join(' ');
+  const parts = [first, note, fallback && `By default ${fallback}.`, field.write && `Needs \`${field.write}\`.`];
+  return parts.filter(Boolean).join(' ') || undefined;
 }
 
 function describeDefault(field: Field): string | undefined {
   if (field.kind === 'slug') return field.from && `a free one is made from the ${field.from}`;
-  if (field.kind === 'enum') return `\`${field.default}\``;
-  return field.kind === 'boolean' ? 'false' : undefined;
+  if (field.kind === 'list' || field.default === undefined) return undefined;
+  return field.kind === 'enum' ? `\`${field.default}\`` : JSON.stringify(field.default);
 }

@@ -13,6 +13,7 @@ import type { Entity, Identified } from '../core/reading/entity.js';
 import type { Rules } from '../core/rules.js';
 import { requireRecentSignIn } from '../core/step-up.js';
 import { and, sql } from '../platform/postgres/sql.js';
+import { ProjectError } from '../platform/startup-error.js';
 import type { Builder, Fields, Types } from './builder.js';
 import { Edge, edgeRef } from './connection-type.js';
 import type { RequestContext } from './context.js';
@@ -89,6 +90,7 @@ export function mutation<Result extends object, Declared extends InputFieldMap, 
     payload,
     ...traits
   } = options;
+  if (input && !rules) throw new ProjectError(`The mutation ${name} has an \`input\`, so it needs \`rules\`.`);
   const typeName = name.charAt(0).toUpperCase() + name.slice(1);
   const Payload = builder.objectRef<Result>(`${typeName}Payload`);
   builder.objectType(Payload, { access: 'inherited', description: `What \`${name}\` did.`, fields: payload });
@@ -212,4 +214,11 @@ export function deletedIdField<Result extends Identified>(t: Fields<Result>, ent
 /** For a mutation that has nothing else to tell. */
 export function successField<Result>(t: Fields<Result>): FieldRef<Types, unknown> {
   return t.boolean({ description: 'Always true: a failure is an error.', resolve: () => true });
+}
+
+/** For the trait `renders`: the characters in all the text of an input that is not validated yet. Over `max` is free, since the rules refuse it. */
+export function textLength(value: unknown, max = Number.POSITIVE_INFINITY): number {
+  if (typeof value === 'string') return value.length > max ? 0 : value.length;
+  if (typeof value !== 'object' || value === null) return 0;
+  return Object.values(value).reduce((sum: number, inner) => sum + textLength(inner), 0);
 }

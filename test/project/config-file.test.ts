@@ -75,7 +75,7 @@ it.each([
   ['mjs', '\nthrow new Error("No licence key")', /No licence key \(.+config\.mjs:2\)/],
   ['ts', 'export const features = [];', /no default export/],
   ['js', 'import "./missing.js"; export default {}', /Cannot find module.+missing\.js/],
-  ['ts', 'import { contentType } from "catchword"; export default { types: [contentType("A")] }', /named contentType/],
+  ['ts', 'import { collection } from "catchword"; export default { types: [collection("A")] }', /named collection/],
   [
     'ts',
     'export default { features: [{ name: "a", schema: ({ builder }) => builder.queryField("open", (t) => t.int({})) }] }',
@@ -116,8 +116,8 @@ const migration = { name: 'a', sql: '' };
 it.each<[unknown, string]>([
   [() => ({}), 'expected object, received function'],
   [{ feature: [] }, 'Unrecognized key: "feature"'],
-  [{ types: [] }, 'types: This release does not take it yet'],
-  [{ fields: {} }, 'fields: This release does not take it yet'],
+  [{ types: {} }, 'types: Invalid input: expected array'],
+  [{ fields: { Comment: {} } }, 'fields.Comment: Expected one of Post, Tag, Author, Publication'],
   [{ plugins: [() => ({})] }, 'plugins[0]: Expected a plugin'],
   [{ features: [undefined] }, 'features[0]: Invalid input'],
   [{ features: [{}] }, 'features[0].name'],

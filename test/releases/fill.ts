@@ -9,10 +9,12 @@ import { gatherReports } from '../../src/features/billing/reports/queue.js';
 import { createUser } from '../../src/features/identity/accounts/administer.js';
 import { linkUser } from '../../src/features/identity/single-sign-on/links.js';
 import { importPath } from '../../src/features/transfer/import/import-path.js';
+import type { Project } from '../../src/index.js';
 import { settled } from '../billing/support.js';
 import { startReceiver } from '../events/support.js';
 import { bearer } from '../support/auth.js';
 import { createDatabase } from '../support/database.js';
+import { kitchen, seedKitchen } from '../support/kitchen.js';
 import { startMailbox } from '../support/mail.js';
 import { SCOPES } from '../support/permissions.js';
 import { addSecondFactor } from '../support/second-factor.js';
@@ -44,8 +46,11 @@ export async function fillDatabase(): Promise<{ databaseUrl: string; secrets: Se
     CATCHWORD_WEBHOOK_RETRY_SECONDS: '3600',
     CATCHWORD_BILLING_REPORT_SECONDS: '1800',
   };
-  async function withServer<Result>(work: (server: BilledServer) => Promise<Result>): Promise<Result> {
-    const server = { ...(await startServer(env)), stripe };
+  async function withServer<Result>(
+    work: (server: BilledServer) => Promise<Result>,
+    project?: Project,
+  ): Promise<Result> {
+    const server = { ...(await startServer(env, { project })), stripe };
     return work(server).finally(server.close);
   }
 
@@ -81,6 +86,15 @@ export async function fillDatabase(): Promise<{ databaseUrl: string; secrets: Se
       secrets: { email, password: PASSWORD, refreshToken, key: key.secret, publicationId, webhook },
     };
   });
+
+  await withServer(async (server) => {
+    const { publish } = await seedKitchen(server);
+    await publish('recipe', {
+      title: 'Soup',
+      method: AWKWARD_BODY,
+      cookId: await publish('cook', { name: 'The cook' }),
+    });
+  }, kitchen);
 
   // A server saves its counts of calls when it stops. The first of these is gathered into a report; the second waits.
   for (let visit = 0; visit < 2; visit++) {

@@ -58,6 +58,9 @@ const IS_KEY: Record<KeyType, (key: string) => boolean> = {
     const rounded = Math.fround(Number(key));
     return key === '0' || (/^\d+(?:\.\d+)?(?:e[+-]\d+)?$/.test(key) && rounded > 0 && Number.isFinite(rounded));
   },
+  float8: (key) =>
+    ['0', 'Infinity'].includes(key) ||
+    (/^-?\d+(?:\.\d+)?(?:e[+-]\d+)?$/.test(key) && Number(key) !== 0 && Number.isFinite(Number(key))),
   timestamptz: (key) => {
     const [, day, time] = /^(?!0000)(\d{4}-\d\d-\d\d) (\d\d:\d\d:\d\d)(?:\.\d{1,6})?\+00$/.exec(key) ?? [];
     return key === 'infinity' || new Date(`${day}T${time}Z`).toJSON() === `${day}T${time}.000Z`;

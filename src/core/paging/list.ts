@@ -2,7 +2,7 @@ import type { Sql } from '../../platform/postgres/sql.js';
 import type { Identified } from '../reading/entity.js';
 import type { Relation } from '../reading/relation.js';
 
-export type KeyType = 'timestamptz' | 'text' | 'integer' | 'bigint' | 'real';
+export type KeyType = 'timestamptz' | 'text' | 'integer' | 'bigint' | 'real' | 'float8';
 
 /** A total order on (key, id). For speed, an index must end in these two columns. */
 export interface Order {
@@ -18,6 +18,7 @@ export interface Order {
 
 /** A relation that can grow, and so is read a page at a time. */
 export interface List<Row extends Identified> extends Relation<Row> {
+  where: Sql;
   order: Order;
   /** Whether an index gives a page with few rows to pass over, whoever asks and whatever the values. */
   isSeek?: boolean;

@@ -1,4 +1,4 @@
-import { flatten, raw, Sql, sql } from '../../platform/postgres/sql.js';
+import { and, flatten, raw, Sql, sql, TRUE } from '../../platform/postgres/sql.js';
 import type { Actor } from '../actor.js';
 
 export interface Identified {
@@ -14,6 +14,8 @@ export interface EntityDefinition<Row extends Identified> {
   table: string;
   /** What the entity's SQL calls its table. */
   alias: string;
+  /** Which rows are of this type, in a table that several share. */
+  ofType?: Sql;
   /** The type's one visibility rule. Every read applies it, by whatever path the rows are reached. */
   visibleTo(actor: Actor): Sql;
   columns: Record<keyof Row, Column> & { id: string };
@@ -23,7 +25,11 @@ export interface EntityDefinition<Row extends Identified> {
 
 export interface Entity<Row extends Identified = Identified> {
   readonly name: string;
+  readonly tableName: string;
+  readonly alias: string;
+  /** With its alias. */
   readonly table: Sql;
+  readonly ofType: Sql;
   readonly id: Sql;
   visibleTo(actor: Actor): Sql;
   /** The select list for some fields, or for all of them. */
@@ -46,7 +52,7 @@ interface SelectList {
 }
 
 export function defineEntity<Row extends Identified>(definition: EntityDefinition<Row>): Entity<Row> {
-  const { name, table, alias, visibleTo, always = [] } = definition;
+  const { name, table, alias, ofType = TRUE, visibleTo, always = [] } = definition;
   const columns = Object.entries<Column>(definition.columns).map(([field, column]) => labelled(alias, field, column));
   const allFields: ReadonlySet<string> = new Set(Object.keys(definition.columns));
   // A known document brings the same set on every run.
@@ -64,9 +70,12 @@ export function defineEntity<Row extends Identified>(definition: EntityDefinitio
 
   return {
     name,
+    tableName: table,
+    alias,
     table: raw(`${table} ${alias}`),
+    ofType,
     id: raw(`${alias}.id`),
-    visibleTo: perActor(visibleTo),
+    visibleTo: perActor((actor) => and(ofType, visibleTo(actor))),
     columnsFor: (fields) => listFor(fields).names,
     select(actor: Actor, fields?: ReadonlySet<string>): Sql {
       const { plain, computed } = listFor(fields);

@@ -12,7 +12,7 @@ export interface Relation<Row extends Identified> {
   entity: Entity<Row>;
   /** Tables to join to the entity's own. */
   join?: Sql;
-  where: Sql;
+  where: Sql | ((actor: Actor) => Sql);
 }
 
 /** A relation of a few rows, all read at once. One that can grow is a `List`, and is paged. */
@@ -35,7 +35,8 @@ export function byId<Row extends Identified>(entity: Entity<Row>): ShortRelation
 
 /** The one place that turns a relation into FROM and WHERE, so no path can leave the visibility rule out. */
 export function visibleRows({ entity, join, where }: Relation<Identified>, actor: Actor, ...more: Sql[]): Sql {
-  return sql`FROM ${entity.table} ${join ?? NOTHING} WHERE ${and(where, entity.visibleTo(actor), ...more)}`;
+  const related = typeof where === 'function' ? where(actor) : where;
+  return sql`FROM ${entity.table} ${join ?? NOTHING} WHERE ${and(related, entity.visibleTo(actor), ...more)}`;
 }
 
 /** A table of the parents, numbered from 1. A lone parent is a constant, which the planner has statistics for. */

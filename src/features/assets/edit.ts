@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Context } from '../../core/context.js';
-import { updateShape } from '../../core/field.js';
+import { updateShape } from '../../core/field-rules.js';
 import { lockForChange, NEXT_VERSION, targetRules } from '../../core/lock.js';
 import type { Identified } from '../../core/reading/entity.js';
 import type { Parsed } from '../../core/rules.js';

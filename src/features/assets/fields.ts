@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { field } from '../../core/field.js';
+import { field } from '../../core/field-kinds.js';
 import { line } from '../../core/validation.js';
 
 export const MAX_NAME_LENGTH = 255;

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Context } from '../../core/context.js';
 import { CatchwordError } from '../../core/errors.js';
 import { type EventType, recordEvent } from '../../core/events.js';
-import { createShape } from '../../core/field.js';
+import { createShape } from '../../core/field-rules.js';
 import { authorize } from '../../core/policy.js';
 import { parseInput } from '../../core/validation.js';
 import { type Change, write } from '../../core/write.js';

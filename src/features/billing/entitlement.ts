@@ -1,5 +1,5 @@
 import type { Context } from '../../core/context.js';
-import type { Scope } from '../../core/permissions.js';
+import type { Permission } from '../../core/permissions.js';
 import { sql } from '../../platform/postgres/sql.js';
 import type { Grant } from '../../server/authenticator.js';
 import { ACCESS_ENDS_AT, IS_SERVED } from './subscribers/entity.js';
@@ -19,8 +19,7 @@ declare module '../../core/actor.js' {
   }
 }
 
-/** What a plan gives a subscriber's key. */
-export const SOLD_SCOPE: Scope = 'posts:read';
+const isSold = (permission?: Permission): boolean => permission?.level === 'publication' && permission.isSold === true;
 
 /**
  * Adds to a key's actor the plan that its user pays for. Only a key that is confined to the publication gets it, so
@@ -29,7 +28,8 @@ export const SOLD_SCOPE: Scope = 'posts:read';
 export async function addPlan({ platform: { db, clock } }: Context, grant: Grant): Promise<void> {
   const { actor } = grant;
   const { userId, publicationId, scopes, credential } = actor;
-  if (credential?.kind !== 'key' || !publicationId || !scopes?.has(SOLD_SCOPE)) return;
+  const grantedScopes = [...(scopes ?? [])].filter((scope) => isSold(actor.permissions.get(scope)));
+  if (credential?.kind !== 'key' || !publicationId || grantedScopes.length === 0) return;
   const [row] = await db.query<PlanTerms & { endsAt: Date | null }>(sql`
     SELECT plan.id, subscriber.id AS "subscriberId", plan.rate_limit AS "rateLimit",
       plan.monthly_quota AS "monthlyQuota", ${ACCESS_ENDS_AT} AS "endsAt"
@@ -40,6 +40,6 @@ export async function addPlan({ platform: { db, clock } }: Context, grant: Grant
   const { endsAt, ...plan } = row;
   const rateLimit = Math.min(plan.rateLimit, credential.rateLimit ?? plan.rateLimit);
   const sharedBudget = { key: `plan:${plan.subscriberId}`, capacity: plan.rateLimit };
-  grant.actor = { ...actor, grantedScopes: [SOLD_SCOPE], credential: { ...credential, rateLimit, sharedBudget, plan } };
+  grant.actor = { ...actor, grantedScopes, credential: { ...credential, rateLimit, sharedBudget, plan } };
   grant.staleAt = endsAt ?? undefined;
 }

@@ -7,6 +7,11 @@ export const contentCapSettings = defineSettings({
   title: 'Caps',
   settings: {
     posts: capSetting('CATCHWORD_MAX_POSTS', 20_000, 'How many posts an account may own. Imported ones do not count.'),
+    entries: capSetting(
+      'CATCHWORD_MAX_ENTRIES',
+      100_000,
+      "How many entries of the project's types an account may own. Imported ones do not count.",
+    ),
     comments: capSetting(
       'CATCHWORD_MAX_COMMENTS',
       10_000,
@@ -32,6 +37,15 @@ export const POSTS_CAP: Cap = {
   counted: 'posts that were not imported',
   remedy: 'Delete one first.',
   rows: rowsBy('posts', 'owner_id', 'import_key IS NULL'),
+};
+
+export const ENTRIES_CAP: Cap = {
+  name: 'entries',
+  max: contentCapSettings.ref('entries'),
+  holder: 'An account',
+  counted: 'entries that were not imported',
+  remedy: 'Delete one first.',
+  rows: rowsBy('entries', 'owner_id', 'import_key IS NULL'),
 };
 
 export const FORMER_SLUGS_CAP: Cap = {

@@ -1,16 +1,22 @@
-import { EDITORS, inPublication, MEMBERS, WRITERS } from '../../core/permissions.js';
+import { markdownRendering } from '../../core/custom/save.js';
+import { EDITORS, inPublication, MEMBERS, sold, WRITERS } from '../../core/permissions.js';
 import { defineFeature } from '../../server/feature.js';
+import { AUTHORS } from './authors/entity.js';
 import { addAuthorMutations } from './authors/mutations.js';
 import { addAuthorTypes } from './authors/schema.js';
 import { contentCapSettings } from './caps.js';
 import { addCommentMutations } from './comments/mutations.js';
 import { addCommentTypes } from './comments/schema.js';
+import { renderField } from './posts/body.js';
+import { POSTS } from './posts/entity.js';
 import { addPostLists } from './posts/list-schema.js';
 import { addPostMutations } from './posts/mutations.js';
-import { publishScheduledPosts } from './posts/publish.js';
 import { addPostTypes } from './posts/schema.js';
 import { previewAuthenticator } from './previews/actor.js';
 import { addPreviewMutations } from './previews/mutations.js';
+import { publishDueJob } from './publishing/publish.js';
+import { eventsOf } from './publishing/publishable.js';
+import { TAGS } from './tags/entity.js';
 import { addTagMutations } from './tags/mutations.js';
 import { addTagTypes } from './tags/schema.js';
 
@@ -18,8 +24,11 @@ import { addTagTypes } from './tags/schema.js';
 export const contentFeature = defineFeature({
   name: 'content',
   permissions: {
-    'posts:read': inPublication(MEMBERS, 'Read the bodies and comments of `MEMBERS` posts'),
-    'drafts:read': inPublication(WRITERS, 'Read drafts and scheduled posts, and hand out previews of them'),
+    'posts:read': sold(inPublication(MEMBERS, 'Read the bodies and comments of `MEMBERS` posts')),
+    'drafts:read': inPublication(
+      WRITERS,
+      'Read posts and entries that are drafts or scheduled, and hand out previews of them',
+    ),
     'posts:write': inPublication(WRITERS, 'Create, edit and delete posts'),
     'posts:publish': inPublication(WRITERS, 'Publish, schedule and unpublish posts'),
     'posts:pin': inPublication(EDITORS, 'Pin and unpin posts'),
@@ -29,12 +38,7 @@ export const contentFeature = defineFeature({
     'comments:write': { level: 'account', description: "Add comments, and delete one's own" },
   },
   events: {
-    'post.created': 'Post',
-    'post.updated': 'Post',
-    'post.scheduled': 'Post',
-    'post.published': 'Post',
-    'post.unpublished': 'Post',
-    'post.deleted': 'Post',
+    ...eventsOf(POSTS),
     'comment.created': 'Comment',
     'comment.moderated': 'Comment',
     'comment.deleted': 'Comment',
@@ -45,6 +49,7 @@ export const contentFeature = defineFeature({
     'author.updated': 'Author',
     'author.deleted': 'Author',
   },
+  collections: [POSTS, TAGS, AUTHORS],
   settings: [contentCapSettings],
   schema({ builder }): void {
     addAuthorTypes(builder);
@@ -59,5 +64,6 @@ export const contentFeature = defineFeature({
     addTagMutations(builder);
   },
   authenticators: [previewAuthenticator],
-  jobs: [publishScheduledPosts],
+  hooks: [markdownRendering.on(renderField)],
+  jobs: [publishDueJob(POSTS, 'posts')],
 });

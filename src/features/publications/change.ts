@@ -2,30 +2,39 @@ import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { recordAction } from '../../core/actions.js';
 import type { Context } from '../../core/context.js';
+import { customShape, prepareCustom } from '../../core/custom/save.js';
 import { badInput } from '../../core/errors.js';
 import { CONTENT_CHANGED, recordEvent } from '../../core/events.js';
-import { updateShape } from '../../core/field.js';
+import { updateShape } from '../../core/field-rules.js';
 import { toData } from '../../core/field-storage.js';
 import { defineHook } from '../../core/hooks.js';
 import { lockForChange, NEXT_VERSION, targetRules } from '../../core/lock.js';
 import type { Identified } from '../../core/reading/entity.js';
-import type { Parsed } from '../../core/rules.js';
+import { defineRules, type Parsed } from '../../core/rules.js';
 import { truncate } from '../../core/slug.js';
 import { slugLookup } from '../../core/validation.js';
 import { write } from '../../core/write.js';
-import { publications } from './entity.js';
+import { PUBLICATIONS, publications } from './entity.js';
 import { siteFields } from './fields.js';
 
-export const updatePublicationRules = z.strictObject({ ...targetRules(publications), ...updateShape(siteFields) });
+export const updatePublicationRules = defineRules((registry) =>
+  z.strictObject({
+    ...targetRules(publications),
+    ...updateShape(siteFields),
+    ...customShape(registry, PUBLICATIONS, 'update'),
+  }),
+);
 
 export async function updatePublication(
   context: Context,
   input: Parsed<typeof updatePublicationRules>,
 ): Promise<{ id: string }> {
-  const { id, expectedVersion, ...given } = input;
+  const { id, expectedVersion, custom: values, ...given } = input;
+  const custom = await prepareCustom(context, PUBLICATIONS, 'update', values);
   const settings = toData(siteFields, given);
   return write(context, async (change) => {
     await lockForChange(change, publications, { id, expectedVersion }, 'publications:write');
+    await custom.save(change, { id, publicationId: id });
     const before = await change.prisma.publication.findUniqueOrThrow({ where: { id } });
     const subject = await change.prisma.publication.update({
       where: { id },
@@ -35,7 +44,7 @@ export async function updatePublication(
     await recordAction(change, {
       action: 'publication.updated',
       publicationId: id,
-      reason: describeChanges(before, settings),
+      reason: describeChanges(before, settings, Object.keys(values ?? {})),
     });
     await recordEvent(change, { type: 'publication.updated', publicationId: id, subject, audience: 'public' });
     return subject;
@@ -44,11 +53,13 @@ export async function updatePublication(
 
 const MAX_QUOTED_LENGTH = 200;
 
-function describeChanges(before: Record<string, unknown>, settings: Record<string, unknown>): string {
+function describeChanges(before: Record<string, unknown>, settings: Record<string, unknown>, custom: string[]): string {
   const quoted = (value: unknown): string => truncate(JSON.stringify(value), MAX_QUOTED_LENGTH);
   const changes = Object.entries(settings)
     .filter(([name, value]) => value !== undefined && !isDeepStrictEqual(value, before[name]))
     .map(([name, value]) => `${name} from ${quoted(before[name])} to ${quoted(value)}`);
+  // Only their names: not everyone who reads the log may read these fields.
+  changes.push(...custom.map((name) => `custom.${name}`));
   return changes.length > 0 ? `Changed ${changes.join(', ')}` : 'Changed nothing';
 }
 

@@ -1,3 +1,4 @@
+import type { Collection } from '../../core/collection.js';
 import type { RowOf } from '../../core/field.js';
 import { columnsOf } from '../../core/field-storage.js';
 import type { Subject } from '../../core/policy.js';
@@ -26,6 +27,11 @@ export const publications = defineEntity<PublicationRow>({
     publicationId: 'id',
   },
 });
+
+export const PUBLICATIONS: Collection<PublicationRow> = {
+  entity: publications,
+  subject: { publicationId: publications.id },
+};
 
 /** A publication as the policy sees it. */
 export function asSubject({ id }: { id: string }): Subject {

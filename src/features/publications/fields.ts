@@ -1,28 +1,24 @@
 import { z } from 'zod';
-import { field } from '../../core/field.js';
+import { column, field } from '../../core/field-kinds.js';
 import { imageUrl, line, MAX_URL_LENGTH } from '../../core/validation.js';
 
-const menu = {
-  of: {
-    name: 'NavigationItem',
-    description: 'A link in a menu.',
-    fields: {
-      label: field.text({ max: 100, required: true, description: 'Plain text.' }),
-      url: field.formatted({
-        rule: line(MAX_URL_LENGTH).refine(
-          (value) => /^mailto:\S+$/i.test(value) || imageUrl.safeParse(value).success,
-          'Must be an http, https or mailto URL, or a path that starts with /',
-        ),
-        bounds: 'an http, https or mailto URL, or a path that starts with `/`',
-        required: true,
-        description: 'A path on the site, or an http, https or mailto URL.',
-      }),
-    },
+const link = field.group(
+  {
+    label: field.text({ max: 100, required: true, description: 'Plain text.' }),
+    url: column.formatted({
+      rule: line(MAX_URL_LENGTH).refine(
+        (value) => /^mailto:\S+$/i.test(value) || imageUrl.safeParse(value).success,
+        'Must be an http, https or mailto URL, or a path that starts with /',
+      ),
+      bounds: 'an http, https or mailto URL, or a path that starts with `/`',
+      required: true,
+      description: 'A path on the site, or an http, https or mailto URL.',
+    }),
   },
-  max: 50,
-  plural: 'links',
-  input: { summary: 'The whole menu, in order' },
-};
+  { type: { name: 'NavigationItem', description: 'A link in a menu.' } },
+);
+
+const menu = { max: 50, plural: 'links', input: { summary: 'The whole menu, in order' } };
 
 /** All that can be changed of a publication. */
 export const siteFields = {
@@ -38,12 +34,12 @@ export const siteFields = {
     description: 'Where readers find the site.',
     input: { summary: 'Where readers find the site' },
   }),
-  language: field.formatted({
+  language: column.formatted({
     rule: line(35).refine(isLanguageTag, 'Must be a BCP 47 language tag, such as en or pt-BR'),
     bounds: 'a BCP 47 tag, such as `en` or `pt-BR`',
     description: 'A BCP 47 tag, such as `en` or `pt-BR`.',
   }),
-  timeZone: field.formatted({
+  timeZone: column.formatted({
     rule: line(64).refine(isTimeZone, 'Must be an IANA time zone, such as Europe/Lisbon'),
     bounds: 'an IANA time zone, such as `Europe/Lisbon`',
     description: 'The IANA zone in which to show dates.',
@@ -55,7 +51,7 @@ export const siteFields = {
     label: 'cover image',
     description: 'The picture for the front page, and for shared links to posts without one.',
   }),
-  accentColor: field.formatted({
+  accentColor: column.formatted({
     rule: z
       .string()
       .regex(/^#[0-9a-f]{6}$/i, 'Must be # and six hexadecimal digits, such as #9a3412')
@@ -69,26 +65,29 @@ export const siteFields = {
     label: 'copyright line',
     description: 'A notice for footer and feed: plain text.',
   }),
-  commenting: field.enum({
-    of: {
-      name: 'Commenting',
-      description: 'Who may comment. Comments wait for a moderator either way.',
-      values: {
-        OFF: 'Nobody. Comments that exist stay.',
-        USERS: 'Anyone with an account.',
-        ANYONE: 'Anonymous callers too.',
-      },
+  commenting: field.enum(
+    {
+      OFF: 'Nobody. Comments that exist stay.',
+      USERS: 'Anyone with an account.',
+      ANYONE: 'Anonymous callers too.',
     },
-    default: 'USERS',
-    description: 'Who may comment on its posts.',
-    input: { summary: 'Who may comment' },
-  }),
-  navigation: field.list({ ...menu, description: 'The main menu, in order.' }),
-  footerNavigation: field.list({ ...menu, description: 'The menu at the foot of a page, in order.' }),
+    {
+      type: { name: 'Commenting', description: 'Who may comment. Comments wait for a moderator either way.' },
+      default: 'USERS',
+      description: 'Who may comment on its posts.',
+      input: { summary: 'Who may comment' },
+    },
+  ),
+  navigation: field.list(link, { ...menu, description: 'The main menu, in order.' }),
+  footerNavigation: field.list(link, { ...menu, description: 'The menu at the foot of a page, in order.' }),
 };
 
 export const publicationFields = {
-  slug: field.slug({ required: true, description: 'Unique on this server.', input: { note: 'It cannot be changed.' } }),
+  slug: column.slug({
+    required: true,
+    description: 'Unique on this server.',
+    input: { note: 'It cannot be changed.' },
+  }),
   ...siteFields,
 };
 

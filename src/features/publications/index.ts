@@ -3,6 +3,7 @@ import { defineFeature } from '../../server/feature.js';
 import { inPhase } from '../../server/phases.js';
 import { useResponseCache } from './cache/plugin.js';
 import { publicationCapSettings } from './caps.js';
+import { PUBLICATIONS } from './entity.js';
 import { addPublicationMutations } from './mutations.js';
 import { addPublicationTypes } from './schema.js';
 import { cacheSettings } from './settings.js';
@@ -16,6 +17,7 @@ export const publicationsFeature = defineFeature({
   events: {
     'publication.updated': 'Publication',
   },
+  collections: [PUBLICATIONS],
   settings: [cacheSettings, publicationCapSettings],
   schema({ builder }): void {
     addPublicationTypes(builder);

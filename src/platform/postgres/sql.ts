@@ -1,3 +1,5 @@
+import pg from 'pg';
+
 /** A piece of SQL whose values travel apart from its text. Pieces nest. */
 export class Sql {
   constructor(
@@ -84,4 +86,9 @@ export function flatten(query: Sql): Sql {
 export function enumLiteral(value: string): Sql {
   if (!/^[A-Z_]+$/.test(value)) throw new Error(`Expected an enum value, got ${JSON.stringify(value)}`);
   return raw(`'${value}'`);
+}
+
+/** Text from the project's config as an SQL constant, where an index or a prepared plan needs it in the statement. */
+export function literal(text: string): string {
+  return pg.escapeLiteral(text);
 }

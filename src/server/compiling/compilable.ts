@@ -5,7 +5,7 @@ const MAX_TOKENS = 1500;
 
 /**
  * Whether graphql-jit can be trusted with a document that a caller wrote. It builds its own names by joining aliases
- * with underscores, so `a_b` and `b { a }` would be taken for one field. It also notes each directive on the syntax
+ * and fields with underscores, so `a_b` and `b { a }` would be taken for one field. It also notes each directive on the syntax
  * node, which is wrong for a fragment that is spread under two conditions. It is pinned, because these rules follow
  * from its source.
  */
@@ -17,7 +17,8 @@ export function isCompilable(document: DocumentNode): boolean {
   };
   visit(document, {
     Directive: () => refuseIf(true),
-    Field: ({ alias }) => refuseIf(alias && (alias.value.includes('_') || alias.value in Object.prototype)),
+    Field: ({ alias, name }) =>
+      refuseIf(alias ? alias.value.includes('_') || alias.value in Object.prototype : /^[^_].*_/.test(name.value)),
     Variable: ({ name }) => refuseIf(name.value in Object.prototype),
   });
   return isPlain;

@@ -1,9 +1,11 @@
 import { type GraphQLSchema, isEnumType, isInputObjectType, isInterfaceType, isObjectType } from 'graphql';
+import { RENAMED } from '../../core/field.js';
 
 export interface Deprecation {
   /** Such as `Post.summary`, `Query.post(name:)` or `PostKind.NOTE`. */
   coordinate: string;
-  since: Date;
+  /** Null for the former name of a project's field, whose config gives no date. */
+  since: Date | null;
   sunset: Date | null;
 }
 
@@ -46,6 +48,7 @@ function deprecationOf(coordinate: string, reason: string): Deprecation {
   };
   const since = dateAfter('Deprecated on');
   const sunset = dateAfter('Sunset on');
+  if (reason.startsWith(RENAMED)) return { coordinate, since, sunset };
   if (!since) throw new Error(`The deprecation of ${coordinate} must say "Deprecated on YYYY-MM-DD".`);
   if (sunset && sunset < since) throw new Error(`The sunset of ${coordinate} lies before its deprecation.`);
   return { coordinate, since, sunset };

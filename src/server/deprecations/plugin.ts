@@ -75,7 +75,8 @@ export function useDeprecations(): Plugin {
 export function announceDeprecations(context: RequestContext, used: readonly Deprecation[]): void {
   if (used.length === 0) return;
   context.deprecations = used;
-  context.res.setHeader('Deprecation', `@${Math.min(...used.map(({ since }) => since.getTime())) / 1000}`);
+  const dates = used.flatMap(({ since }) => since?.getTime() ?? []);
+  if (dates.length > 0) context.res.setHeader('Deprecation', `@${Math.min(...dates) / 1000}`);
   const sunsets = used.flatMap(({ sunset }) => sunset?.getTime() ?? []);
   if (sunsets.length > 0) context.res.setHeader('Sunset', new Date(Math.min(...sunsets)).toUTCString());
 }

@@ -29,6 +29,24 @@ export type CommentStatus =
   /** Rejected. Only moderators and the commenter see it. */
   | 'SPAM';
 
+/** Conditions on one field, all of which must hold. One that is null counts as left out. */
+export type DateTimeFilter = {
+  /** Is exactly this. */
+  eq?: string | null | undefined;
+  /** Is greater or later than this. */
+  gt?: string | null | undefined;
+  /** Is this, or greater or later. */
+  gte?: string | null | undefined;
+  /** Is one of these: at most 100. */
+  in?: Array<string> | null | undefined;
+  /** True for those without a value, false for those with one. */
+  isNull?: boolean | null | undefined;
+  /** Is less or earlier than this. */
+  lt?: string | null | undefined;
+  /** Is this, or less or earlier. */
+  lte?: string | null | undefined;
+};
+
 /** Which end of an order comes first. */
 export type OrderDirection =
   /** Lowest, oldest or A first. */
@@ -70,26 +88,40 @@ export type PostCreateInput = {
   visibility?: PostVisibility | null | undefined;
 };
 
-/** Which posts to list. A post must meet every condition given. */
+/** Which posts to list. A post must meet every condition given. At most 30 conditions, and 3 levels of `and`, `or` and `not`. */
 export type PostFilter = {
+  /** Meets all of these. */
+  and?: Array<PostFilter> | null | undefined;
   /** An author's slug. */
   author?: string | null | undefined;
+  /** Leaves these out: at most 100. */
+  excludeIds?: Array<string | number> | null | undefined;
   /** True for the pinned ones, false for the others. By default both. */
   isPinned?: boolean | null | undefined;
-  /** By default `POST`. */
+  /** By default `POST`. Only at the top of a filter. */
   kind?: PostKind | null | undefined;
+  /** Does not meet this. A field without a value meets no comparison. */
+  not?: PostFilter | null | undefined;
+  /** Meets at least one of these. */
+  or?: Array<PostFilter> | null | undefined;
   /** Published later than this. */
   publishedAfter?: string | null | undefined;
+  /** The date of publication. For a month, give `gte` and `lt`. */
+  publishedAt?: DateTimeFilter | null | undefined;
   /** Published earlier than this. */
   publishedBefore?: string | null | undefined;
-  /** Words to find in title, excerpt and body: at most 200 characters. Takes "phrases", `or` and `-word`. Blank finds all. */
+  /** Words to find in title, excerpt and body: at most 200 characters. Takes "phrases", `or` and `-word`. Blank finds all. Only at the top of a filter. */
   search?: string | null | undefined;
-  /** By default `PUBLISHED`. Others need `drafts:read`, or are empty. */
+  /** By default `PUBLISHED`. Others need `drafts:read`, or are empty. Only at the top of a filter. */
   status?: PostStatus | null | undefined;
   /** A tag's slug. */
   tag?: string | null | undefined;
+  /** The slugs of its tags. */
+  tags?: StringListFilter | null | undefined;
   /** Changed later than this. */
   updatedAfter?: string | null | undefined;
+  /** The time of the last change. */
+  updatedAt?: DateTimeFilter | null | undefined;
 };
 
 /** What a post is to its site. */
@@ -109,7 +141,7 @@ export type PostOrder = {
 
 /** What posts can be sorted by. Ties are settled by id. */
 export type PostOrderField =
-  /** The date of publication. A post without one counts as the newest. */
+  /** The date of publication. One without a date counts as the newest. */
   | 'PUBLISHED_AT'
   /** How well a post matches `filter.search`, which must be given. `DESC` puts the best first. */
   | 'RELEVANCE'
@@ -133,6 +165,16 @@ export type PostVisibility =
   | 'MEMBERS'
   /** Everyone. */
   | 'PUBLIC';
+
+/** Conditions on one field, all of which must hold. One that is null counts as left out. */
+export type StringListFilter = {
+  /** Holds every one of these: at most 100. */
+  all?: Array<string> | null | undefined;
+  /** Holds at least one of these: at most 100. */
+  any?: Array<string> | null | undefined;
+  /** Holds none of these: at most 100. */
+  none?: Array<string> | null | undefined;
+};
 
 export type FeedQueryVariables = Exact<{
   site: string;

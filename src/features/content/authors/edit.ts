@@ -1,22 +1,24 @@
 import { z } from 'zod';
 import { recordAction } from '../../../core/actions.js';
 import type { Context } from '../../../core/context.js';
+import { deleteUnlessReferred } from '../../../core/custom/references.js';
+import { customShape, prepareCustom } from '../../../core/custom/save.js';
 import { badInput, CatchwordError } from '../../../core/errors.js';
 import { type EventType, recordEvent } from '../../../core/events.js';
-import { createShape, updateShape } from '../../../core/field.js';
+import { createShape, updateShape } from '../../../core/field-rules.js';
 import { toData } from '../../../core/field-storage.js';
 import type { Target } from '../../../core/lock.js';
 import { lockForChange, NEXT_VERSION, targetRules } from '../../../core/lock.js';
 import { authorize } from '../../../core/policy.js';
-import type { Parsed } from '../../../core/rules.js';
+import { defineRules, type Parsed } from '../../../core/rules.js';
 import { sortKey } from '../../../core/slug.js';
 import { idOf } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import { requireRoom } from '../../limits/caps.js';
 import { authorizeNew } from '../../publications/authorize-new.js';
 import { AUTHORS_CAP } from '../caps.js';
-import { freeSlug } from '../free-slug.js';
-import { type AuthorRow, authors } from './entity.js';
+import { freeSlug, slugsIn } from '../free-slug.js';
+import { AUTHORS, type AuthorRow, authors } from './entity.js';
 import { authorFields } from './fields.js';
 
 type ChangedAuthor = Pick<AuthorRow, 'id' | 'publicationId' | 'version'>;
@@ -30,14 +32,18 @@ function recordAuthorEvent(change: Change, type: EventType, author: ChangedAutho
   return recordEvent(change, { type, publicationId: author.publicationId, subject: author, audience });
 }
 
-export const createAuthorRules = z.strictObject({
-  publicationId: idOf('Publication'),
-  ...createShape(authorFields),
-  ...account,
-});
+export const createAuthorRules = defineRules((registry) =>
+  z.strictObject({
+    publicationId: idOf('Publication'),
+    ...createShape(authorFields),
+    ...account,
+    ...customShape(registry, AUTHORS, 'create'),
+  }),
+);
 
 export async function createAuthor(context: Context, input: Parsed<typeof createAuthorRules>): Promise<ChangedAuthor> {
-  const { slug, userId, ...fields } = input;
+  const { slug, userId, custom: values, ...fields } = input;
+  const custom = await prepareCustom(context, AUTHORS, 'create', values);
   const { publicationId } = fields;
   const create = async (change: Change): Promise<ChangedAuthor> => {
     await authorizeNew(change, 'authors:write', publicationId);
@@ -46,10 +52,11 @@ export async function createAuthor(context: Context, input: Parsed<typeof create
       data: {
         ...toData(authorFields, fields),
         nameKey: sortKey(fields.name),
-        slug: slug ?? (await freeSlug(change, ['authors'], publicationId, fields.name)),
+        slug: slug ?? (await freeSlug(change, 'authors', slugsIn('authors'), publicationId, fields.name)),
       },
     });
     if (userId) await linkAccount(change, author, userId);
+    await custom.save(change, author);
     await recordAuthorEvent(change, 'author.created', author, false);
     return author;
   };
@@ -57,10 +64,18 @@ export async function createAuthor(context: Context, input: Parsed<typeof create
 }
 
 export const deleteAuthorRules = z.strictObject(targetRules(authors));
-export const updateAuthorRules = deleteAuthorRules.extend({ ...updateShape(authorFields), ...account });
+export const updateAuthorRules = defineRules((registry) =>
+  z.strictObject({
+    ...targetRules(authors),
+    ...updateShape(authorFields),
+    ...account,
+    ...customShape(registry, AUTHORS, 'update'),
+  }),
+);
 
 export async function updateAuthor(context: Context, input: Parsed<typeof updateAuthorRules>): Promise<ChangedAuthor> {
-  const { id, expectedVersion, userId, ...fields } = input;
+  const { id, expectedVersion, userId, custom: values, ...fields } = input;
+  const custom = await prepareCustom(context, AUTHORS, 'update', values);
   const update = async (change: Change): Promise<ChangedAuthor> => {
     const before = await lockForChange(change, authors, { id, expectedVersion }, 'authors:write');
     if (userId) await linkAccount(change, before, userId);
@@ -73,6 +88,7 @@ export async function updateAuthor(context: Context, input: Parsed<typeof update
         version: NEXT_VERSION,
       },
     });
+    await custom.save(change, author);
     await recordAuthorEvent(change, 'author.updated', author, before.isPublic);
     return author;
   };
@@ -107,7 +123,7 @@ async function linkAccount(change: Change, { id, publicationId }: ChangedAuthor,
 export async function deleteAuthor(context: Context, target: Target): Promise<ChangedAuthor> {
   return write(context, async (change) => {
     const author = await lockForChange(change, authors, target, 'authors:write');
-    await change.prisma.author.deleteMany({ where: { id: author.id } });
+    await deleteUnlessReferred(change, AUTHORS, author.id);
     await recordAuthorEvent(change, 'author.deleted', { ...author, version: author.version + 1 }, author.isPublic);
     return author;
   });

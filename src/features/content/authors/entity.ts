@@ -1,3 +1,4 @@
+import type { Collection } from '../../../core/collection.js';
 import type { RowOf } from '../../../core/field.js';
 import { columnsOf } from '../../../core/field-storage.js';
 import type { List } from '../../../core/paging/list.js';
@@ -29,6 +30,11 @@ export const authors = defineEntity<AuthorRow>({
     user: raw("json_build_object('publicationId', author.publication_id, 'ownerId', author.user_id)"),
   },
 });
+
+export const AUTHORS: Collection<AuthorRow> = {
+  entity: authors,
+  subject: { publicationId: raw('author.publication_id') },
+};
 
 export const AUTHORS_OF_PUBLICATION: List<AuthorRow> = {
   entity: authors,

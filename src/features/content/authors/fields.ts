@@ -1,8 +1,8 @@
-import { field } from '../../../core/field.js';
+import { column, field } from '../../../core/field-kinds.js';
 import { SLUG_CONFLICT } from '../free-slug.js';
 
 export const authorFields = {
-  slug: field.slug({ from: 'name', description: "Unique among its publication's authors.", input: SLUG_CONFLICT }),
+  slug: column.slug({ from: 'name', description: "Unique among its publication's authors.", input: SLUG_CONFLICT }),
   name: field.text({ max: 200, required: true, description: 'The name to print, as plain text.' }),
   bio: field.text({
     max: 5000,

@@ -1,4 +1,5 @@
 import type { Builder } from '../../../graphql/builder.js';
+import { customInput, rendersCustom } from '../../../graphql/custom/input.js';
 import { inputFields } from '../../../graphql/field.js';
 import { changedField, createdEdgeField, deletedIdField, mutation, targetFields } from '../../../graphql/mutation.js';
 import { excuseUnchanged } from '../unchanged-values.js';
@@ -10,7 +11,7 @@ import {
   updateAuthor,
   updateAuthorRules,
 } from './edit.js';
-import { AUTHORS_OF_PUBLICATION, authors } from './entity.js';
+import { AUTHORS, AUTHORS_OF_PUBLICATION, authors } from './entity.js';
 import { authorFields } from './fields.js';
 
 const USER_ID = {
@@ -25,8 +26,10 @@ export function addAuthorMutations(builder: Builder): void {
     input: (t) => ({
       publicationId: t.id({ required: true, description: 'Where to create it.' }),
       ...inputFields(t, authorFields, 'create'),
+      ...customInput(t, AUTHORS, 'create'),
       userId: t.id(USER_ID),
     }),
+    renders: rendersCustom(builder, AUTHORS),
     rules: createAuthorRules,
     run: createAuthor,
     payload: (t) => ({
@@ -41,7 +44,13 @@ export function addAuthorMutations(builder: Builder): void {
   mutation(builder, 'authorUpdate', {
     description: 'Changes a byline. A field left out keeps its value, and null clears it.',
     access: 'authors:write',
-    input: (t) => ({ ...targetFields(t, authors), ...inputFields(t, authorFields, 'update'), userId: t.id(USER_ID) }),
+    input: (t) => ({
+      ...targetFields(t, authors),
+      ...inputFields(t, authorFields, 'update'),
+      ...customInput(t, AUTHORS, 'update'),
+      userId: t.id(USER_ID),
+    }),
+    renders: rendersCustom(builder, AUTHORS),
     rules: updateAuthorRules,
     reviewIssues: excuseUnchanged(authors),
     run: updateAuthor,

@@ -1,19 +1,26 @@
-import type { Builder } from '../../../graphql/builder.js';
-import { connectionField } from '../../../graphql/connection.js';
+import type { FieldRef } from '@pothos/core';
+import type { Identified } from '../../../core/reading/entity.js';
+import type { Builder, Fields, Types } from '../../../graphql/builder.js';
 import { outputFields } from '../../../graphql/field.js';
+import type { ListPlace } from '../../../graphql/filter.js';
 import { joinedField } from '../../../graphql/joined-field.js';
 import { loadMany } from '../../../graphql/loading.js';
 import { nodeRef, nodeType, referenceField, versionField } from '../../../graphql/node.js';
 import { slugLookupField } from '../../../graphql/slug-lookup.js';
 import { users } from '../../identity/accounts/entity.js';
 import { publications } from '../../publications/entity.js';
+import { labelsField } from '../label-list.js';
 import { posts } from '../posts/entity.js';
 import { AUTHOR_LINKS, MAX_AUTHORS_PER_POST } from '../posts/links.js';
 import { postCountField, postsField } from '../posts/list-schema.js';
-import { AUTHORS_OF_PUBLICATION, authors, authorsOfPost, authorWithSlug } from './entity.js';
+import { AUTHORS, authors, authorsOfPost, authorWithSlug } from './entity.js';
 import { authorFields } from './fields.js';
 
 const ALL_AUTHORS = authorsOfPost(MAX_AUTHORS_PER_POST);
+
+export function authorsField<Parent extends Identified>(t: Fields<Parent>, place: ListPlace): FieldRef<Types, unknown> {
+  return labelsField(t, AUTHORS, place);
+}
 
 export function addAuthorTypes(builder: Builder): void {
   nodeType(builder, authors, {
@@ -22,17 +29,13 @@ export function addAuthorTypes(builder: Builder): void {
       ...outputFields(t, authorFields),
       version: versionField(t),
       postCount: postCountField(t, AUTHOR_LINKS),
-      posts: postsField(t, AUTHOR_LINKS),
+      posts: postsField(t, { description: 'Its posts.', links: AUTHOR_LINKS }),
     }),
   });
 
   builder.objectFields(nodeRef(builder, publications), (t) => ({
     author: slugLookupField(t, { of: authors, description: 'The author with this slug.', withSlug: authorWithSlug }),
-    authors: connectionField(t, {
-      of: authors,
-      description: 'Its authors, by name.',
-      list: () => AUTHORS_OF_PUBLICATION,
-    }),
+    authors: authorsField(t, { description: 'Its authors, by default by name.' }),
   }));
 
   builder.objectFields(nodeRef(builder, posts), (t) => ({

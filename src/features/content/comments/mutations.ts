@@ -1,5 +1,12 @@
 import type { Builder } from '../../../graphql/builder.js';
-import { changedField, createdEdgeField, deletedIdField, mutation, targetFields } from '../../../graphql/mutation.js';
+import {
+  changedField,
+  createdEdgeField,
+  deletedIdField,
+  mutation,
+  targetFields,
+  textLength,
+} from '../../../graphql/mutation.js';
 import { limitCalls } from '../../limits/attempts/rules.js';
 import { limitSettings } from '../../limits/settings.js';
 import { createComment, createCommentRules, MAX_COMMENT_LENGTH, MAX_COMMENTER_NAME_LENGTH } from './create.js';
@@ -24,7 +31,7 @@ export function addCommentMutations(builder: Builder): void {
       authorEmail: t.string({ description: "For moderators only. A signed-in caller's own address is used instead." }),
       authorUrl: t.string({ description: 'An http or https URL.' }),
     }),
-    renders: { field: 'text', maxLength: MAX_COMMENT_LENGTH },
+    renders: ({ text }) => textLength(text, MAX_COMMENT_LENGTH),
     rules: createCommentRules,
     run: createComment,
     payload: (t) => ({

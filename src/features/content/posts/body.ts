@@ -1,4 +1,5 @@
 import type { Context } from '../../../core/context.js';
+import type { StoredMarkdown } from '../../../core/custom/values.js';
 import { badInput, type Issue } from '../../../core/errors.js';
 import { ContentLimitError, type RenderedBody, render } from '../html/index.js';
 
@@ -30,4 +31,11 @@ export async function addBodyIssues(
   if (issues.length === 0 || !isValid) return issues;
   const outcome = await tryRender(context, markdown);
   return 'path' in outcome ? [...issues, outcome] : issues;
+}
+
+/** A project's Markdown field is rendered as a post's body is. */
+export async function renderField(context: Context, field: { text: StoredMarkdown; problem?: string }): Promise<void> {
+  const outcome = await tryRender(context, field.text.markdown);
+  if ('path' in outcome) field.problem = outcome.message;
+  else field.text.html = outcome.html;
 }

@@ -1,6 +1,6 @@
 import type { Context } from '../../../core/context.js';
+import { prepareCustom } from '../../../core/custom/save.js';
 import { toData } from '../../../core/field-storage.js';
-import type { Target } from '../../../core/lock.js';
 import { NEXT_VERSION } from '../../../core/lock.js';
 import type { Parsed } from '../../../core/rules.js';
 import { sortKey } from '../../../core/slug.js';
@@ -8,20 +8,24 @@ import { type Change, write } from '../../../core/write.js';
 import { requireRoom } from '../../limits/caps.js';
 import { authorizeNew } from '../../publications/authorize-new.js';
 import { FORMER_SLUGS_CAP, POSTS_CAP } from '../caps.js';
-import { freeSlug } from '../free-slug.js';
+import { freeSlug, slugsIn } from '../free-slug.js';
+import { admit, CHANGED, type Changed, lockRow, recordChange } from '../publishing/publishable.js';
 import { renderColumns } from './body.js';
-import { admit, CHANGED_POST, type ChangedPost, lockPost, recordPostEvent } from './changes.js';
+import { POSTS, type PostRow } from './entity.js';
 import { postFields } from './fields.js';
 import type { createPostRules, updatePostRules } from './rules.js';
 import { setLinks } from './set-links.js';
 
 const SLUG_TAKEN = { conflict: { path: ['slug'], message: 'A post in this publication has this slug already' } };
 
-export async function createPost(context: Context, input: Parsed<typeof createPostRules>): Promise<ChangedPost> {
-  const { markdown, slug, tagIds, authorIds, ...fields } = input;
+type NewPost = Changed & Pick<PostRow, 'kind'>;
+
+export async function createPost(context: Context, input: Parsed<typeof createPostRules>): Promise<NewPost> {
+  const { markdown, slug, tagIds, authorIds, custom: values, ...fields } = input;
+  const custom = await prepareCustom(context, POSTS, 'create', values);
   const body = await renderColumns(context, markdown);
   const { publicationId, title } = fields;
-  const create = async (change: Change): Promise<ChangedPost> => {
+  const create = async (change: Change): Promise<NewPost> => {
     await authorizeNew(change, 'posts:write', publicationId);
     if (context.actor.userId) await requireRoom(change, POSTS_CAP, context.actor.userId);
     const now = context.platform.clock.now();
@@ -29,7 +33,7 @@ export async function createPost(context: Context, input: Parsed<typeof createPo
       data: {
         ...toData(postFields, fields),
         ...body,
-        slug: slug ?? (await freeSlug(change, ['posts', 'former_slugs'], publicationId, title)),
+        slug: slug ?? (await freeSlug(change, 'posts', slugsIn('posts', 'former_slugs'), publicationId, title)),
 
         titleKey: sortKey(title),
 
@@ -37,10 +41,11 @@ export async function createPost(context: Context, input: Parsed<typeof createPo
         createdAt: now,
         updatedAt: now,
       },
-      select: CHANGED_POST,
+      select: { ...CHANGED, kind: true },
     });
     await setLinks(change, post, { tagIds, authorIds: authorIds ?? (await ownByline(change, publicationId)) });
-    await recordPostEvent(change, 'post.created', post, false);
+    await custom.save(change, post);
+    await recordChange(change, POSTS, 'created', post);
     return post;
   };
   return admit(context, await write(context, create, SLUG_TAKEN));
@@ -53,13 +58,14 @@ async function ownByline({ prisma, context: { actor } }: Change, publicationId: 
   return byline ? [byline.id] : undefined;
 }
 
-export async function updatePost(context: Context, input: Parsed<typeof updatePostRules>): Promise<ChangedPost> {
-  const { id, expectedVersion, ...given } = input;
+export async function updatePost(context: Context, input: Parsed<typeof updatePostRules>): Promise<Changed> {
+  const { id, expectedVersion, custom: values, ...given } = input;
+  const custom = await prepareCustom(context, POSTS, 'update', values);
   const { markdown, tagIds, authorIds, ...fields } = given;
   const body = markdown === undefined ? undefined : await renderColumns(context, markdown);
-  const update = async (change: Change): Promise<ChangedPost> => {
-    const before = await lockPost(change, { id, expectedVersion }, 'posts:write');
-    if (Object.values(given).every((value) => value === undefined)) return before;
+  const update = async (change: Change): Promise<Changed> => {
+    const before = await lockRow(change, POSTS, { id, expectedVersion }, 'posts:write');
+    if (custom.changesNothing && Object.values(given).every((value) => value === undefined)) return before;
     const { publicationId, slug, isPublic } = before;
     const post = await change.prisma.post.update({
       where: { id },
@@ -71,7 +77,7 @@ export async function updatePost(context: Context, input: Parsed<typeof updatePo
         updatedAt: context.platform.clock.now(),
         version: NEXT_VERSION,
       },
-      select: CHANGED_POST,
+      select: CHANGED,
     });
     if (fields.slug !== undefined && fields.slug !== slug) {
       await requireRoom(change, FORMER_SLUGS_CAP, id);
@@ -83,17 +89,9 @@ export async function updatePost(context: Context, input: Parsed<typeof updatePo
       });
     }
     await setLinks(change, post, { tagIds, authorIds });
-    await recordPostEvent(change, 'post.updated', post, isPublic);
-    return isPublic ? post : admit(context, post);
+    await custom.save(change, post);
+    await recordChange(change, POSTS, 'updated', post);
+    return admit(context, post);
   };
   return write(context, update, SLUG_TAKEN);
-}
-
-export async function deletePost(context: Context, target: Target): Promise<{ id: string }> {
-  return write(context, async (change) => {
-    const post = await lockPost(change, target, 'posts:write');
-    await change.prisma.post.deleteMany({ where: { id: post.id } });
-    await recordPostEvent(change, 'post.deleted', { ...post, version: post.version + 1 }, post.isPublic);
-    return post;
-  });
 }

@@ -1,45 +1,25 @@
 import type { Actor } from '../../../core/actor.js';
 import type { RowOf } from '../../../core/field.js';
 import { columnsOf } from '../../../core/field-storage.js';
-import { allowedWhere } from '../../../core/policy.js';
 import { defineEntity } from '../../../core/reading/entity.js';
-import { FALSE, or, raw, type Sql, sql } from '../../../platform/postgres/sql.js';
+import { or, raw, type Sql, sql } from '../../../platform/postgres/sql.js';
+import { holdsReadScope, type Publishable, type PublishableRow, seesUnpublished } from '../publishing/publishable.js';
 import { postFields } from './fields.js';
 
-export interface PostRow extends RowOf<typeof postFields> {
-  id: string;
-  publicationId: string;
-  ownerId: string | null;
-
-  viewerCanRead: boolean;
-
+export interface PostRow extends RowOf<typeof postFields>, PublishableRow {
   html: string | null;
   markdown: string | null;
   readingMinutes: number | null;
-
-  publishedAt: Date | null;
-  updatedAt: Date;
-  version: number;
 }
 
+const ID = raw('post.id');
 const SUBJECT = { publicationId: raw('post.publication_id'), ownerId: raw('post.owner_id') };
 const IS_PUBLISHED = raw("post.status = 'PUBLISHED'");
 const IS_PUBLIC = raw("post.visibility = 'PUBLIC'");
 
-/** Whether a post id is one that the actor was let into by name. */
-export function isAdmitted({ admittedIds }: Actor, postId: Sql): Sql {
-  return admittedIds.length > 0 ? sql`${postId} = ANY(${admittedIds}::uuid[])` : FALSE;
-}
-
-function seesUnpublished(actor: Actor): Sql {
-  return or(allowedWhere(actor, 'drafts:read', SUBJECT), isAdmitted(actor, raw('post.id')));
-}
-
 /** Whether the actor gets the body of a `MEMBERS` post that it can see. */
 export function isEntitled(actor: Actor): Sql {
-  // A preview was made with `posts:read`. Having changed a post takes no such permission.
-  const isPreviewed = actor.credential?.kind === 'preview' ? isAdmitted(actor, raw('post.id')) : FALSE;
-  return or(allowedWhere(actor, 'posts:read', SUBJECT), isPreviewed);
+  return holdsReadScope(actor, 'posts:read', SUBJECT, ID);
 }
 
 /** Whether the actor gets the body of a post that it can see, and all that is made from the body. */
@@ -59,7 +39,7 @@ export const posts = defineEntity<PostRow>({
   name: 'Post',
   table: 'posts',
   alias: 'post',
-  visibleTo: (actor) => or(IS_PUBLISHED, seesUnpublished(actor)),
+  visibleTo: (actor) => or(IS_PUBLISHED, seesUnpublished(actor, SUBJECT, ID)),
   always: ['publicationId', 'ownerId'],
   columns: {
     id: 'id',
@@ -77,3 +57,14 @@ export const posts = defineEntity<PostRow>({
     version: 'version',
   },
 });
+
+export const POSTS: Publishable = {
+  entity: posts,
+  subject: SUBJECT,
+  opensBody: canReadBody,
+  noun: 'post',
+  eventPrefix: 'post',
+  one: 'a post',
+  scopes: { read: 'posts:read', write: 'posts:write', publish: 'posts:publish' },
+  audienceOf: ({ status, ownerId }) => (status === 'PUBLISHED' ? 'public' : { scope: 'drafts:read', ownerId }),
+};

@@ -1,45 +1,42 @@
-import { field } from '../../../core/field.js';
+import { column, field } from '../../../core/field-kinds.js';
 import { xmlSafe } from '../../../core/xml-characters.js';
 import { SLUG_CONFLICT } from '../free-slug.js';
 import { MAX_BODY_LENGTH } from '../html/limits.js';
 
 /** To add a field, declare it here and give it a column in the Prisma model and a migration. */
 export const postFields = {
-  kind: field.enum({
-    of: {
-      name: 'PostKind',
-      description: 'What a post is to its site.',
-      values: { POST: 'A dated entry in the stream.', PAGE: 'A standing page, such as "About".' },
+  kind: field.enum(
+    { POST: 'A dated entry in the stream.', PAGE: 'A standing page, such as "About".' },
+    {
+      type: { name: 'PostKind', description: 'What a post is to its site.' },
+      default: 'POST',
+      description: 'Whether this is a post or a page.',
+      input: { summary: 'Post or page' },
     },
-    default: 'POST',
-    description: 'Whether this is a post or a page.',
-    input: { summary: 'Post or page' },
-  }),
-  status: field.enum({
-    of: {
-      name: 'PostStatus',
-      description: 'How far a post is on its way to readers.',
-      values: {
-        DRAFT: 'Not published. Seeing it needs `drafts:read`.',
-        SCHEDULED: 'To be published at `publishedAt`. Until then, seeing it needs `drafts:read`.',
-        PUBLISHED: 'Listed for everyone.',
-      },
+  ),
+  status: field.enum(
+    {
+      DRAFT: 'Not published. Seeing it needs `drafts:read`.',
+      SCHEDULED: 'To be published at `publishedAt`. Until then, seeing it needs `drafts:read`.',
+      PUBLISHED: 'Listed for everyone.',
     },
-    default: 'DRAFT',
-    readOnly: true,
-    description: 'Whether it is published.',
-  }),
-  visibility: field.enum({
-    of: {
-      name: 'PostVisibility',
-      description: 'Who gets the body of a post that they can see.',
-      values: { PUBLIC: 'Everyone.', MEMBERS: 'Only callers with `posts:read`.' },
+    {
+      type: { name: 'PostStatus', description: 'How far a post is on its way to readers.' },
+      default: 'DRAFT',
+      readOnly: true,
+      description: 'Whether it is published.',
     },
-    default: 'PUBLIC',
-    description: 'Who gets its body.',
-    input: { summary: 'Who gets the body' },
-  }),
-  slug: field.slug({
+  ),
+  visibility: field.enum(
+    { PUBLIC: 'Everyone.', MEMBERS: 'Only callers with `posts:read`.' },
+    {
+      type: { name: 'PostVisibility', description: 'Who gets the body of a post that they can see.' },
+      default: 'PUBLIC',
+      description: 'Who gets its body.',
+      input: { summary: 'Who gets the body' },
+    },
+  ),
+  slug: column.slug({
     from: 'title',
     description: 'Unique in its publication. In any script, never percent-encoded.',
     input: SLUG_CONFLICT,

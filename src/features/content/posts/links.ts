@@ -1,7 +1,7 @@
 import type { Actor } from '../../../core/actor.js';
 import { allowedWhere } from '../../../core/policy.js';
 import { or, raw, type Sql, sql } from '../../../platform/postgres/sql.js';
-import { isAdmitted } from './entity.js';
+import { isAdmitted } from '../publishing/publishable.js';
 
 /** How posts are tied to tags or to authors. A link row holds copies of its post's status and sort keys. */
 export interface LinkTable {

@@ -1,46 +1,68 @@
 import { z } from 'zod';
 import type { Actor } from '../../../core/actor.js';
-import type { List, Order } from '../../../core/paging/list.js';
+import type { Listing, OrderBy, Sort, Within } from '../../../core/custom/listing.js';
+import { allOf, type Filter, filterRule } from '../../../core/filter.js';
+import type { List } from '../../../core/paging/list.js';
 import { PARENT_ID, type ShortRelation } from '../../../core/reading/relation.js';
-import { dateTime, slugLookup, text } from '../../../core/validation.js';
+import { text } from '../../../core/validation.js';
 import { PostKind, PostStatus } from '../../../generated/prisma/enums.js';
-import { and, enumLiteral, raw, type Sql, sql } from '../../../platform/postgres/sql.js';
+import { and, enumLiteral, raw, type Sql, sql, TRUE } from '../../../platform/postgres/sql.js';
+import { type DATE_ORDERS, dateSorts, NEWEST_FIRST } from '../publishing/dates.js';
 import { type PostRow, posts } from './entity.js';
+import { hasPin, timeConditions } from './filter.js';
 import { AUTHOR_LINKS, type LinkTable, linkedIdBySlug, TAG_LINKS } from './links.js';
 import { searchFor } from './search.js';
 
 export const MAX_SEARCH_LENGTH = 200;
 
-export const postListRules = z
-  .object({
-    orderBy: z
-      .object({
-        field: z.enum(['PUBLISHED_AT', 'UPDATED_AT', 'TITLE', 'RELEVANCE']),
-        direction: z.enum(['ASC', 'DESC']),
-      })
-      .nullish(),
-    filter: z
-      .object({
-        kind: z.enum(PostKind).nullish(),
-        status: z.enum(PostStatus).nullish(),
-        tag: slugLookup.nullish(),
-        author: slugLookup.nullish(),
-        isPinned: z.boolean().nullish(),
-        search: text(MAX_SEARCH_LENGTH).trim().nullish(),
-        publishedAfter: dateTime.nullish(),
-        publishedBefore: dateTime.nullish(),
-        updatedAfter: dateTime.nullish(),
-      })
-      .nullish(),
-  })
-  .refine(({ orderBy, filter }) => orderBy?.field !== 'RELEVANCE' || Boolean(filter?.search), {
-    path: ['orderBy', 'field'],
-    error: 'RELEVANCE needs filter.search',
-    when: () => true,
-  });
+export interface PostListArguments {
+  orderBy?: OrderBy | null;
+  filter?: PostFilter | null;
+}
 
-export type PostListArguments = z.output<typeof postListRules>;
-type PostFilter = NonNullable<PostListArguments['filter']>;
+interface PostFilter extends Filter {
+  kind?: PostKind | null;
+  status?: PostStatus | null;
+  search?: string | null;
+  tag?: string | null;
+  tags?: { any?: string[] | null; all?: string[] | null } | null;
+  author?: string | null;
+  isPinned?: boolean | null;
+}
+
+export function postListRules(listing: Listing): z.ZodType<PostListArguments> {
+  const filter = filterRule(listing.conditions, {
+    kind: z.enum(PostKind).nullish(),
+    status: z.enum(PostStatus).nullish(),
+    search: text(MAX_SEARCH_LENGTH).trim().nullish(),
+  });
+  return z
+    .object({ orderBy: listing.orderRule, filter: filter.nullish() })
+    .refine(({ orderBy, filter }) => orderBy?.field !== 'RELEVANCE' || Boolean(filter?.search), {
+      path: ['orderBy', 'field'],
+      error: 'RELEVANCE needs filter.search',
+      when: () => true,
+    });
+}
+
+export interface PostListOptions {
+  /** Without it, only the conditions that `PostFilter` names and those on dates are applied. */
+  listing?: Listing;
+  /** For the posts of a tag or an author. */
+  links?: LinkTable;
+  within?: Within;
+}
+
+const sortsOf = (alias: string): Record<keyof typeof DATE_ORDERS | 'TITLE', Sort> => ({
+  ...dateSorts(alias),
+  TITLE: { name: 'TITLE', key: raw(`${alias}.title_key`), keyType: 'text' },
+});
+const SORTS = { post: sortsOf('post'), link: sortsOf('link') };
+const TIME_CONDITIONS = { post: timeConditions('post'), link: timeConditions('link') };
+/** The keys that the list applies itself at the top of a filter, where they choose its index. */
+const APPLIED = Object.fromEntries(
+  ['tag', 'author', 'isPinned', ...Object.keys(TIME_CONDITIONS.post)].map((name) => [name, null]),
+);
 
 /** Narrows a list to one tag's or one author's posts. */
 interface Link {
@@ -49,38 +71,58 @@ interface Link {
 }
 
 /**
- * The posts of a publication or, when `parentLinks` is given, of a tag or an author. Where a tag or an author narrows
- * the list, its link table leads: it has the same indexes as `posts`, so a page is one seek however rare the tag.
+ * The posts of a publication, a tag or an author. Where a tag or an author narrows the list, its link table leads: it
+ * has the same indexes as `posts`, so a page is one seek however rare the tag.
  */
-export function postList(args: PostListArguments, actor: Actor, parentLinks?: LinkTable): List<PostRow> {
+export function postList(
+  args: PostListArguments,
+  actor: Actor,
+  { listing, links, within }: PostListOptions = {},
+): List<PostRow> {
   const filter = args.filter ?? {};
-  const [leading, ...others] = linksOf(filter, parentLinks);
+  const publicationId = links
+    ? sql`(SELECT publication_id FROM ${raw(links.target)} WHERE id = ${PARENT_ID})`
+    : (within?.publicationId ?? PARENT_ID);
+  const [leading, ...others] = linksOf(filter, links, publicationId);
   const keys = leading ? 'link' : 'post';
   const kind = enumLiteral(filter.kind ?? 'POST');
   const status = filter.status ?? 'PUBLISHED';
   const search = filter.search ? searchFor(filter.search, actor) : null;
-  const narrowing = [...others.map(isLinked), ...timeRange(filter, keys), ...(search ? [search.matches] : [])];
+  const narrowed = listing?.narrow(args.filter && { ...filter, ...APPLIED }, args.orderBy, actor, publicationId);
+  const narrowing = and(
+    ...others.map(isLinked),
+    ...allOf(TIME_CONDITIONS[keys], filter, { actor, publicationId, guards: [] }),
+    search?.matches,
+    narrowed?.where,
+    within?.where,
+  );
   // Everyone sees every published post, so neither their number nor the work of paging them depends on who asks.
-  const isAllPublished = status === 'PUBLISHED' && narrowing.length === 0;
+  const isAllPublished = status === 'PUBLISHED' && narrowing === TRUE;
 
-  const { field, direction } = args.orderBy ?? { field: 'PUBLISHED_AT', direction: 'DESC' };
-  const sort: Pick<Order, 'name' | 'key' | 'keyType'> =
-    field === 'RELEVANCE'
+  const { field, direction } = args.orderBy ?? NEWEST_FIRST;
+  const sort: Sort =
+    narrowed?.sort ??
+    (field === 'RELEVANCE'
       ? { name: `${field} ${filter.search}`, key: search?.rank ?? raw('0'), keyType: 'real' }
-      : { name: field, ...sortKeys(keys)[field] };
+      : SORTS[keys][field as keyof typeof SORTS.post]);
 
   return {
     entity: posts,
     join: leading && raw(`JOIN ${leading.links.table} link ON link.post_id = post.id`),
     where: and(
-      leading ? sql`${raw(`link.${leading.links.column}`)} = ${leading.id}` : sql`post.publication_id = ${PARENT_ID}`,
+      leading
+        ? sql`${raw(`link.${leading.links.column}`)} = ${leading.id}`
+        : sql`post.publication_id = ${publicationId}`,
       sql`${raw(keys)}.status = ${enumLiteral(status)} AND ${raw(keys)}.kind = ${kind}`,
-      ...narrowing,
-      // A literal, because a parameter would keep a prepared plan off the partial index.
-      ...(filter.isPinned == null ? [] : [raw(filter.isPinned ? 'post.is_pinned' : 'NOT post.is_pinned')]),
+      narrowing,
+      filter.isPinned != null && hasPin(filter.isPinned),
     ),
-    order: { ...sort, id: raw(leading ? 'link.post_id' : 'post.id'), descending: direction === 'DESC' },
-    isSeek: isAllPublished && filter.isPinned == null,
+    order: {
+      ...sort,
+      id: raw(leading && !narrowed?.sort ? 'link.post_id' : 'post.id'),
+      descending: direction === 'DESC',
+    },
+    isSeek: isAllPublished && filter.isPinned == null && !(leading && narrowed?.sort),
     keptCount: isAllPublished ? keptCount(kind, leading, filter.isPinned) : undefined,
   };
 }
@@ -100,13 +142,14 @@ function keptCount(kind: Sql, link: Link | undefined, isPinned: boolean | null |
   return isPinned ? pinned : sql`(${all} - ${pinned})`;
 }
 
-function linksOf({ tag, author }: PostFilter, parentLinks: LinkTable | undefined): Link[] {
-  const publicationId = parentLinks
-    ? sql`(SELECT publication_id FROM ${raw(parentLinks.target)} WHERE id = ${PARENT_ID})`
-    : PARENT_ID;
+function linksOf({ tag, tags, author }: PostFilter, parentLinks: LinkTable | undefined, publicationId: Sql): Link[] {
   const links: Link[] = parentLinks ? [{ links: parentLinks, id: PARENT_ID }] : [];
   if (tag != null) links.push({ links: TAG_LINKS, id: linkedIdBySlug(TAG_LINKS, publicationId, tag) });
   if (author != null) links.push({ links: AUTHOR_LINKS, id: linkedIdBySlug(AUTHOR_LINKS, publicationId, author) });
+  // The condition on `tags` stays. This only spares the list every post without a tag that all must have.
+  const needed = tags?.all?.[0] ?? (tags?.any?.length === 1 ? tags.any[0] : undefined);
+  if (needed && links.length === 0)
+    links.push({ links: TAG_LINKS, id: linkedIdBySlug(TAG_LINKS, publicationId, needed) });
   return links;
 }
 
@@ -114,27 +157,9 @@ function isLinked({ links, id }: Link): Sql {
   return sql`EXISTS (SELECT FROM ${raw(links.table)} WHERE post_id = post.id AND ${raw(links.column)} = ${id})`;
 }
 
-function sortKeys(table: string): Record<'PUBLISHED_AT' | 'UPDATED_AT' | 'TITLE', Pick<Order, 'key' | 'keyType'>> {
-  return {
-    PUBLISHED_AT: { key: raw(`coalesce(${table}.published_at, 'infinity')`), keyType: 'timestamptz' },
-    UPDATED_AT: { key: raw(`${table}.updated_at`), keyType: 'timestamptz' },
-    TITLE: { key: raw(`${table}.title_key`), keyType: 'text' },
-  };
-}
-
-function timeRange({ publishedAfter, publishedBefore, updatedAfter }: PostFilter, table: string): Sql[] {
-  const { PUBLISHED_AT: published, UPDATED_AT: updated } = sortKeys(table);
-  const instant = (date: Date): Sql => sql`${date.toISOString()}::timestamptz`;
-  return [
-    publishedAfter && sql`${published.key} > ${instant(publishedAfter)} AND ${published.key} < 'infinity'`,
-    publishedBefore && sql`${published.key} < ${instant(publishedBefore)}`,
-    updatedAfter && sql`${updated.key} > ${instant(updatedAfter)}`,
-  ].filter((condition) => condition != null);
-}
-
 /** The published post of the same kind that comes just before or after the parent post, by date. */
 export function neighbour(side: 'older' | 'newer'): ShortRelation<PostRow> {
-  const { key } = sortKeys('post').PUBLISHED_AT;
+  const { key } = SORTS.post.PUBLISHED_AT;
   const direction = raw(side === 'older' ? 'DESC' : 'ASC');
   // Subqueries, not a join: only constants let the row comparison seek in the index.
   const own = (value: Sql): Sql => sql`(SELECT ${value} FROM posts post WHERE post.id = ${PARENT_ID})`;

@@ -1,27 +1,26 @@
 import type { Builder } from '../../../graphql/builder.js';
+import { customInput, rendersCustom } from '../../../graphql/custom/input.js';
 import { inputFields } from '../../../graphql/field.js';
 import type { InputField } from '../../../graphql/mutation.js';
 import {
   changedField,
   createdEdgeField,
-  deletedIdField,
   type InputFields,
   mutation,
   targetFields,
+  textLength,
 } from '../../../graphql/mutation.js';
 import { MAX_BODY_LENGTH } from '../html/index.js';
+import { addPublishingMutations } from '../publishing/schema.js';
 import { excuseUnchanged } from '../unchanged-values.js';
 import { addBodyIssues } from './body.js';
-import { createPost, deletePost, updatePost } from './edit.js';
-import { posts } from './entity.js';
+import { createPost, updatePost } from './edit.js';
+import { POSTS, posts } from './entity.js';
 import { postInputFields } from './fields.js';
 import { MAX_AUTHORS_PER_POST, MAX_TAGS_PER_POST } from './links.js';
 import { postList } from './list.js';
 import { setPinned } from './pin.js';
-import { publishPost, unpublishPost } from './publish.js';
-import { createPostRules, postTargetRules, publishPostRules, updatePostRules } from './rules.js';
-
-const BODY = { field: 'markdown', maxLength: MAX_BODY_LENGTH };
+import { createPostRules, postTargetRules, updatePostRules } from './rules.js';
 
 function linkInput(
   t: InputFields,
@@ -34,6 +33,10 @@ function linkInput(
 }
 
 export function addPostMutations(builder: Builder): void {
+  const inCustom = rendersCustom(builder, POSTS);
+  const renders = (input: Record<string, unknown>): number =>
+    textLength(input.markdown, MAX_BODY_LENGTH) + inCustom(input);
+
   mutation(builder, 'postCreate', {
     description: 'Creates a draft, which the caller owns.',
     access: 'posts:write',
@@ -41,8 +44,9 @@ export function addPostMutations(builder: Builder): void {
       publicationId: t.id({ required: true, description: 'Where to create it.' }),
       ...inputFields(t, postInputFields, 'create'),
       ...linkInput(t, " By default the caller's own byline, if any."),
+      ...customInput(t, POSTS, 'create'),
     }),
-    renders: BODY,
+    renders,
     rules: createPostRules,
     reviewIssues: addBodyIssues,
     run: createPost,
@@ -59,8 +63,13 @@ export function addPostMutations(builder: Builder): void {
     description:
       'Changes a post. A field left out keeps its value, and null clears it. An old slug still finds the post.',
     access: 'posts:write',
-    input: (t) => ({ ...targetFields(t, posts), ...inputFields(t, postInputFields, 'update'), ...linkInput(t) }),
-    renders: BODY,
+    input: (t) => ({
+      ...targetFields(t, posts),
+      ...inputFields(t, postInputFields, 'update'),
+      ...linkInput(t),
+      ...customInput(t, POSTS, 'update'),
+    }),
+    renders,
     rules: updatePostRules,
     reviewIssues: async (context, input, issues) =>
       addBodyIssues(context, input, await excuseUnchanged(posts)(context, input, issues)),
@@ -68,26 +77,7 @@ export function addPostMutations(builder: Builder): void {
     payload: (t) => ({ post: changedField(t, posts) }),
   });
 
-  mutation(builder, 'postPublish', {
-    description: 'Publishes or schedules a post. Publishing one that is published changes nothing.',
-    access: 'posts:publish',
-    input: (t) => ({
-      ...targetFields(t, posts),
-      at: t.field({ type: 'DateTime', description: 'Its date. A future one schedules the post. By default now.' }),
-    }),
-    rules: publishPostRules,
-    run: publishPost,
-    payload: (t) => ({ post: changedField(t, posts) }),
-  });
-
-  mutation(builder, 'postUnpublish', {
-    description: 'Makes a published or scheduled post a draft again.',
-    access: 'posts:publish',
-    input: (t) => targetFields(t, posts),
-    rules: postTargetRules,
-    run: unpublishPost,
-    payload: (t) => ({ post: changedField(t, posts) }),
-  });
+  addPublishingMutations(builder, POSTS);
 
   mutation(builder, 'postPin', {
     description: 'Pins a post. Pinning one that is pinned changes nothing, and a pinned draft stays unseen.',
@@ -105,14 +95,5 @@ export function addPostMutations(builder: Builder): void {
     rules: postTargetRules,
     run: (context, input) => setPinned(context, input, false),
     payload: (t) => ({ post: changedField(t, posts) }),
-  });
-
-  mutation(builder, 'postDelete', {
-    description: 'Deletes a post and its comments, for good.',
-    access: 'posts:write',
-    input: (t) => targetFields(t, posts),
-    rules: postTargetRules,
-    run: deletePost,
-    payload: (t) => ({ deletedId: deletedIdField(t, posts) }),
   });
 }

@@ -1,8 +1,10 @@
 import { z } from 'zod';
-import { createShape, updateShape } from '../../../core/field.js';
+import { customShape } from '../../../core/custom/save.js';
+import { createShape, updateShape } from '../../../core/field-rules.js';
 import { targetRules } from '../../../core/lock.js';
-import { dateTime, idOf } from '../../../core/validation.js';
-import { posts } from './entity.js';
+import { defineRules } from '../../../core/rules.js';
+import { idOf } from '../../../core/validation.js';
+import { POSTS, posts } from './entity.js';
 import { postInputFields } from './fields.js';
 import { MAX_AUTHORS_PER_POST, MAX_TAGS_PER_POST } from './links.js';
 
@@ -19,12 +21,22 @@ const links = {
   authorIds: distinctIds('Author', MAX_AUTHORS_PER_POST),
 };
 
-export const createPostRules = z.strictObject({
-  publicationId: idOf('Publication'),
-  ...createShape(postInputFields),
-  ...links,
-});
+export const createPostRules = defineRules((registry) =>
+  z.strictObject({
+    publicationId: idOf('Publication'),
+    ...createShape(postInputFields),
+    ...links,
+    ...customShape(registry, POSTS, 'create'),
+  }),
+);
+
+export const updatePostRules = defineRules((registry) =>
+  z.strictObject({
+    ...targetRules(posts),
+    ...updateShape(postInputFields),
+    ...links,
+    ...customShape(registry, POSTS, 'update'),
+  }),
+);
 
 export const postTargetRules = z.strictObject(targetRules(posts));
-export const updatePostRules = postTargetRules.extend({ ...updateShape(postInputFields), ...links });
-export const publishPostRules = postTargetRules.extend({ at: dateTime.nullish() });

@@ -1,15 +1,13 @@
 import type { Builder } from '../../../graphql/builder.js';
-import { outputFields } from '../../../graphql/field.js';
+import { BODY_COST, outputFields } from '../../../graphql/field.js';
 import { joinedField } from '../../../graphql/joined-field.js';
-import { nodeRef, nodeType, referenceField, versionField, viewerCanField } from '../../../graphql/node.js';
-import { publications } from '../../publications/entity.js';
-import { posts } from './entity.js';
+import { nodeRef, nodeType, viewerCanField } from '../../../graphql/node.js';
+import { publishingFields } from '../publishing/schema.js';
+import { POSTS, posts } from './entity.js';
 import { postFields, postInputFields } from './fields.js';
 import { neighbour } from './list.js';
 
 const CLOSED = 'Null, without an error, when `viewerCanRead` is false.';
-/** A body is many times the size of any other field. */
-const BODY_COST = { cost: 5 };
 
 export function addPostTypes(builder: Builder): void {
   nodeType(builder, posts, {
@@ -33,21 +31,8 @@ export function addPostTypes(builder: Builder): void {
         nullable: true,
         description: `About how long the body takes to read. ${CLOSED}`,
       }),
-      publishedAt: t.expose('publishedAt', {
-        type: 'DateTime',
-        nullable: true,
-        description: 'When it was or will be published. Null if it has no date yet.',
-      }),
-      updatedAt: t.expose('updatedAt', { type: 'DateTime', description: 'When it last changed.' }),
-      version: versionField(t),
-      viewerCanEdit: viewerCanField(t, 'posts:write', (post) => post),
-      viewerCanPublish: viewerCanField(t, 'posts:publish', (post) => post),
+      ...publishingFields(t, POSTS),
       viewerCanPin: viewerCanField(t, 'posts:pin', (post) => post),
-      publication: referenceField(t, publications, {
-        description: 'The publication that it belongs to.',
-        isRequired: true,
-        id: (post) => post.publicationId,
-      }),
     }),
   });
 

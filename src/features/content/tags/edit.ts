@@ -1,19 +1,21 @@
 import { z } from 'zod';
 import type { Context } from '../../../core/context.js';
+import { deleteUnlessReferred } from '../../../core/custom/references.js';
+import { customShape, prepareCustom } from '../../../core/custom/save.js';
 import { type EventType, recordEvent } from '../../../core/events.js';
-import { createShape, updateShape } from '../../../core/field.js';
+import { createShape, updateShape } from '../../../core/field-rules.js';
 import { toData } from '../../../core/field-storage.js';
 import type { Target } from '../../../core/lock.js';
 import { lockForChange, NEXT_VERSION, targetRules } from '../../../core/lock.js';
-import type { Parsed } from '../../../core/rules.js';
+import { defineRules, type Parsed } from '../../../core/rules.js';
 import { sortKey } from '../../../core/slug.js';
 import { idOf } from '../../../core/validation.js';
 import { type Change, write } from '../../../core/write.js';
 import { requireRoom } from '../../limits/caps.js';
 import { authorizeNew } from '../../publications/authorize-new.js';
 import { TAGS_CAP } from '../caps.js';
-import { freeSlug } from '../free-slug.js';
-import { type TagRow, tags } from './entity.js';
+import { freeSlug, slugsIn } from '../free-slug.js';
+import { TAGS, type TagRow, tags } from './entity.js';
 import { tagFields } from './fields.js';
 
 type ChangedTag = Pick<TagRow, 'id' | 'publicationId' | 'version'>;
@@ -25,10 +27,17 @@ function recordTagEvent(change: Change, type: EventType, tag: ChangedTag, isPubl
   return recordEvent(change, { type, publicationId: tag.publicationId, subject: tag, audience });
 }
 
-export const createTagRules = z.strictObject({ publicationId: idOf('Publication'), ...createShape(tagFields) });
+export const createTagRules = defineRules((registry) =>
+  z.strictObject({
+    publicationId: idOf('Publication'),
+    ...createShape(tagFields),
+    ...customShape(registry, TAGS, 'create'),
+  }),
+);
 
 export async function createTag(context: Context, input: Parsed<typeof createTagRules>): Promise<ChangedTag> {
-  const { slug, ...fields } = input;
+  const { slug, custom: values, ...fields } = input;
+  const custom = await prepareCustom(context, TAGS, 'create', values);
   const create = async (change: Change): Promise<ChangedTag> => {
     await authorizeNew(change, 'tags:write', fields.publicationId);
     await requireRoom(change, TAGS_CAP, fields.publicationId);
@@ -36,10 +45,11 @@ export async function createTag(context: Context, input: Parsed<typeof createTag
       data: {
         ...toData(tagFields, fields),
 
-        slug: slug ?? (await freeSlug(change, ['tags'], fields.publicationId, fields.name)),
+        slug: slug ?? (await freeSlug(change, 'tags', slugsIn('tags'), fields.publicationId, fields.name)),
         nameKey: sortKey(fields.name),
       },
     });
+    await custom.save(change, tag);
     await recordTagEvent(change, 'tag.created', tag, false);
     return tag;
   };
@@ -47,14 +57,18 @@ export async function createTag(context: Context, input: Parsed<typeof createTag
 }
 
 export const deleteTagRules = z.strictObject(targetRules(tags));
-export const updateTagRules = deleteTagRules.extend(updateShape(tagFields));
+export const updateTagRules = defineRules((registry) =>
+  z.strictObject({ ...targetRules(tags), ...updateShape(tagFields), ...customShape(registry, TAGS, 'update') }),
+);
 
 export async function updateTag(context: Context, input: Parsed<typeof updateTagRules>): Promise<ChangedTag> {
-  const { id, expectedVersion, ...fields } = input;
+  const { id, expectedVersion, custom: values, ...fields } = input;
+  const custom = await prepareCustom(context, TAGS, 'update', values);
   const update = async (change: Change): Promise<ChangedTag> => {
     const { isPublic } = await lockForChange(change, tags, { id, expectedVersion }, 'tags:write');
     const data = { ...toData(tagFields, fields), nameKey: fields.name && sortKey(fields.name), version: NEXT_VERSION };
     const tag = await change.prisma.tag.update({ where: { id }, data });
+    await custom.save(change, tag);
     await recordTagEvent(change, 'tag.updated', tag, isPublic);
     return tag;
   };
@@ -64,7 +78,7 @@ export async function updateTag(context: Context, input: Parsed<typeof updateTag
 export async function deleteTag(context: Context, target: Target): Promise<ChangedTag> {
   return write(context, async (change) => {
     const tag = await lockForChange(change, tags, target, 'tags:write');
-    await change.prisma.tag.deleteMany({ where: { id: tag.id } });
+    await deleteUnlessReferred(change, TAGS, tag.id);
     await recordTagEvent(change, 'tag.deleted', { ...tag, version: tag.version + 1 }, tag.isPublic);
     return tag;
   });

@@ -1,3 +1,4 @@
+import type { Collection } from '../../../core/collection.js';
 import type { RowOf } from '../../../core/field.js';
 import { columnsOf } from '../../../core/field-storage.js';
 import type { List } from '../../../core/paging/list.js';
@@ -27,16 +28,18 @@ export const tags = defineEntity<TagRow>({
   },
 });
 
+export const TAGS: Collection<TagRow> = { entity: tags, subject: { publicationId: raw('tag.publication_id') } };
+
 const IN_PUBLICATION = sql`tag.publication_id = ${PARENT_ID}`;
 
-function ofKind(kind: TagKind | null | undefined): Sql {
+export function ofKind(kind: TagKind | null | undefined): Sql {
   return kind ? sql`tag.kind = ${enumLiteral(kind)}` : TRUE;
 }
 
-export function tagsOfPublication(kind?: TagKind | null): List<TagRow> {
+export function tagsOfPublication(): List<TagRow> {
   return {
     entity: tags,
-    where: and(IN_PUBLICATION, ofKind(kind)),
+    where: IN_PUBLICATION,
     order: { name: 'NAME', key: raw('tag.name_key'), keyType: 'text' },
   };
 }

@@ -1,9 +1,10 @@
 import type { Builder } from '../../../graphql/builder.js';
+import { customInput, rendersCustom } from '../../../graphql/custom/input.js';
 import { inputFields } from '../../../graphql/field.js';
 import { changedField, createdEdgeField, deletedIdField, mutation, targetFields } from '../../../graphql/mutation.js';
 import { excuseUnchanged } from '../unchanged-values.js';
 import { createTag, createTagRules, deleteTag, deleteTagRules, updateTag, updateTagRules } from './edit.js';
-import { tags, tagsOfPublication } from './entity.js';
+import { TAGS, tags, tagsOfPublication } from './entity.js';
 import { tagFields } from './fields.js';
 
 export function addTagMutations(builder: Builder): void {
@@ -13,7 +14,9 @@ export function addTagMutations(builder: Builder): void {
     input: (t) => ({
       publicationId: t.id({ required: true, description: 'Where to create it.' }),
       ...inputFields(t, tagFields, 'create'),
+      ...customInput(t, TAGS, 'create'),
     }),
+    renders: rendersCustom(builder, TAGS),
     rules: createTagRules,
     run: createTag,
     payload: (t) => ({
@@ -25,7 +28,12 @@ export function addTagMutations(builder: Builder): void {
   mutation(builder, 'tagUpdate', {
     description: 'Changes a tag. A field left out keeps its value, and null clears it.',
     access: 'tags:write',
-    input: (t) => ({ ...targetFields(t, tags), ...inputFields(t, tagFields, 'update') }),
+    input: (t) => ({
+      ...targetFields(t, tags),
+      ...inputFields(t, tagFields, 'update'),
+      ...customInput(t, TAGS, 'update'),
+    }),
+    renders: rendersCustom(builder, TAGS),
     rules: updateTagRules,
     reviewIssues: excuseUnchanged(tags),
     run: updateTag,

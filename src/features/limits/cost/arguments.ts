@@ -1,7 +1,10 @@
 import {
   type FieldNode,
   type GraphQLField,
+  type GraphQLInputFieldMap,
+  getNamedType,
   getNullableType,
+  isEnumType,
   isInputObjectType,
   isListType,
   Kind,
@@ -9,14 +12,15 @@ import {
   type ValueNode,
   valueFromASTUntyped,
 } from 'graphql';
+import { MAX_FILTER_CONDITIONS, measureFilter } from '../../../core/filter.js';
 import { DEFAULT_PAGE_SIZE, MAX_OFFSET, MAX_PAGE_SIZE } from '../../../core/paging/arguments.js';
 import { traitsOf } from '../../../graphql/mutation.js';
 import { PRICES } from './prices.js';
 
 declare module '../../../graphql/mutation.js' {
   interface MutationTraits {
-    /** A text in its input that it renders, and so is priced by its length. */
-    renders?: { field: string; maxLength: number };
+    /** How many characters of its input it renders, which it is priced by. The input is not validated yet. */
+    renders?(input: Record<string, unknown>): number;
   }
 }
 
@@ -39,13 +43,15 @@ export function connectionSizing(field: SchemaField, node: FieldNode, operation:
     if (name === 'search') return [read(name)];
     return isInputObjectType(input) && 'search' in input.getFields() ? [read(name, 'search')] : [];
   });
+  const narrowing = narrowingPrice(field, read);
   const longest = Number(field.extensions.assumedSize ?? MAX_PAGE_SIZE);
   return {
     size: (variables) =>
       Math.min(longest, inRange(first(variables) ?? last(variables) ?? DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE)),
     surcharge(variables, size): number {
       const skipped = inRange(offset(variables) ?? (Number(page(variables) ?? 1) - 1) * size, MAX_OFFSET);
-      return skipped * PRICES.skippedRow + (searches.some((search) => search(variables)) ? PRICES.search : 0);
+      const searching = searches.some((search) => search(variables)) ? PRICES.search : 0;
+      return skipped * PRICES.skippedRow + searching + narrowing(variables);
     },
   };
 }
@@ -72,13 +78,27 @@ export function renderingSizing(
 ): Sizing | null {
   const rendered = traitsOf(field).renders;
   if (!rendered) return null;
-  const read = argumentReader(node, ['input', rendered.field], operation);
-  return {
-    size: () => 0,
-    surcharge(variables): number {
-      const text = read(variables);
-      return typeof text === 'string' ? inRange(text.length, rendered.maxLength) * PRICES.renderedCharacter : 0;
-    },
+  const read = argumentReader(node, ['input'], operation);
+  return { size: () => 0, surcharge: (variables) => rendered(Object(read(variables))) * PRICES.renderedCharacter };
+}
+
+/** The points for a filter that takes `and`, `or` and `not`, and for an order that no index gives. */
+function narrowingPrice(field: SchemaField, read: (...path: string[]) => Reader): (variables: Variables) => number {
+  const fieldsOf = (name: string): GraphQLInputFieldMap => {
+    const type = getNamedType(field.args.find((argument) => argument.name === name)?.type);
+    return isInputObjectType(type) ? type.getFields() : {};
+  };
+  const [conditions, orders] = [fieldsOf('filter'), getNamedType(fieldsOf('orderBy').field?.type)];
+  if (!conditions.and) return () => 0;
+  const [readFilter, readOrder] = [read('filter'), read('orderBy', 'field')];
+  return (variables) => {
+    const [filter, order] = [readFilter(variables), readOrder(variables)];
+    const sortsAll = order && isEnumType(orders) && orders.getValue(String(order))?.extensions.mayScan;
+    if (!filter) return sortsAll ? PRICES.scan : 0;
+    const priced = Object.entries(filter).filter(([name]) => !conditions[name]?.extensions.isFree);
+    const measure = measureFilter(Object.fromEntries(priced));
+    const count = inRange(measure.conditions, MAX_FILTER_CONDITIONS);
+    return count * PRICES.condition + (measure.mayScan || sortsAll ? PRICES.scan : 0);
   };
 }
 
@@ -104,6 +124,14 @@ function valueReader(value: ValueNode | undefined, path: string[], operation: Op
   }
   if (value?.kind === Kind.OBJECT && path.length > 0) {
     return valueReader(value.fields.find(({ name }) => name.value === path[0])?.value, path.slice(1), operation);
+  }
+  if (value?.kind === Kind.OBJECT) {
+    const readers = value.fields.map((inner) => [inner.name.value, valueReader(inner.value, [], operation)] as const);
+    return (variables) => Object.fromEntries(readers.map(([name, reader]) => [name, reader(variables)]));
+  }
+  if (value?.kind === Kind.LIST && path.length === 0) {
+    const readers = value.values.map((item) => valueReader(item, [], operation));
+    return (variables) => readers.map((reader) => reader(variables));
   }
   const constant = value && path.length === 0 ? valueFromASTUntyped(value) : undefined;
   return () => constant;

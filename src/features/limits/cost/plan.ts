@@ -111,7 +111,7 @@ class Planner {
       plan.perParent += count * PRICES.scalar;
       this.addBelow(selected, plan, count);
     } else if (isLeafType(type)) {
-      const isCount = field.name.endsWith('Count');
+      const isCount = field.name.endsWith('Count') && !field.extensions.isStored;
       if (isCount) plan.once += PRICES.countStatement;
       plan.perParent += scale * (isCount ? PRICES.count : PRICES.scalar);
     } else if (isConnection(type)) {
@@ -120,10 +120,16 @@ class Planner {
       // The node of an edge and the page's info come with the page.
       this.addBelow(selected, plan, scale);
     } else {
-      plan.once += PRICES.statement;
+      // A stored value comes with its parent.
+      if (!field.extensions.isStored) plan.once += PRICES.statement;
       const sizing = isList(field) && lookupSizing(field, node, this.operation);
       if (sizing) this.addObjects(selected, addList(plan, sizing, scale), 1);
-      else this.addObjects(selected, plan, isList(field) ? scale * SHORT_LIST_SIZE : scale);
+      else
+        this.addObjects(
+          selected,
+          plan,
+          isList(field) ? scale * Number(field.extensions.assumedSize ?? SHORT_LIST_SIZE) : scale,
+        );
     }
   }
 

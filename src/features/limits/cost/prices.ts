@@ -13,9 +13,13 @@ export const PRICES = {
   countStatement: 100,
   /** For each list that is searched. */
   search: 500,
+  /** For each condition in the filter of each list. */
+  condition: 10,
+  /** For each list whose filter or order may have to pass over every row. */
+  scan: 300,
   skippedRow: 0.1,
   mutation: 200,
-  /** For each character of a post's body or a comment that a mutation renders. */
+  /** For each character of a post's body, a comment or a Markdown field that a mutation renders. */
   renderedCharacter: 0.02,
   /** Past `FREE_ANSWER_BYTES`. It is charged afterwards, since no document tells the size of its answer. */
   answerByte: 0.001,

@@ -23,7 +23,8 @@ const name = z.string().min(1);
 /** Only the type is checked here, since an export may hold values that the API's rules refuse. */
 function exportedValue(field: Field): z.ZodType {
   if (field.kind === 'slug') return name;
-  if (field.kind === 'list') return z.array(z.object(mapFields(field.of.fields, () => name))).optional();
+  if (field.kind === 'list' && 'fields' in field.of)
+    return z.array(z.object(mapFields(field.of.fields, () => name))).optional();
   if (field.kind === 'enum' || field.kind === 'boolean') return field.rule.optional();
   return field.required ? z.string() : text;
 }

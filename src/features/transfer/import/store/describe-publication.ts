@@ -1,7 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { NewEvent } from '../../../../core/events.js';
 import type { Field, FieldMap } from '../../../../core/field.js';
-import { groupRule } from '../../../../core/field.js';
 import { columnOf } from '../../../../core/field-storage.js';
 import { raw, sql } from '../../../../platform/postgres/sql.js';
 import { siteFields } from '../../../publications/fields.js';
@@ -101,9 +100,8 @@ function menuOf(
   links: MenuLink[] | undefined,
   clean: Cleaner,
 ): unknown[] | null {
-  const rule = groupRule(of);
   const menu = (links ?? []).flatMap(({ label, url }) => {
-    const { data } = rule.safeParse({ label, url });
+    const { data } = of.rule.safeParse({ label, url });
     if (!data) clean.warn('A menu link without a usable label or address was left out', `${label ?? ''} ${url ?? ''}`);
     return data ?? [];
   });

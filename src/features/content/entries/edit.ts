@@ -1,0 +1,147 @@
+import { v7 as uuidV7 } from 'uuid';
+import { z } from 'zod';
+import type { Context } from '../../../core/context.js';
+import { storedColumns } from '../../../core/custom/columns.js';
+import {
+  acceptValues,
+  applyPatch,
+  authorizePatch,
+  type Holder,
+  type Patch,
+  readStored,
+  toPatch,
+  valuesRule,
+  valuesShape,
+} from '../../../core/custom/save.js';
+import { type Stored, toValues } from '../../../core/custom/values.js';
+import { CatchwordError } from '../../../core/errors.js';
+import { keyOf, type Values } from '../../../core/field.js';
+import { createShape, takingFormerNames, updateShape } from '../../../core/field-rules.js';
+import { encodeGlobalId } from '../../../core/global-id.js';
+import { type Target, targetRules } from '../../../core/lock.js';
+import { idOf, parseInput } from '../../../core/validation.js';
+import { type Change, write } from '../../../core/write.js';
+import type { PostVisibility } from '../../../generated/prisma/enums.js';
+import { takeLock } from '../../../platform/postgres/locks.js';
+import { sql } from '../../../platform/postgres/sql.js';
+import { requireRoom } from '../../limits/caps.js';
+import { authorizeNew } from '../../publications/authorize-new.js';
+import { ENTRIES_CAP } from '../caps.js';
+import { freeSlug } from '../free-slug.js';
+import type { Save } from '../model/content-type.js';
+import { admit, type Changed, lockRow, RETURNING_CHANGED, recordChange } from '../publishing/publishable.js';
+import type { EntryType } from './entry-type.js';
+import { entryFields } from './fields.js';
+
+export type CreateEntryInput = Values & { publicationId: string; slug?: string | null; visibility: PostVisibility };
+export type UpdateEntryInput = Values & Target & { slug?: string; visibility?: PostVisibility };
+
+export function createEntryRules({ declaration: { fields } }: EntryType): z.ZodType<CreateEntryInput> {
+  const shape = { publicationId: idOf('Publication'), ...valuesShape(fields, 'create'), ...createShape(entryFields) };
+  return takingFormerNames(fields, z.strictObject(shape));
+}
+
+export function updateEntryRules({ entity, declaration: { fields } }: EntryType): z.ZodType<UpdateEntryInput> {
+  const shape = { ...targetRules(entity), ...valuesShape(fields, 'update'), ...updateShape(entryFields) };
+  return takingFormerNames(fields, z.strictObject(shape));
+}
+
+const slugTaken = ({ entity }: EntryType): Parameters<typeof write>[2] => ({
+  conflict: { path: ['slug'], message: `Another ${entity.name} in this publication has this slug already` },
+});
+
+export async function createEntry(context: Context, type: EntryType, input: CreateEntryInput): Promise<Changed> {
+  const { publicationId, slug, visibility, ...values } = input;
+  const { name, fields, singleton, hooks } = type.declaration;
+  const patch = await toPatch(context, fields, values);
+  const create = async (change: Change): Promise<Changed> => {
+    const ownerId = context.actor.userId;
+    const holder = { id: uuidV7(), publicationId, ownerId };
+    await authorizeNew(change, type.scopes.write, publicationId);
+    if (singleton) await requireNone(change, type, publicationId);
+    if (ownerId) await requireRoom(change, ENTRIES_CAP, ownerId);
+    const stored = await settleValues(change, type, holder, null, patch);
+    const slugs = sql`SELECT publication_id, slug FROM entries WHERE type = ${name}`;
+    const now = context.platform.clock.now().toISOString();
+    const [row] = (await change.db.query<Changed>(sql`
+      INSERT INTO entries (id, publication_id, owner_id, type, slug, visibility, created_at, updated_at, custom, custom_nested)
+      VALUES (${holder.id}::uuid, ${publicationId}::uuid, ${ownerId}::uuid, ${name},
+        ${slug ?? (await freeSlug(change, name, slugs, publicationId, slugSourceOf(type, stored)))},
+        ${visibility}::post_visibility, ${now}::timestamptz, ${now}::timestamptz, ${storedColumns(stored)})
+      ${RETURNING_CHANGED}`)) as [Changed];
+    await recordChange(change, type, 'created', row);
+    await hooks?.afterSave?.(saveOf(change, type, holder, null, stored));
+    return row;
+  };
+  return admit(context, await write(context, create, slugTaken(type)));
+}
+
+export async function updateEntry(context: Context, type: EntryType, input: UpdateEntryInput): Promise<Changed> {
+  const { id, expectedVersion, slug, visibility, ...values } = input;
+  const { fields, hooks } = type.declaration;
+  const patch = await toPatch(context, fields, values);
+  const update = async (change: Change): Promise<Changed> => {
+    const before = await lockRow(change, type, { id, expectedVersion }, type.scopes.write);
+    if (patch.length === 0 && slug === undefined && visibility === undefined) return before;
+    const previous = await readStored(change, type, id);
+    const stored = await settleValues(change, type, before, previous, patch);
+    const [row] = (await change.db.query<Changed>(sql`
+      UPDATE entries SET (custom, custom_nested) = (${storedColumns(stored)}), slug = ${slug ?? before.slug},
+        visibility = ${visibility ?? before.visibility}::post_visibility,
+        updated_at = ${context.platform.clock.now().toISOString()}::timestamptz, version = version + 1
+      WHERE id = ${id}::uuid ${RETURNING_CHANGED}`)) as [Changed];
+    await recordChange(change, type, 'updated', row, before);
+    await hooks?.afterSave?.(saveOf(change, type, before, previous, stored));
+    return admit(context, row);
+  };
+  return write(context, update, slugTaken(type));
+}
+
+/** What the entry is to hold after the caller's patch and the type's hook. */
+async function settleValues(
+  change: Change,
+  type: EntryType,
+  holder: Holder,
+  before: Stored | null,
+  patch: Patch,
+): Promise<Stored> {
+  const { fields, hooks } = type.declaration;
+  authorizePatch(change.context, holder, patch);
+  let after = applyPatch(fields, before, patch);
+  const more = await hooks?.beforeSave?.(saveOf(change, type, holder, before, after));
+  if (more) {
+    const values = parseInput(valuesRule(fields, 'update'), more);
+    after = applyPatch(fields, after, await toPatch(change.context, fields, values));
+  }
+  await acceptValues(change, type, holder, { before, after });
+  return after;
+}
+
+function saveOf(
+  change: Change,
+  { declaration }: EntryType,
+  { id }: Holder,
+  before: Stored | null,
+  after: Stored,
+): Save<never> {
+  const { name, fields } = declaration;
+  const [values, previous] = [toValues(fields, after), before && toValues(fields, before)];
+  return { id: encodeGlobalId(name, id), values, previous, change } as Save<never>;
+}
+
+/** Everyone who sees an entry sees its slug, so it is never made from a field that they may not read. */
+export function slugSourceOf({ declaration, eventPrefix }: EntryType, stored: Stored): string {
+  const texts = Object.entries(declaration.fields)
+    .filter(([, { kind, read, membersOnly }]) => kind === 'text' && !read && !membersOnly)
+    .map(([name, field]) => stored[keyOf(field, name)]);
+  return typeof texts[0] === 'string' ? texts[0] : eventPrefix;
+}
+
+async function requireNone({ db }: Change, { entity }: EntryType, publicationId: string): Promise<void> {
+  await takeLock(db, `singleton ${publicationId} ${entity.name}`);
+  const rows = await db.query(
+    sql`SELECT 1 FROM ${entity.table} WHERE ${entity.ofType} AND publication_id = ${publicationId}::uuid LIMIT 1`,
+  );
+  if (rows.length > 0)
+    throw new CatchwordError('CONFLICT', `This publication has its ${entity.name} already. Update that.`);
+}

@@ -1,0 +1,80 @@
+import { z } from 'zod';
+import type { Actor } from '../../../core/actor.js';
+import { fieldConditions, textConditions } from '../../../core/custom/conditions.js';
+import { Listing, type OrderBy, type Within } from '../../../core/custom/listing.js';
+import { condition, conditionGroup, excludingIds, type Filter, filterRule } from '../../../core/filter.js';
+import type { List } from '../../../core/paging/list.js';
+import { PARENT_ID, type ShortRelation } from '../../../core/reading/relation.js';
+import { slugLookup } from '../../../core/validation.js';
+import { PostStatus, PostVisibility } from '../../../generated/prisma/enums.js';
+import type { Registry } from '../../../platform/platform.js';
+import { and, enumLiteral, FALSE, join, raw, type Sql, sql, TRUE } from '../../../platform/postgres/sql.js';
+import { DATE_ORDERS, dateConditions, dateSorts, NEWEST_FIRST } from '../publishing/dates.js';
+import type { PublishableRow } from '../publishing/publishable.js';
+import type { EntryType } from './entry-type.js';
+
+export interface EntryListArguments {
+  orderBy?: OrderBy | null;
+  filter?: (Filter & { status?: PostStatus | null }) | null;
+}
+
+const SORTS = dateSorts('entry');
+const slug = (): Sql => raw('entry.slug');
+const slugBytes = (): Sql => raw('entry.slug COLLATE "C"');
+
+export function entryListing(registry: Registry, type: EntryType): Listing {
+  const conditions = {
+    ...fieldConditions(registry, type),
+    ...dateConditions('entry'),
+    slug: conditionGroup(textConditions(slugBytes, slug, slugLookup)),
+    visibility: condition(z.enum(PostVisibility), (value) => sql`entry.visibility = ${enumLiteral(value)}`),
+    excludeIds: excludingIds(type.entity),
+  };
+  return new Listing(registry, type, conditions, DATE_ORDERS);
+}
+
+export function entryListRules(listing: Listing): z.ZodType<EntryListArguments> {
+  const filter = filterRule(listing.conditions, { status: z.enum(PostStatus).nullish() });
+  return z.object({ orderBy: listing.orderRule, filter: filter.nullish() });
+}
+
+/** The entries of one type in a publication or, with `within`, those that refer to the parent. */
+export function entryList(
+  type: EntryType,
+  listing: Listing,
+  { filter, orderBy }: EntryListArguments,
+  actor: Actor,
+  within?: Within,
+): List<PublishableRow> {
+  const publicationId = within?.publicationId ?? PARENT_ID;
+  const status = filter?.status ?? 'PUBLISHED';
+  const { field, direction } = orderBy ?? NEWEST_FIRST;
+  const { where, sort = SORTS[field as keyof typeof SORTS] } = listing.narrow(filter, orderBy, actor, publicationId);
+  const narrowing = and(where, within?.where);
+  const shown = status === 'PUBLISHED' && narrowing === TRUE ? shownTo(actor, type) : undefined;
+  return {
+    entity: type.entity,
+    where: and(sql`entry.publication_id = ${publicationId} AND entry.status = ${enumLiteral(status)}`, narrowing),
+    order: { ...sort, descending: direction === 'DESC' },
+    isSeek: shown !== undefined,
+    keptCount: shown && keptCount(type, shown),
+  };
+}
+
+/** The visibilities of which the actor sees every published entry, unless that depends on the row. */
+function shownTo(actor: Actor, { declaration, hasTeaser, isEntitled }: EntryType): PostVisibility[] | undefined {
+  const entitled = isEntitled(actor);
+  if (entitled === TRUE || (hasTeaser && !declaration.private)) return ['PUBLIC', 'MEMBERS'];
+  return entitled === FALSE && !declaration.private ? ['PUBLIC'] : undefined;
+}
+
+function keptCount({ entity }: EntryType, shown: PostVisibility[]): Sql {
+  const scopes = shown.map((visibility) => sql`entry_scope(${PARENT_ID}, ${entity.name}, ${enumLiteral(visibility)})`);
+  return sql`(SELECT coalesce(sum(count), 0) FROM post_counts WHERE scope_id IN (${join(scopes, ', ')}))`;
+}
+
+/** The entry that has the slug or, without one, a singleton. */
+export function entryOfPublication({ entity }: EntryType, wanted?: string): ShortRelation<PublishableRow> {
+  const where = and(sql`entry.publication_id = ${PARENT_ID}`, wanted !== undefined && sql`entry.slug = ${wanted}`);
+  return { entity, where, limit: 1 };
+}

@@ -1,0 +1,100 @@
+import type { FieldMap, FieldRef } from '@pothos/core';
+import type { Listing } from '../../../core/custom/listing.js';
+import type { Identified } from '../../../core/reading/entity.js';
+import type { Builder, Fields, Types } from '../../../graphql/builder.js';
+import { connectionField } from '../../../graphql/connection.js';
+import { storedFields } from '../../../graphql/custom/output.js';
+import { named } from '../../../graphql/define-type.js';
+import { enumRef, outputFields } from '../../../graphql/field.js';
+import { fieldFilters, filterInput, type ListPlace, orderInput, scalarFilter } from '../../../graphql/filter.js';
+import { loadOne } from '../../../graphql/loading.js';
+import { nodeRef, nodeType, viewerCanField } from '../../../graphql/node.js';
+import { slugLookupField } from '../../../graphql/slug-lookup.js';
+import { publications } from '../../publications/entity.js';
+import { dateFilters } from '../publishing/dates.js';
+import type { PublishableRow } from '../publishing/publishable.js';
+import { publishingFields } from '../publishing/schema.js';
+import type { EntryType } from './entry-type.js';
+import { entryFields } from './fields.js';
+import { entryList, entryListing, entryListRules, entryOfPublication } from './list.js';
+
+export function listingOf(builder: Builder, type: EntryType): Listing {
+  return named(builder, `the listing of ${type.entity.name}`, () => entryListing(builder.options.app.registry, type));
+}
+
+export function entriesField<Parent extends Identified>(
+  t: Fields<Parent>,
+  type: EntryType,
+  { description, within }: ListPlace,
+): FieldRef<Types, unknown> {
+  const { builder } = t;
+  const listing = listingOf(builder, type);
+  const filter = filterInput(
+    builder,
+    listing,
+    'Which entries to list. An entry must meet every condition given.',
+    (f) => ({
+      status: f.field({
+        type: enumRef(builder, entryFields.status),
+        description: 'By default `PUBLISHED`. Others need `drafts:read`, or are empty. Only at the top of a filter.',
+        extensions: { isFree: true },
+      }),
+      visibility: f.field({ type: enumRef(builder, entryFields.visibility), description: 'By default both.' }),
+      slug: f.field({ type: scalarFilter(builder, 'String'), description: 'The slug, in any letter case.' }),
+      ...dateFilters(f),
+      ...fieldFilters(f, type),
+    }),
+  );
+  return connectionField(t, {
+    of: type.entity,
+    description: `${description} By default the published ones, newest first.`,
+    args: {
+      orderBy: t.arg({
+        type: orderInput(builder, listing, 'these entries'),
+        description: 'By default `PUBLISHED_AT`, `DESC`.',
+      }),
+      filter: t.arg({ type: filter, description: 'Narrows the list and its counts.' }),
+    },
+    rules: entryListRules(listing),
+    list: (args, actor) => entryList(type, listing, args, actor, within?.(actor)),
+  });
+}
+
+export function addEntryType(builder: Builder, type: EntryType, more: (t: Fields<PublishableRow>) => FieldMap): void {
+  const { entity, noun, scopes, declaration } = type;
+  const { name, plural, description = `An entry of the project's type \`${name}\`.` } = declaration;
+  nodeType(builder, entity, {
+    description,
+    fields: (t) => ({
+      ...storedFields(t, type),
+      ...outputFields(t, entryFields),
+      ...publishingFields(t, type),
+      viewerCanRead: t.exposeBoolean('viewerCanRead', {
+        description: 'Whether the caller gets the fields that are for members only.',
+      }),
+      ...more(t),
+    }),
+  });
+
+  const single = entryOfPublication(type);
+  builder.objectFields(nodeRef(builder, publications), (t) => ({
+    [noun]: plural
+      ? slugLookupField(t, {
+          of: entity,
+          description: `The \`${name}\` with this slug.`,
+          withSlug: (slug) => entryOfPublication(type, slug),
+        })
+      : t.field({
+          type: nodeRef(builder, entity),
+          nullable: true,
+          description: `Its one \`${name}\`. Null if there is none, or if the caller may not see it.`,
+          extensions: { needsOnlyId: true },
+          resolve: ({ id }, _args, context, info) => loadOne(context, info, single, id),
+        }),
+    ...(plural && { [plural]: entriesField(t, type, { description: `Its entries of type \`${name}\`.` }) }),
+    [`viewerCanCreate${name}`]: viewerCanField(t, scopes.write, ({ id }, { userId }) => ({
+      publicationId: id,
+      ownerId: userId,
+    })),
+  }));
+}
