@@ -11,6 +11,9 @@ import {
 } from 'graphql';
 import { beforeAll, describe, expect, it, vi } from 'vitest';
 import { z } from 'zod';
+import { registryOf } from '../src/app/project.js';
+import { defineFeature, mutation } from '../src/index.js';
+import { buildSchema } from '../src/server/request-handler.js';
 import { ask, outcomeOf, questionFor } from './access/table/ask.js';
 import { IDENTITY_SETTINGS } from './access/table/identity.js';
 import type { Row, Rows } from './access/table/row.js';
@@ -32,8 +35,8 @@ const rowOf = (coordinate: string) => Object.entries(rows).find(([name]) => name
 /** The schema that plugin-zod parses a field's arguments with. */
 const validatorOf = (field: SchemaField) => (field.extensions.pothosOptions as any).validate?.schema;
 
-function rulesOf(mutation: SchemaField): z.ZodType {
-  const rules = validatorOf(mutation).shape.input;
+function rulesOf(field: SchemaField): z.ZodType {
+  const rules = validatorOf(field).shape.input;
   return rules instanceof z.ZodLazy ? (rules as any)._zod.innerType : rules;
 }
 
@@ -135,6 +138,23 @@ describe('over the whole schema', () => {
       expect.soft(parses, coordinate).toBe(1);
     }
   });
+});
+
+it('refuses to build a mutation that has an input and no rules', () => {
+  const careless = defineFeature({
+    name: 'careless',
+    schema: ({ builder }) =>
+      mutation(builder, 'noteCreate', {
+        description: 'Takes a note.',
+        access: 'public',
+        input: (t) => ({ text: t.string() }),
+        run: async () => ({}),
+        payload: (t) => ({ isTaken: t.boolean({ resolve: () => true }) }),
+      }),
+  });
+  expect(() => buildSchema(registryOf({ features: [careless] }))).toThrow(
+    'noteCreate has an `input`, so it needs `rules`',
+  );
 });
 
 describe('a refusal that no input could mend comes before bad input', () => {
