@@ -40,7 +40,10 @@ const tasks: Tasks = {
   async convert({ path, out, size, region, format }) {
     const source = region ? open(path).extract(region) : open(path);
     // In two steps, so that the decoder has given its memory back before the encoder takes its own.
-    const { data, info } = await source.resize({ ...size, fit: 'fill' }).raw().toBuffer({ resolveWithObject: true });
+    const { data, info } = await source
+      .resize({ ...size, fit: 'fill' })
+      .raw()
+      .toBuffer({ resolveWithObject: true });
     await ENCODERS[format](sharp(data, { raw: { ...size, channels: info.channels } })).toFile(out);
     return null;
   },

@@ -4,7 +4,7 @@ import { exportPublication } from './export-publication.js';
 
 export function exportCommand(cli: Cli): Command {
   return new Command('export')
-    .description("Write a publication's content, drafts included, as JSON Lines that `import` reads back whole.")
+    .description("Write a publication's content, with drafts and files, as JSON Lines that `import` reads back whole.")
     .requiredOption('--publication <slug>', 'the publication to export')
     .requiredOption('--out <path>', 'the file to write, which is replaced once the export is complete')
     .addHelpText('after', '\nExample:\n  catchword export --publication blog --out blog.jsonl')
@@ -15,6 +15,8 @@ async function runExport(cli: Cli, { publication, out }: { publication: string; 
   const counts = await cli.withPlatform((platform) =>
     exportPublication(platform, { publicationSlug: publication, out }),
   );
-  const parts = Object.entries(counts).map(([name, count]) => `${count} ${name}${count === 1 ? '' : 's'}`);
+  const parts = Object.entries(counts)
+    .filter(([name, count]) => name !== 'asset' || count > 0)
+    .map(([name, count]) => `${count} ${name}${count === 1 ? '' : 's'}`);
   process.stdout.write(`Exported ${parts.join(', ')} to ${out}.\n`);
 }

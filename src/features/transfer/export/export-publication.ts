@@ -2,15 +2,18 @@ import type pg from 'pg';
 import { CatchwordError } from '../../../core/errors.js';
 import { canonicalSlug } from '../../../core/slug.js';
 import type { Platform } from '../../../platform/platform.js';
-import { compile, type Sql } from '../../../platform/postgres/sql.js';
+import { compile, type Sql, sql } from '../../../platform/postgres/sql.js';
+import { missingFile, storageOf } from '../../../platform/storage/index.js';
+import { FILES_LOCK } from '../../assets/files/collect.js';
+import { keyOf } from '../../assets/files/keys.js';
 import { EXPORT_VERSION } from '../import/jsonl/export-format.js';
 import { writeAtomically } from '../write-atomically.js';
-import { authorsQuery, commentsQuery, postsQuery, publicationQuery, tagsQuery } from './queries.js';
+import { assetsQuery, authorsQuery, commentsQuery, postsQuery, publicationQuery, tagsQuery } from './queries.js';
 
 const ROWS_PER_FETCH = 100;
 const CHUNK_LENGTH = 256 * 1024;
 
-export type ExportCounts = Record<'author' | 'tag' | 'post' | 'comment', number>;
+export type ExportCounts = Record<'author' | 'tag' | 'post' | 'comment' | 'asset', number>;
 
 interface Row extends Record<string, unknown> {
   type: keyof ExportCounts;
@@ -21,18 +24,25 @@ export async function exportPublication(
   platform: Platform,
   { publicationSlug, out }: { publicationSlug: string; out: string },
 ): Promise<ExportCounts> {
-  const counts: ExportCounts = { author: 0, tag: 0, post: 0, comment: 0 };
+  const counts: ExportCounts = { author: 0, tag: 0, post: 0, comment: 0, asset: 0 };
   const client = await platform.db.pool.connect();
   // A lost connection fails the next query, and would otherwise also end the process.
   client.on('error', () => {});
   try {
     await client.query('BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY');
+    await client.query(compile(sql`SELECT pg_advisory_xact_lock_shared(${FILES_LOCK})`));
     const [publication] = (await client.query(compile(publicationQuery(canonicalSlug(publicationSlug))))).rows;
     if (!publication) throw new CatchwordError('NOT_FOUND', `There is no publication "${publicationSlug}".`);
     const { id, ...site } = publication;
 
     async function* chunks(): AsyncIterable<string> {
-      let chunk = line({ type: 'catchword', version: EXPORT_VERSION, ...site });
+      yield line({ type: 'catchword', version: EXPORT_VERSION, ...site });
+      for await (const asset of rowsOf(client, 'assets', assetsQuery(id))) {
+        counts.asset++;
+        yield line(asset);
+        yield* bytesOf(platform, asset);
+      }
+      let chunk = '';
       for await (const row of contentOf(client, id)) {
         counts[row.type]++;
         chunk += line(row);
@@ -58,6 +68,14 @@ function line(value: object): string {
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
   return `${json}\n`;
+}
+
+async function* bytesOf(platform: Platform, { name, sha256 }: Row): AsyncIterable<string> {
+  const storage = await storageOf(platform);
+  const key = keyOf(String(sha256));
+  const bytes = await storage.read(key);
+  if (!bytes) throw missingFile(storage, `${key}, of the asset ${JSON.stringify(name)},`);
+  for await (const piece of bytes) yield line({ type: 'bytes', base64: piece.toString('base64') });
 }
 
 async function* contentOf(client: pg.PoolClient, publicationId: string): AsyncIterable<Row> {

@@ -2,6 +2,7 @@ import type { FieldMap } from '../../../core/field.js';
 import { mapFields } from '../../../core/field.js';
 import { columnOf } from '../../../core/field-storage.js';
 import { raw, type Sql, sql } from '../../../platform/postgres/sql.js';
+import { assetFields } from '../../assets/fields.js';
 import { authorFields } from '../../content/authors/fields.js';
 import { postFields } from '../../content/posts/fields.js';
 import { tagFields } from '../../content/tags/fields.js';
@@ -17,6 +18,14 @@ function selectFields(fields: FieldMap): Sql {
 
 export function publicationQuery(slug: string): Sql {
   return sql`SELECT id, ${selectFields(siteFields)} FROM publications WHERE slug = ${slug}`;
+}
+
+/** By time, since their ids are random. */
+export function assetsQuery(publicationId: string): Sql {
+  return sql`
+    SELECT 'asset' AS type, id, name, size, digest AS sha256, ${selectFields(assetFields)},
+      focus_x AS "focusX", focus_y AS "focusY", created_at AS "createdAt"
+    FROM assets WHERE publication_id = ${publicationId} ORDER BY created_at, id`;
 }
 
 export function authorsQuery(publicationId: string): Sql {

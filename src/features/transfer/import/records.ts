@@ -6,7 +6,7 @@ import type { tagFields } from '../../content/tags/fields.js';
 import type { siteFields } from '../../publications/fields.js';
 
 /** What every reader yields, whatever its format. Text is plain and decoded unless a field says otherwise. */
-export type ImportRecord = SiteRecord | AuthorRecord | TagRecord | PostRecord | Notice;
+export type ImportRecord = SiteRecord | AuthorRecord | TagRecord | PostRecord | AssetRecord | BytesRecord | Notice;
 
 export interface Origin {
   file: string;
@@ -65,6 +65,28 @@ export interface PostRecord extends Stated<typeof postFields> {
   authors: AuthorRecord[];
   tags: TagRecord[];
   comments: CommentRecord[];
+}
+
+/** An asset of Catchword's own export. Its file follows at once, in as many pieces as it takes. */
+export interface AssetRecord {
+  type: 'asset';
+  origin: Origin;
+  id: string;
+  name: string;
+  size: number;
+  sha256: string;
+  alt?: string;
+  caption?: string;
+  isPrivate: boolean;
+  focusX: number;
+  focusY: number;
+  createdAt?: Date;
+}
+
+export interface BytesRecord {
+  type: 'bytes';
+  origin: Origin;
+  bytes: Buffer;
 }
 
 export interface CommentRecord {

@@ -35,6 +35,7 @@ export interface ImportReport {
   pages: Tally;
   authors: Tally;
   tags: Tally;
+  assets: Tally;
   comments: Tally & { removed: number };
   /** `edits` stops at ten thousand, and `count` goes on. */
   overwritten: { count: number; edits: OverwrittenEdit[] };
@@ -54,6 +55,7 @@ export function emptyReport(format: string, slug: string, dryRun: boolean): Impo
     pages: tally(),
     authors: tally(),
     tags: tally(),
+    assets: tally(),
     comments: { ...tally(), removed: 0 },
     overwritten: { count: 0, edits: [] },
     skipped: [],
@@ -61,8 +63,8 @@ export function emptyReport(format: string, slug: string, dryRun: boolean): Impo
   };
 }
 
-export function changedAnything({ publication, posts, pages, authors, tags, comments }: ImportReport): boolean {
-  const parts = [publication, posts, pages, authors, tags, comments];
+export function changedAnything({ publication, posts, pages, authors, tags, assets, comments }: ImportReport): boolean {
+  const parts = [publication, posts, pages, authors, tags, assets, comments];
   return comments.removed > 0 || parts.some(({ created, updated }) => created || updated);
 }
 
@@ -85,7 +87,7 @@ export function addOverwritten({ overwritten }: ImportReport, edit: OverwrittenE
 }
 
 export function describeReport(report: ImportReport): string {
-  const { format, dryRun, publication, comments } = report;
+  const { format, dryRun, publication, assets, comments } = report;
   const target = `the ${publication.created ? 'new ' : ''}publication "${publication.slug}"`;
   const lines = [
     dryRun
@@ -97,6 +99,7 @@ export function describeReport(report: ImportReport): string {
       const { created, updated, unchanged } = report[name];
       return row(name, created, updated, unchanged);
     }),
+    ...(Object.values(assets).some(Boolean) ? [row('assets', assets.created, assets.updated, assets.unchanged)] : []),
     ...(comments.removed > 0
       ? ['', `Comments removed because the source no longer has them: ${comments.removed}`]
       : []),

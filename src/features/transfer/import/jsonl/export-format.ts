@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Field, FieldMap, ValueOf } from '../../../../core/field.js';
 import { mapFields } from '../../../../core/field.js';
 import { CommentStatus } from '../../../../generated/prisma/enums.js';
+import { assetFields } from '../../../assets/fields.js';
 import { authorFields } from '../../../content/authors/fields.js';
 import { postFields } from '../../../content/posts/fields.js';
 import { tagFields } from '../../../content/tags/fields.js';
@@ -19,6 +20,7 @@ const date = z.iso
   .nullish()
   .transform((value) => (value ? new Date(value) : undefined));
 const name = z.string().min(1);
+const percent = z.int().min(0).max(100);
 
 /** Only the type is checked here, since an export may hold values that the API's rules refuse. */
 function exportedValue(field: Field): z.ZodType {
@@ -40,7 +42,7 @@ function lineShape<Map extends FieldMap>(fields: Map): LineShape<Map> {
   return mapFields(fields, exportedValue) as LineShape<Map>;
 }
 
-/** The lines of an export: `catchword` first, `end` last, and a post's comments right after it. */
+/** The lines of an export: `catchword` first, `end` last, and an asset's bytes or a post's comments right after it. */
 export const exportLine = z.discriminatedUnion('type', [
   z.object({
     type: z.literal('catchword'),
@@ -48,6 +50,20 @@ export const exportLine = z.discriminatedUnion('type', [
     ...lineShape(siteFields),
     title: text,
   }),
+  z.object({
+    type: z.literal('asset'),
+    id: z.uuid().toLowerCase(),
+    name,
+    size: z.int().min(1),
+    sha256: z.hash('sha256'),
+    alt: assetFields.alt.rule.nullish().transform((value) => value ?? undefined),
+    caption: assetFields.caption.rule.nullish().transform((value) => value ?? undefined),
+    isPrivate: z.boolean(),
+    focusX: percent,
+    focusY: percent,
+    createdAt: date,
+  }),
+  z.object({ type: z.literal('bytes'), base64: name }),
   z.object({ type: z.literal('author'), ...lineShape(authorFields) }),
   z.object({ type: z.literal('tag'), ...lineShape(tagFields), kind: tagFields.kind.rule }),
   z.object({

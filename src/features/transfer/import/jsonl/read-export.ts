@@ -29,6 +29,8 @@ export async function* readExport(file: string, options: ReadOptions): AsyncIter
     if (post) yield post;
     post = line.type === 'post' ? toPost(line, origin, tagKinds) : undefined;
     if (line.type === 'catchword') yield { ...line, type: 'site', restore: true };
+    if (line.type === 'asset') yield { ...line, origin };
+    if (line.type === 'bytes') yield { type: 'bytes', origin, bytes: Buffer.from(line.base64, 'base64') };
     if (line.type === 'tag') tagKinds.set(line.slug, line.kind);
     if (line.type === 'tag' || line.type === 'author') yield line;
   }

@@ -72,8 +72,8 @@ export async function stage(
       context.restore = staged.site.restore ?? false;
     } else if (record.type === 'tag') tags.add(record, clean);
     else if (record.type === 'author') authors.add(record, clean);
-    else if (record.type !== 'post') context.notify(record);
-    else {
+    else if (record.type === 'skipped' || record.type === 'warning') context.notify(record);
+    else if (record.type === 'post') {
       const post = preparePost(record, context, staged);
       const json = JSON.stringify(post);
       staged.posts.push(summarize(post, staged.posts.length, json.length));

@@ -12,6 +12,7 @@ import { describePublication, type PublicationVersion } from './describe-publica
 import { findDeparted, markHiddenTwins, reportStillPublished } from './hidden-twins.js';
 import { digest } from './keys.js';
 import { bySource, type Existing, earlierSource, loadExisting, matchPosts } from './match.js';
+import { restoringAssets } from './restore-assets.js';
 import { type Staged, stage, unstage } from './stage.js';
 import { writePosts } from './write-posts.js';
 
@@ -56,7 +57,7 @@ export async function storeRecords(
       notify: (notice) => addNotice(report, notice),
       onProgress: options.onProgress,
     };
-    const subject = await storeContent(context, records, options);
+    const subject = await storeContent(context, restoringAssets(change, context, records), options);
     if (options.dryRun) throw new DryRunFinished();
     // The import is complete and its report final: whatever must commit with it belongs here.
     if (changedAnything(report)) {
