@@ -214,8 +214,17 @@ describe('a Markdown site', () => {
     ]);
   });
 
-  test('reports a file of authors that is broken', async () => {
-    const { reasons } = await readSite({ 'authors.yml': 'a: b: c', 'a.md': page('title: A') });
+  test('gives the name in a new file of authors to the author that the key had made', async () => {
+    const blog = newBlog(server);
+    blog.write('a.md', page('title: A\nauthor: ann'));
+    await blog.importFrom(blog.folder);
+    blog.write('authors.yml', 'ann: { name: Ann Lee }');
+    await blog.importFrom(blog.folder);
+    expect(await blog.authors()).toMatchObject([{ slug: 'ann', name: 'Ann Lee' }]);
+  });
+
+  test.each([1, 20_000])('reports a file of authors with %i broken lines', async (count) => {
+    const { reasons } = await readSite({ 'authors.yml': 'a: b: c\n'.repeat(count), 'a.md': page('title: A') });
     expect(reasons).toEqual(['A file of authors is not understood']);
   });
 

@@ -1,15 +1,15 @@
 import { lstatSync } from 'node:fs';
 import { join, parse } from 'node:path';
+import { asFault } from '../import-error.js';
 import { filesIn } from '../list-folder.js';
 import type { Notice } from '../records.js';
 import { fieldName, isMapping, type ReadOptions, readText, SourceData } from '../text/index.js';
-import { type Doubt, readData, readDocument } from './front-matter.js';
+import { type Doubt, MAX_FRONT_MATTER_LENGTH, readData, readDocument } from './front-matter.js';
 import { MARKDOWN_FILE } from './list-files.js';
 import type { Site } from './site.js';
 
 /** Where Docusaurus, Jekyll, Eleventy, Hugo, Hexo and Astro keep them. */
 const FOLDERS = ['', 'blog', '_data', 'data', 'source/_data', 'src/_data', 'src/data', 'src/content'];
-const MAX_FILE_LENGTH = 1_000_000;
 
 /** Profiles by the key under which front matter names them, as `fieldName` spells it. */
 export type AuthorProfiles = ReadonlyMap<string, SourceData>;
@@ -29,7 +29,15 @@ export async function readAuthorFiles(
     }
   };
   const read = async (file: string): Promise<unknown> => {
-    const { data, doubt } = await readProfileFile(file, options);
+    const { data, doubt } = await readProfileFile(file, options).catch((error) => ({
+      data: undefined,
+      doubt: {
+        origin: { file },
+        problem: asFault(error)
+          .message.slice(file.length)
+          .replace(/^[:\d]* /, ''),
+      },
+    }));
     const reason = 'A file of authors is not understood';
     if (doubt) notices.push({ type: 'warning', origin: doubt.origin, reason, detail: doubt.problem });
     return data;
@@ -57,6 +65,6 @@ export async function readAuthorFiles(
 
 async function readProfileFile(file: string, options: ReadOptions): Promise<{ data?: unknown; doubt?: Doubt }> {
   if (MARKDOWN_FILE.test(file)) return readDocument(file, options);
-  const text = await readText(file, options, MAX_FILE_LENGTH);
+  const text = await readText(file, options, MAX_FRONT_MATTER_LENGTH);
   return readData(text, /\.toml$/i.test(file) ? 'TOML' : 'YAML', { file, line: 1 });
 }
