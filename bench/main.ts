@@ -3,7 +3,7 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { deepCursors, deleteWritten, type Endpoints, operationOf, reader, readers, writers } from './compare.js';
 import { measureDeepPaging } from './deep-paging.js';
-import { measureSlowQueries } from './slow-queries.js';
+import { measureCommonWord, measureSlowQueries } from './slow-queries.js';
 import { datasetOf, openBenchPostgres } from './support/dataset.js';
 import { CONNECTIONS, latencies } from './support/load.js';
 import type { ServerProcess } from './support/process.js';
@@ -94,6 +94,8 @@ try {
     console.log(`${`(${key})`.padEnd(28)}${columns(smallMs, largeMs, largeMs / smallMs)}`);
   }
 
+  const commonOverRareWord = await measureCommonWord(catchword, workloads.f);
+
   console.log('\nMedian latency in ms of what no index answers');
   for (const { title, outcome } of await measureSlowQueries(catchword)) console.log(`${title.padEnd(52)}${outcome}`);
 
@@ -110,6 +112,8 @@ try {
     vsTextbook: ratio('a', 'catchword', 'textbook'),
     vsFloor: ratio('a', 'catchword', 'floor'),
     cachedVsPostgraphile: ratio('a', 'cached', 'postgraphile'),
+    searchVsPostgraphile: ratio('f', 'catchword', 'postgraphile'),
+    commonOverRareWord,
     deepOverFirst: deepMs / firstMs,
     deepOverFirstInAnyOrder: Math.max(...deepPages.map((page) => page.ratio)),
     growth10x: Math.max(...growth),

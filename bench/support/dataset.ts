@@ -2,6 +2,9 @@ import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import type pg from 'pg';
+import { systemContext } from '../../src/core/context.js';
+import { indexBatch } from '../../src/features/content/search/indexer.js';
+import { createApp, loadConfig } from '../../src/index.js';
 import { createLogger } from '../../src/platform/log.js';
 import { connect } from '../../src/platform/postgres/connect.js';
 import { openEmbeddedPostgres, type Postgres } from '../../src/platform/postgres/embedded/index.js';
@@ -11,6 +14,7 @@ export const PUBLICATION = 'bench';
 export const PUBLICATION_ID = '00000000-0001-7000-8000-000000000000';
 /** On 19 posts in 20, so that its list reaches row 900,000 of a million. */
 export const COMMON_TAG = 'tag-0';
+export const SECRET = 'a-secret-for-the-benchmark-alone-0123456789';
 
 const DATA_DIR = process.env.BENCH_DATA_DIR ?? fileURLToPath(new URL('../.data', import.meta.url));
 const MIGRATIONS = new URL('../../prisma/migrations/', import.meta.url);
@@ -68,6 +72,8 @@ async function fill(url: string, postCount: number): Promise<void> {
       "SET session_replication_role = replica; SET synchronous_commit = off; SET maintenance_work_mem = '512MB'; SET jit = off",
     );
     const indexes = await dropIndexes(client);
+    // What the peers search. It is filled once, so no server's writes pay for it.
+    await client.query('ALTER TABLE posts ADD COLUMN public_search tsvector');
     await client.query(`
       INSERT INTO publications (id, slug, title) VALUES (${SITE}, '${PUBLICATION}', 'Benchmark');
       INSERT INTO authors (id, publication_id, slug, name, name_key)
@@ -79,6 +85,7 @@ async function fill(url: string, postCount: number): Promise<void> {
       await client.query(batch(from, Math.min(from + BATCH - 1, postCount), postCount));
     }
     process.stderr.write(`\rBuilding ${postCount} posts: indexing\n`);
+    await indexForSearch(client, url);
     for (const index of indexes) await client.query(index);
     await client.query(`
       INSERT INTO post_counts (scope_id, kind, count)
@@ -91,11 +98,25 @@ async function fill(url: string, postCount: number): Promise<void> {
   }
 }
 
+/** By Catchword's own indexer. */
+async function indexForSearch(client: pg.Client, url: string): Promise<void> {
+  await client.query(
+    "INSERT INTO search_queue (publication_id, id, type) SELECT publication_id, id, 'Post' FROM posts",
+  );
+  const config = loadConfig({ DATABASE_URL: url, CATCHWORD_SECRET: SECRET, CATCHWORD_WORKER: 'off' });
+  const app = await createApp(config, { log: createLogger('warn') });
+  try {
+    while (await indexBatch(systemContext(app.platform), PUBLICATION_ID));
+  } finally {
+    await app.close();
+  }
+}
+
 /** Returns the statements that build the indexes again, which is faster than keeping them up row by row. */
 async function dropIndexes(client: pg.Client): Promise<string[]> {
   const { rows } = await client.query<{ indexname: string; indexdef: string }>(`
     SELECT indexname, indexdef FROM pg_indexes
-    WHERE tablename IN ('posts', 'post_tags', 'post_authors', 'comments') AND indexname NOT LIKE '%_pkey'`);
+    WHERE tablename IN ('posts', 'post_tags', 'post_authors', 'comments', 'search_documents') AND indexname NOT LIKE '%_pkey'`);
   for (const { indexname } of rows) await client.query(`DROP INDEX ${indexname}`);
   return rows.map(({ indexdef }) => indexdef);
 }
@@ -109,9 +130,10 @@ function batch(from: number, to: number, postCount: number): string {
         timestamptz '2026-01-01Z' - (${postCount} - n) / 2 * interval '10 minutes' AS date
       FROM generate_series(${from}, ${to}) n
     ), added AS (
-      INSERT INTO posts (id, publication_id, status, slug, title, title_key, html, auto_excerpt, reading_minutes, published_at, updated_at)
+      INSERT INTO posts (id, publication_id, status, slug, title, title_key, html, auto_excerpt, reading_minutes, published_at, updated_at,
+        public_search)
       SELECT ${id(3, 'n')}, ${SITE}, 'PUBLISHED', 'post-' || n, title, title, '<p>' || body || '</p>', left(body, 120), 1,
-        date, date + (hashint4(n) & 1023) * interval '1 hour'
+        date, date + (hashint4(n) & 1023) * interval '1 hour', setweight(to_tsvector('catchword', title), 'A') || to_tsvector('catchword', body)
       FROM drafted RETURNING id, substr(slug, 6)::int AS n, ${keys}
     ), bylines AS (
       INSERT INTO post_authors (post_id, author_id, position, ${keys}) SELECT id, ${id(1, 'n % 200')}, 0, ${keys} FROM added

@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { delimiter } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { connect } from '../../src/platform/postgres/connect.js';
-import { PUBLICATION } from './dataset.js';
+import { PUBLICATION, SECRET } from './dataset.js';
 import type { Endpoint } from './load.js';
 import { CLI, type ServerProcess, startProcess } from './process.js';
 
@@ -38,7 +38,7 @@ export function startPeer(name: string, databaseUrl: string): Promise<ServerProc
 function settings(databaseUrl: string): Record<string, string> {
   return {
     DATABASE_URL: databaseUrl,
-    CATCHWORD_SECRET: 'a-secret-for-the-benchmark-alone-0123456789',
+    CATCHWORD_SECRET: SECRET,
     CATCHWORD_DATABASE_POOL_SIZE: String(POOL_SIZE),
     // Out of the load's reach, and counted all the same.
     CATCHWORD_BUDGET_ANONYMOUS: '1000000000000',

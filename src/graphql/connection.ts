@@ -34,6 +34,8 @@ interface ConnectionOptions<Parent, Row extends Identified, Args> {
   access?: FieldAccess<Parent>;
   /** For a list that is short in practice: no page of it is priced as longer than this. */
   assumedSize?: number;
+  /** Points for each parent, on top of the page's own price. */
+  cost?: number;
   /** Arguments besides those for paging, and the rules for them. */
   args?: InputFieldMap;
   rules?: Rules<Args>;
@@ -52,7 +54,7 @@ export function connectionField<Parent, Row extends Identified, Args>(
   t: Fields<Parent>,
   options: ConnectionOptions<Parent, Row, Args>,
 ): FieldRef<Types, unknown> {
-  const { of, description, deprecationReason, access, args, assumedSize } = options;
+  const { of, description, deprecationReason, access, args, assumedSize, cost } = options;
   const rules = options.rules && schemaOf(t.builder, options.rules);
   // All the parents at one place in an operation have the same arguments, so these are validated once.
   const wrap: Wrap = (validated) => (parent, given, context, info) => {
@@ -74,7 +76,7 @@ export function connectionField<Parent, Row extends Identified, Args>(
     description,
     deprecationReason,
     access,
-    extensions: { assumedSize, needsOnlyId: true, wrap },
+    extensions: { assumedSize, cost, needsOnlyId: true, wrap },
     nullable: (access !== undefined && access !== 'public') || options.feed !== undefined,
     args: {
       offset: t.arg.int({ description: `Skip this many, at most ${MAX_OFFSET}. Only with \`first\`.` }),
@@ -115,10 +117,14 @@ function createPager<Parent, Row extends Identified, Args>(
 
   // A cursor is valid for one parent only, so all the parents that get as far as a batch share one range.
   let range: PageRange;
+  const reader = list.reader?.(context) ?? {
+    readPages: (read, ids, within, flags) => readPages(read, list, ids, within, flags),
+    countRows: (read, ids) => countRows(read, list, ids),
+  };
   const pages = batchByParent((ids) =>
-    readPages(readSelected(context, info, list.entity, selection.items), list, ids, range, wanted),
+    reader.readPages(readSelected(context, info, list.entity, selection.items), ids, range, wanted),
   );
-  const counts = batchByParent((ids) => countRows(readAs(context), list, ids));
+  const counts = batchByParent((ids) => reader.countRows(readAs(context), ids));
   const readFeed = options.feed?.(context);
 
   return async (parentId) => {

@@ -13,7 +13,7 @@ import type { Project } from '../../src/index.js';
 import { settled } from '../billing/support.js';
 import { startReceiver } from '../events/support.js';
 import { bearer } from '../support/auth.js';
-import { createDatabase } from '../support/database.js';
+import { createDatabase, queryOnce } from '../support/database.js';
 import { kitchen, seedKitchen } from '../support/kitchen.js';
 import { startMailbox } from '../support/mail.js';
 import { SCOPES } from '../support/permissions.js';
@@ -104,6 +104,8 @@ export async function fillDatabase(): Promise<{ databaseUrl: string; secrets: Se
     });
   }
   await withServer(async (server) => addWhatTakesTime(server, decodeGlobalId(secrets.publicationId)!.id));
+  // With no worker left, this stays in the search queue.
+  await queryOnce(database.url, 'UPDATE posts SET title = title WHERE import_key IS NOT NULL');
   return { databaseUrl: database.url, secrets };
 }
 

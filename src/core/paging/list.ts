@@ -1,6 +1,8 @@
 import type { Sql } from '../../platform/postgres/sql.js';
+import type { Context } from '../context.js';
 import type { Identified } from '../reading/entity.js';
-import type { Relation } from '../reading/relation.js';
+import type { Read, Relation } from '../reading/relation.js';
+import type { Page, PageRange, Wanted } from './read-pages.js';
 
 export type KeyType = 'timestamptz' | 'text' | 'integer' | 'bigint' | 'real' | 'float8';
 
@@ -24,4 +26,11 @@ export interface List<Row extends Identified> extends Relation<Row> {
   isSeek?: boolean;
   /** An expression that gives the number of visible rows faster than counting them. */
   keptCount?: Sql;
+  /** For a list that takes more than one statement to read, as a searched one does. */
+  reader?(context: Context): ListReader<Row>;
+}
+
+export interface ListReader<Row> {
+  readPages(read: Read, parentIds: readonly string[], range: PageRange, wanted: Wanted): Promise<Page<Row>[]>;
+  countRows(read: Read, parentIds: readonly string[]): Promise<number[]>;
 }

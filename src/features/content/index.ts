@@ -16,6 +16,8 @@ import { previewAuthenticator } from './previews/actor.js';
 import { addPreviewMutations } from './previews/mutations.js';
 import { publishDueJob } from './publishing/publish.js';
 import { eventsOf } from './publishing/publishable.js';
+import { updateSearchIndex } from './search/job.js';
+import { addSearch } from './search/schema.js';
 import { TAGS } from './tags/entity.js';
 import { addTagMutations } from './tags/mutations.js';
 import { addTagTypes } from './tags/schema.js';
@@ -57,6 +59,7 @@ export const contentFeature = defineFeature({
     addPostLists(builder);
     addPostTypes(builder);
     addTagTypes(builder);
+    addSearch(builder);
     addAuthorMutations(builder);
     addCommentMutations(builder);
     addPostMutations(builder);
@@ -65,5 +68,5 @@ export const contentFeature = defineFeature({
   },
   authenticators: [previewAuthenticator],
   hooks: [markdownRendering.on(renderField)],
-  jobs: [publishDueJob(POSTS, 'posts')],
+  jobs: [publishDueJob(POSTS, 'posts'), updateSearchIndex],
 });

@@ -11,7 +11,7 @@ export interface Job<Payload = void> {
   /** Also runs at these times, on one instance: a cron pattern in UTC. */
   cron?: string;
   /** Also runs within a second of this SQL condition becoming true. An index must answer it. */
-  dueWhen?(now: Date): Sql;
+  dueWhen?(now: Date, platform: Platform): Sql;
   /** `signal` aborts when the process is stopping. */
   run(platform: Platform, payload: Payload, signal: AbortSignal): Promise<void>;
 }

@@ -92,12 +92,12 @@ function taskOf(platform: Platform, job: AnyJob): Task {
   };
 }
 
-async function enqueueDueJobs({ clock }: Platform, db: Database, jobs: AnyJob[]): Promise<void> {
+async function enqueueDueJobs(platform: Platform, db: Database, jobs: AnyJob[]): Promise<void> {
   for (const { name, dueWhen } of jobs) {
     if (!dueWhen) continue;
     // One attempt is enough: while the condition holds, the next tick enqueues it again.
     await db.query(sql`
       SELECT add_job(${name}, job_key => ${name}, priority => -1, max_attempts => 1)
-      WHERE ${dueWhen(clock.now())}`);
+      WHERE ${dueWhen(platform.clock.now(), platform)}`);
   }
 }

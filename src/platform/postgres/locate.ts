@@ -24,7 +24,7 @@ const NEEDS_DIRECT_URL =
 const WRONG_DIRECT_URL =
   'A notification sent through DATABASE_URL did not arrive through DATABASE_DIRECT_URL. Both must name the same database, and DATABASE_DIRECT_URL must not be a pooler in transaction mode.';
 const ASCII_LOCALE =
-  "The database's locale, such as C, knows only ASCII letters, so search misses words in other alphabets and in curly quotes. Create a database with LOCALE 'C.UTF-8', and move to it with `catchword backup` and `catchword restore`.";
+  "The database's locale, such as C, knows only ASCII letters, so an order by one of your own text fields depends on case in other alphabets. Create a database with LOCALE 'C.UTF-8', and move to it with `catchword backup` and `catchword restore`.";
 
 /** Checks the ways to the database and finds the schema. It takes no lock and stores nothing. */
 export function locate(
@@ -56,8 +56,8 @@ async function checkServer(client: pg.Client, log: Logger): Promise<void> {
   if (encoding !== 'UTF8') {
     throw new StartupError(`The database is encoded in ${encoding}. Create one with ENCODING 'UTF8' for Catchword.`);
   }
-  const search = await client.query("SELECT WHERE to_tsvector('simple', '“Я”') = to_tsvector('simple', 'я')");
-  if (search.rowCount === 0) log.warn(ASCII_LOCALE);
+  const lowered = await client.query("SELECT WHERE lower('Я') = 'я'");
+  if (lowered.rowCount === 0) log.warn(ASCII_LOCALE);
 }
 
 async function hearsFrom(session: pg.Client, sender: pg.Client): Promise<boolean> {

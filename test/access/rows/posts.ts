@@ -21,6 +21,7 @@ export const rows: Rows = {
   'Post.markdown': body,
   'Post.excerpt': body,
   'Post.readingMinutes': body,
+  'Post.searchPassage': { ...body, args: () => ({ query: 'body' }) },
   'Mutation.postCreate': {
     ...writing,
     allow: WRITERS,

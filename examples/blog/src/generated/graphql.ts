@@ -110,7 +110,7 @@ export type PostFilter = {
   publishedAt?: DateTimeFilter | null | undefined;
   /** Published earlier than this. */
   publishedBefore?: string | null | undefined;
-  /** Words to find in title, excerpt and body: at most 200 characters. Takes "phrases", `or` and `-word`. Blank finds all. Only at the top of a filter. */
+  /** Words to find in its title, excerpt, body and searchable fields: at most 200 characters. Takes "phrases", `or`, `-word` and `prefix*`. Blank finds all. Only at the top of a filter. */
   search?: string | null | undefined;
   /** By default `PUBLISHED`. Others need `drafts:read`, or are empty. Only at the top of a filter. */
   status?: PostStatus | null | undefined;
@@ -143,7 +143,7 @@ export type PostOrder = {
 export type PostOrderField =
   /** The date of publication. One without a date counts as the newest. */
   | 'PUBLISHED_AT'
-  /** How well a post matches `filter.search`, which must be given. `DESC` puts the best first. */
+  /** How well it matches `filter.search`, which must be given. `DESC` puts the best first. */
   | 'RELEVANCE'
   /** The title, by code point, without regard to case or accents. */
   | 'TITLE'

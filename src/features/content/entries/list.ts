@@ -11,11 +11,13 @@ import type { Registry } from '../../../platform/platform.js';
 import { and, enumLiteral, FALSE, join, raw, type Sql, sql, TRUE } from '../../../platform/postgres/sql.js';
 import { DATE_ORDERS, dateConditions, dateSorts, NEWEST_FIRST } from '../publishing/dates.js';
 import type { PublishableRow } from '../publishing/publishable.js';
+import { relevanceHasSearch, relevanceTo, SEARCH_ORDERS, searchRule, withSearch } from '../search/list.js';
+import { isSearched } from '../search/searchable.js';
 import type { EntryType } from './entry-type.js';
 
 export interface EntryListArguments {
   orderBy?: OrderBy | null;
-  filter?: (Filter & { status?: PostStatus | null }) | null;
+  filter?: (Filter & { status?: PostStatus | null; search?: string | null }) | null;
 }
 
 const SORTS = dateSorts('entry');
@@ -30,12 +32,12 @@ export function entryListing(registry: Registry, type: EntryType): Listing {
     visibility: condition(z.enum(PostVisibility), (value) => sql`entry.visibility = ${enumLiteral(value)}`),
     excludeIds: excludingIds(type.entity),
   };
-  return new Listing(registry, type, conditions, DATE_ORDERS);
+  return new Listing(registry, type, conditions, { ...DATE_ORDERS, ...(isSearched(registry, type) && SEARCH_ORDERS) });
 }
 
 export function entryListRules(listing: Listing): z.ZodType<EntryListArguments> {
-  const filter = filterRule(listing.conditions, { status: z.enum(PostStatus).nullish() });
-  return z.object({ orderBy: listing.orderRule, filter: filter.nullish() });
+  const filter = filterRule(listing.conditions, { status: z.enum(PostStatus).nullish(), search: searchRule.nullish() });
+  return z.object({ orderBy: listing.orderRule, filter: filter.nullish() }).check(relevanceHasSearch);
 }
 
 /** The entries of one type in a publication or, with `within`, those that refer to the parent. */
@@ -49,16 +51,18 @@ export function entryList(
   const publicationId = within?.publicationId ?? PARENT_ID;
   const status = filter?.status ?? 'PUBLISHED';
   const { field, direction } = orderBy ?? NEWEST_FIRST;
-  const { where, sort = SORTS[field as keyof typeof SORTS] } = listing.narrow(filter, orderBy, actor, publicationId);
+  const ownSort = field === 'RELEVANCE' ? relevanceTo(filter?.search) : SORTS[field as keyof typeof SORTS];
+  const { where, sort = ownSort } = listing.narrow(filter, orderBy, actor, publicationId);
   const narrowing = and(where, within?.where);
   const shown = status === 'PUBLISHED' && narrowing === TRUE ? shownTo(actor, type) : undefined;
-  return {
+  const list = {
     entity: type.entity,
     where: and(sql`entry.publication_id = ${publicationId} AND entry.status = ${enumLiteral(status)}`, narrowing),
     order: { ...sort, descending: direction === 'DESC' },
     isSeek: shown !== undefined,
     keptCount: shown && keptCount(type, shown),
   };
+  return withSearch(list, { filter, orderBy }, publicationId);
 }
 
 /** The visibilities of which the actor sees every published entry, unless that depends on the row. */

@@ -14,6 +14,8 @@ import { publications } from '../../publications/entity.js';
 import { dateFilters } from '../publishing/dates.js';
 import type { PublishableRow } from '../publishing/publishable.js';
 import { publishingFields } from '../publishing/schema.js';
+import { SEARCH_SYNTAX } from '../search/list.js';
+import { isSearched } from '../search/searchable.js';
 import type { EntryType } from './entry-type.js';
 import { entryFields } from './fields.js';
 import { entryList, entryListing, entryListRules, entryOfPublication } from './list.js';
@@ -41,6 +43,12 @@ export function entriesField<Parent extends Identified>(
       }),
       visibility: f.field({ type: enumRef(builder, entryFields.visibility), description: 'By default both.' }),
       slug: f.field({ type: scalarFilter(builder, 'String'), description: 'The slug, in any letter case.' }),
+      ...(isSearched(builder.options.app.registry, type) && {
+        search: f.string({
+          description: `Words to find in its searchable fields: ${SEARCH_SYNTAX} Blank finds all. Only at the top of a filter.`,
+          extensions: { isFree: true },
+        }),
+      }),
       ...dateFilters(f),
       ...fieldFilters(f, type),
     }),

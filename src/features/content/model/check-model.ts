@@ -10,7 +10,7 @@ import { type ContentType, EXTENSIBLE, type Model, nounOf, scopePrefixOf, upperF
 /** What an entry, its inputs, its filter and its orders have of themselves. */
 const RESERVED = `id slug status visibility publishedAt updatedAt version publication publicationId ownerId
   expectedVersion viewerCanRead viewerCanEdit viewerCanPublish language path translations translationOfId revisions
-  hasPendingChanges and or not search excludeIds sortKey parentNumber rowsBefore rowsAfter PUBLISHED_AT UPDATED_AT
+  hasPendingChanges and or not search searchPassage excludeIds sortKey parentNumber rowsBefore rowsAfter PUBLISHED_AT UPDATED_AT
   RELEVANCE`.split(/\s+/);
 const RESERVED_IN_CUSTOM = ['id', 'publicationId', 'ownerId', 'parentNumber'];
 

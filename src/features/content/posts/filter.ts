@@ -6,13 +6,14 @@ import { dateTime, slugLookup } from '../../../core/validation.js';
 import type { Registry } from '../../../platform/platform.js';
 import { raw, type Sql, sql } from '../../../platform/postgres/sql.js';
 import { DATE_ORDERS, dateConditions, dateSorts } from '../publishing/dates.js';
+import { SEARCH_ORDERS } from '../search/list.js';
 import { POSTS, posts } from './entity.js';
 import { AUTHOR_LINKS, type LinkTable, TAG_LINKS } from './links.js';
 
 const ORDERS = {
   ...DATE_ORDERS,
   TITLE: 'The title, by code point, without regard to case or accents.',
-  RELEVANCE: 'How well a post matches `filter.search`, which must be given. `DESC` puts the best first.',
+  ...SEARCH_ORDERS,
 };
 
 function hasAnySlug({ table, column, target }: LinkTable, slugs: string[], { publicationId }: FilterScope): Sql {

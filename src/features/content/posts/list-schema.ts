@@ -12,11 +12,12 @@ import { nodeRef, viewerCanField } from '../../../graphql/node.js';
 import { slugLookupField } from '../../../graphql/slug-lookup.js';
 import { publications } from '../../publications/entity.js';
 import { dateFilters } from '../publishing/dates.js';
+import { SEARCH_SYNTAX } from '../search/list.js';
 import { posts } from './entity.js';
 import { postFields } from './fields.js';
 import { postListing } from './filter.js';
 import type { LinkTable } from './links.js';
-import { MAX_SEARCH_LENGTH, postList, postListRules, postWithSlug } from './list.js';
+import { postList, postListRules, postWithSlug } from './list.js';
 
 const listingOf = defineType((builder) => postListing(builder.options.app.registry));
 
@@ -43,7 +44,7 @@ function postFilterFields(t: InputFields): InputFieldMap {
     isPinned: t.boolean({ ...FREE, description: 'True for the pinned ones, false for the others. By default both.' }),
     search: t.string({
       ...FREE,
-      description: `Words to find in title, excerpt and body: at most ${MAX_SEARCH_LENGTH} characters. Takes "phrases", \`or\` and \`-word\`. Blank finds all. ${TOP_ONLY}`,
+      description: `Words to find in its title, excerpt, body and searchable fields: ${SEARCH_SYNTAX} Blank finds all. ${TOP_ONLY}`,
     }),
     publishedAfter: t.field({ ...FREE, type: 'DateTime', description: 'Published later than this.' }),
     publishedBefore: t.field({ ...FREE, type: 'DateTime', description: 'Published earlier than this.' }),

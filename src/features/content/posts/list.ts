@@ -4,16 +4,13 @@ import type { Listing, OrderBy, Sort, Within } from '../../../core/custom/listin
 import { allOf, type Filter, filterRule } from '../../../core/filter.js';
 import type { List } from '../../../core/paging/list.js';
 import { PARENT_ID, type ShortRelation } from '../../../core/reading/relation.js';
-import { text } from '../../../core/validation.js';
 import { PostKind, PostStatus } from '../../../generated/prisma/enums.js';
 import { and, enumLiteral, raw, type Sql, sql, TRUE } from '../../../platform/postgres/sql.js';
 import { type DATE_ORDERS, dateSorts, NEWEST_FIRST } from '../publishing/dates.js';
+import { relevanceHasSearch, relevanceTo, searchRule, withSearch } from '../search/list.js';
 import { type PostRow, posts } from './entity.js';
 import { hasPin, timeConditions } from './filter.js';
 import { AUTHOR_LINKS, type LinkTable, linkedIdBySlug, TAG_LINKS } from './links.js';
-import { searchFor } from './search.js';
-
-export const MAX_SEARCH_LENGTH = 200;
 
 export interface PostListArguments {
   orderBy?: OrderBy | null;
@@ -34,15 +31,9 @@ export function postListRules(listing: Listing): z.ZodType<PostListArguments> {
   const filter = filterRule(listing.conditions, {
     kind: z.enum(PostKind).nullish(),
     status: z.enum(PostStatus).nullish(),
-    search: text(MAX_SEARCH_LENGTH).trim().nullish(),
+    search: searchRule.nullish(),
   });
-  return z
-    .object({ orderBy: listing.orderRule, filter: filter.nullish() })
-    .refine(({ orderBy, filter }) => orderBy?.field !== 'RELEVANCE' || Boolean(filter?.search), {
-      path: ['orderBy', 'field'],
-      error: 'RELEVANCE needs filter.search',
-      when: () => true,
-    });
+  return z.object({ orderBy: listing.orderRule, filter: filter.nullish() }).check(relevanceHasSearch);
 }
 
 export interface PostListOptions {
@@ -87,12 +78,10 @@ export function postList(
   const keys = leading ? 'link' : 'post';
   const kind = enumLiteral(filter.kind ?? 'POST');
   const status = filter.status ?? 'PUBLISHED';
-  const search = filter.search ? searchFor(filter.search, actor) : null;
   const narrowed = listing?.narrow(args.filter && { ...filter, ...APPLIED }, args.orderBy, actor, publicationId);
   const narrowing = and(
     ...others.map(isLinked),
     ...allOf(TIME_CONDITIONS[keys], filter, { actor, publicationId, guards: [] }),
-    search?.matches,
     narrowed?.where,
     within?.where,
   );
@@ -102,11 +91,9 @@ export function postList(
   const { field, direction } = args.orderBy ?? NEWEST_FIRST;
   const sort: Sort =
     narrowed?.sort ??
-    (field === 'RELEVANCE'
-      ? { name: `${field} ${filter.search}`, key: search?.rank ?? raw('0'), keyType: 'real' }
-      : SORTS[keys][field as keyof typeof SORTS.post]);
+    (field === 'RELEVANCE' ? relevanceTo(filter.search) : SORTS[keys][field as keyof typeof SORTS.post]);
 
-  return {
+  const list = {
     entity: posts,
     join: leading && raw(`JOIN ${leading.links.table} link ON link.post_id = post.id`),
     where: and(
@@ -125,6 +112,7 @@ export function postList(
     isSeek: isAllPublished && filter.isPinned == null && !(leading && narrowed?.sort),
     keptCount: isAllPublished ? keptCount(kind, leading, filter.isPinned) : undefined,
   };
+  return withSearch(list, args, publicationId);
 }
 
 /** Pinned posts are few and have their own index, so they are counted, and the others are what remains. */

@@ -17,6 +17,12 @@ export const PRICES = {
   condition: 10,
   /** For each list whose filter or order may have to pass over every row. */
   scan: 300,
+  /** These two are charged as a search runs, for what is past `COVERED_BY_SEARCH`. */
+  searchedWord: 50,
+  countedMatch: 0.05,
+  /** For each type that is looked through. */
+  suggestion: 2000,
+  passage: 15,
   skippedRow: 0.1,
   mutation: 200,
   /** For each character of a post's body, a comment or a Markdown field that a mutation renders. */
@@ -34,6 +40,9 @@ export const PRICES = {
 export const MAX_REFUSAL_PRICE = 10_000;
 /** The prices of objects and fields cover an answer of this size. */
 export const FREE_ANSWER_BYTES = 1_000_000;
+
+/** The words of a query, and the matches of a count, that the price of a search covers. */
+export const COVERED_BY_SEARCH = { words: 5, matches: 1000 } as const;
 
 /** How many items a list that is not paged is taken to have. */
 export const SHORT_LIST_SIZE = 5;

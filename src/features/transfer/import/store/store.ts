@@ -2,6 +2,7 @@ import { systemContext } from '../../../../core/context.js';
 import { recordEvent } from '../../../../core/events.js';
 import { type Change, write } from '../../../../core/write.js';
 import type { Platform } from '../../../../platform/platform.js';
+import { indexPublication } from '../../../content/search/job.js';
 import { ImportError } from '../import-error.js';
 import type { ImportRecord } from '../records.js';
 import { addNotice, changedAnything, emptyReport, type ImportReport, type Progress } from '../report.js';
@@ -46,7 +47,7 @@ export async function storeRecords(
 ): Promise<ImportReport> {
   const report = emptyReport(options.format, options.publicationSlug, options.dryRun);
 
-  async function transact(change: Change): Promise<void> {
+  async function transact(change: Change): Promise<string> {
     const context: StoreContext = {
       db: change.db,
       publicationId: await claimPublication(change.db, report, options.onProgress),
@@ -63,10 +64,15 @@ export async function storeRecords(
     if (changedAnything(report)) {
       await recordEvent(change, { type: 'import.completed', publicationId: subject.id, subject, audience: 'public' });
     }
+    return subject.id;
   }
 
+  let publicationId: string;
   try {
-    await write(systemContext(platform), transact, { timeoutMs: NO_TIMEOUT_MS, conflict: EDITED_MEANWHILE });
+    publicationId = await write(systemContext(platform), transact, {
+      timeoutMs: NO_TIMEOUT_MS,
+      conflict: EDITED_MEANWHILE,
+    });
   } catch (error) {
     if (error instanceof DryRunFinished) return report;
     throw error;
@@ -77,6 +83,10 @@ export async function storeRecords(
       'ANALYZE posts, post_tags, post_authors, post_counts, comments, tags, authors, import_baselines',
     );
   }
+  // The import has succeeded whatever happens here.
+  await indexPublication(systemContext(platform), publicationId).catch((error: unknown) =>
+    platform.log.warn({ err: error }, 'Indexing for search was interrupted. A running server will finish it.'),
+  );
   return report;
 }
 
