@@ -55,6 +55,7 @@ const optionalParts = {
   routes: z.array(routeOrFunction),
   jobs: z.array(z.object({ name: named(/^[a-z_][\w.:-]*$/i, 'ideas.purge'), run: callable })),
   commands: z.array(callable),
+  prepare: callable,
   start: callable,
 } satisfies Record<Exclude<keyof Feature, 'name'>, z.ZodType>;
 

@@ -88,6 +88,7 @@ export async function openProject(
   const platform = await openPlatform(withSettingsOf(project, config), registry, overrides, timeouts);
   try {
     checkRoutes(registry.features, platform);
+    for (const feature of registry.features) await feature.prepare?.(platform, overrides.signal);
     return platform;
   } catch (error) {
     await platform.close();

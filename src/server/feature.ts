@@ -20,6 +20,8 @@ export interface Feature<Groups extends readonly SettingGroup[] = readonly Setti
   /** A function gives routes that depend on the settings. */
   routes?: (Route | ((platform: Platform) => Route[]))[];
   commands?: ((cli: Cli) => Command)[];
+  /** Runs after the migrations, whenever a server, a worker or a command opens the database. To refuse that, throw. */
+  prepare?(platform: Platform, signal?: AbortSignal): Promise<void>;
   /** Runs once, before a server takes requests. A worker or a command does not run it. */
   start?(platform: Platform): Promise<void>;
 }

@@ -1,6 +1,18 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { Sql } from '../../platform/postgres/sql.js';
 import { type Field, keyOf } from '../field.js';
+import { defineHook } from '../hooks.js';
 import { isObject, own, type Stored, toOutput } from './values.js';
+
+export interface Purged {
+  /** The name of a collection, which may no longer be declared. */
+  type: string;
+  /** Takes the field out of some `Stored` values, as `jsonb`. Absent if the whole type goes. */
+  without?(stored: Sql): Sql;
+}
+
+/** A removed field or type is being deleted for good. Whoever keeps copies of its values deletes them too. */
+export const valuesPurged = defineHook<Purged>();
 
 /**
  * A group or a list is written whole, by a caller who knows only the declared fields. This carries over what a removed

@@ -7,6 +7,7 @@ import { addAuthorTypes } from './authors/schema.js';
 import { contentCapSettings } from './caps.js';
 import { addCommentMutations } from './comments/mutations.js';
 import { addCommentTypes } from './comments/schema.js';
+import { prepareModel } from './model/changes/reconcile.js';
 import { renderField } from './posts/body.js';
 import { POSTS } from './posts/entity.js';
 import { addPostLists } from './posts/list-schema.js';
@@ -66,6 +67,7 @@ export const contentFeature = defineFeature({
     addPreviewMutations(builder);
     addTagMutations(builder);
   },
+  prepare: prepareModel,
   authenticators: [previewAuthenticator],
   hooks: [markdownRendering.on(renderField)],
   jobs: [publishDueJob(POSTS, 'posts'), updateSearchIndex],

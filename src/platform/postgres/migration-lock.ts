@@ -2,7 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type pg from 'pg';
 import type { Logger } from '../log.js';
 import { withSession } from './connect.js';
+import type { Reader } from './database.js';
 import { DEFAULT_SCHEMA, searchPathOf } from './schema-names.js';
+import { compile } from './sql.js';
 
 // The key that Prisma's own engine locks, so in `public` `prisma migrate deploy` takes turns with us.
 const PRISMA_LOCK = 72_707_369;
@@ -36,12 +38,28 @@ export function withMigrationLock<Result>(
   { schema = DEFAULT_SCHEMA, log, signal }: LockOptions,
   work: (session: LockedSession) => Promise<Result>,
 ): Promise<Result> {
-  return withSession(url, { signal }, async (client) => {
-    // Building an index may outlast the limits set for the role.
-    await client.query(`SET statement_timeout = 0; SET lock_timeout = 0; SET search_path = ${searchPathOf(schema)}`);
+  return withSchemaSession(url, { schema, signal }, async (client) => {
     await waitForLock(client, schema, log);
     return work({ client, schema, unlock: () => client.query(`SELECT pg_advisory_unlock(${KEY})`, [schema]) });
   });
+}
+
+/** The same session without the lock. */
+export function withSchemaSession<Result>(
+  url: string,
+  { schema = DEFAULT_SCHEMA, signal }: LockOptions,
+  work: (client: pg.Client) => Promise<Result>,
+): Promise<Result> {
+  return withSession(url, { signal }, async (client) => {
+    // Building an index may outlast the limits set for the role.
+    await client.query(`SET statement_timeout = 0; SET lock_timeout = 0; SET search_path = ${searchPathOf(schema)}`);
+    return work(client);
+  });
+}
+
+/** Runs the kit's SQL in a session. */
+export function readerOn(client: pg.Client): Reader {
+  return { query: async (query) => (await client.query(compile(query))).rows };
 }
 
 /** Polls, because a session that is blocked on a lock stays in the queue after its client has gone. */
