@@ -200,6 +200,13 @@ export const field = {
     const item = declare('reference', undefined, globalIdOf(to), { to, reverse, onDelete });
     return listOf(item, { plural: 'ids', ...listOptions });
   },
+
+  /** A reference to an uploaded file. */
+  asset<const Options extends ReferenceOptions & ManyOptions = None>(
+    options?: Given<Options, ReferenceOptions & ManyOptions>,
+  ): Options extends { many: true } ? List<Options, Reference<None>> : Reference<Options> {
+    return field.reference<Options>('Asset', options);
+  },
 };
 
 /** The kinds that only columns of built-in types have. */

@@ -17,6 +17,7 @@ import {
 import { mustBeGiven, type Purpose } from '../core/field-rules.js';
 import { byId } from '../core/reading/relation.js';
 import type { Builder, Fields, Types } from './builder.js';
+import type { RequestContext } from './context.js';
 import { defineEnum, defineType, named } from './define-type.js';
 import { loadOne } from './loading.js';
 import type { InputField, InputFields } from './mutation.js';
@@ -46,13 +47,31 @@ const Json = defineType((builder) =>
 /** A body is many times the size of any other field. */
 export const BODY_COST = { cost: 5 };
 
+/** Turn stored values into answers, where that takes something of the request, such as its public URL. */
+export interface Presenters {
+  html(parent: { html: string | null }, context: RequestContext): string | null;
+  /** For a URL that may be a path. */
+  url(url: string | null, context: RequestContext): string | null;
+}
+
+/** They change nothing, until a feature assigns its own. */
+export const presenters = defineType((): Presenters => ({ html: ({ html }) => html, url: (url) => url }));
+
+/** The resolver of a field `html`, which must have that name so that its column is read. */
+export function htmlResolver(
+  builder: Builder,
+): (parent: { html: string | null }, args: unknown, context: RequestContext) => never {
+  const present = presenters(builder);
+  return (parent, _args, context) => present.html(parent, context) as never;
+}
+
 const Markdown = defineType((builder) =>
   builder.objectRef<StoredMarkdown>('Markdown').implement({
     access: 'inherited',
     description: 'A text in CommonMark.',
     fields: (t) => ({
       markdown: t.exposeString('markdown', { description: 'As it was written, not sanitized.' }),
-      html: t.exposeString('html', { description: 'Sanitized and safe to embed.' }),
+      html: t.string({ description: 'Sanitized and safe to embed.', resolve: htmlResolver(builder) }),
     }),
   }),
 );
@@ -102,6 +121,10 @@ function resolverOf(builder: Builder, field: Field, valueIn: (parent: Row) => un
       __typename: typeOf(item.fields[kind] as NamedType).name,
     });
     return (parent) => (valueIn(parent as Row) as Row[] | null)?.flatMap((block) => Object.entries(block).map(typed));
+  }
+  if (field.kind === 'url' && field.allowsPath) {
+    const present = presenters(builder);
+    return (parent, _args, context) => present.url(valueIn(parent as Row) as string | null, context);
   }
   if (item.kind !== 'reference') return undefined;
   const relation = byId(collectionOf(builder.options.app.registry, item.to).entity);

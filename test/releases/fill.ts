@@ -75,8 +75,10 @@ export async function fillDatabase(): Promise<{ databaseUrl: string; secrets: Se
 
     const webhook = await addWebhooks(owner, publicationId);
     await addContent(server, owner, reader, publicationId);
-    const upload = { method: 'POST', headers: bearer(accessToken), body: AWKWARD_BODY };
-    expect((await fetch(`${server.origin}/assets?publication=gazette&name=notes.txt`, upload)).status).toBe(201);
+    const upload = { method: 'POST', headers: bearer(accessToken), body: '<svg viewBox="0 0 8 8"/>' };
+    const logo: any = await (await fetch(`${server.origin}/assets?publication=gazette&name=logo.svg`, upload)).json();
+    const pictured = { publicationId, title: 'Our mark', markdown: `![](${logo.url})`, coverImageId: logo.id };
+    await mutate(owner, 'postCreate', pictured, 'post { id }');
     await expect.poll(() => server.prisma.webhookAttempt.count({ where: { succeeded: false } })).toBe(2);
     await addSecondFactor(server, reader);
     await mailbox.take('reader@example.com');

@@ -1,15 +1,17 @@
 import { z } from 'zod';
 import type { Context } from '../../core/context.js';
+import { deleteUnlessReferred } from '../../core/custom/references.js';
 import { updateShape } from '../../core/field-rules.js';
 import { lockForChange, NEXT_VERSION, targetRules } from '../../core/lock.js';
 import type { Identified } from '../../core/reading/entity.js';
 import type { Parsed } from '../../core/rules.js';
 import { write } from '../../core/write.js';
 import { enqueue } from '../../platform/jobs/job.js';
-import { assets } from './entity.js';
+import { ASSETS, assets } from './entity.js';
 import { assetFields, focalPoint } from './fields.js';
 import { collectFiles } from './files/collect.js';
 import { recordAssetEvent } from './store.js';
+import { refuseIfUsed } from './uses.js';
 
 export const updateAssetRules = z.strictObject({
   ...targetRules(assets),
@@ -28,12 +30,14 @@ export function updateAsset(context: Context, input: Parsed<typeof updateAssetRu
   });
 }
 
-export const deleteAssetRules = z.strictObject(targetRules(assets));
+export const deleteAssetRules = z.strictObject({ ...targetRules(assets), force: z.boolean().nullish() });
 
-export function deleteAsset(context: Context, target: Parsed<typeof deleteAssetRules>): Promise<Identified> {
+export function deleteAsset(context: Context, input: Parsed<typeof deleteAssetRules>): Promise<Identified> {
+  const { force, ...target } = input;
   return write(context, async (change) => {
     const asset = await lockForChange(change, assets, { ...target, select: ['digest'] }, 'assets:write');
-    await change.prisma.asset.deleteMany({ where: { id: asset.id } });
+    await deleteUnlessReferred(change, ASSETS, asset.id);
+    if (!force) await refuseIfUsed(change, asset.id);
     await enqueue(change.db, collectFiles, { digest: asset.digest }, { group: collectFiles.name });
     await recordAssetEvent(change, 'asset.deleted', { ...asset, version: asset.version + 1 });
     return asset;

@@ -1,4 +1,5 @@
 import type { Actor } from '../../core/actor.js';
+import type { Collection } from '../../core/collection.js';
 import type { RowOf } from '../../core/field.js';
 import { columnsOf } from '../../core/field-storage.js';
 import type { List } from '../../core/paging/list.js';
@@ -53,6 +54,8 @@ export const assets = defineEntity<AssetRow>({
     version: 'version',
   },
 });
+
+export const ASSETS: Collection<AssetRow> = { entity: assets, subject: SUBJECT };
 
 export interface AssetFilter {
   name?: string | null;

@@ -29,9 +29,15 @@ export function addAssetMutations(builder: Builder): void {
   });
 
   mutation(builder, 'assetDelete', {
-    description: 'Deletes an asset. Its file goes too, unless another asset has the same content.',
+    description:
+      'Deletes an asset, which is a `CONFLICT` while it is in use. Its file goes too, unless another asset has the same content.',
     access: 'assets:write',
-    input: (t) => targetFields(t, assets),
+    input: (t) => ({
+      ...targetFields(t, assets),
+      force: t.boolean({
+        description: 'Delete it although it is in use. A reference that refuses deletion still does.',
+      }),
+    }),
     rules: deleteAssetRules,
     run: deleteAsset,
     payload: (t) => ({ deletedId: deletedIdField(t, assets) }),

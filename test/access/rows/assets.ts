@@ -10,7 +10,15 @@ const asset =
 const listing: Row = { allow: WRITERS, scopes: ['assets:read'], on: ({ site }) => site };
 const managing: Row = { allow: EDITORS_AND_AUTHOR, scopes: ['assets:write'] };
 
+const use = async (scene: Scene) => {
+  const { id } = await asset()(scene);
+  await scene.site.post({ coverImageUrl: `/assets/${id.replaceAll('-', '')}/notes.txt` });
+  return scene.server.prisma.assetUse.findFirstOrThrow({ where: { assetId: id } });
+};
+
 export const rows: Rows = {
+  AssetUse: { allow: WRITERS, scopes: ['assets:read'], on: use },
+  'Asset.uses': { ...listing, on: asset() },
   'Asset (public)': { allow: EVERYONE, on: asset() },
   'Asset (private)': { allow: MEMBERS, scopes: ['posts:read', 'assets:read'], on: asset(true) },
   'Publication.assets': listing,

@@ -62,6 +62,8 @@ export type PostCreateInput = {
   canonicalUrl?: string | null | undefined;
   /** One line of at most 500 characters. */
   coverImageAlt?: string | null | undefined;
+  /** An image among the assets, whose address becomes `coverImageUrl`. */
+  coverImageId?: string | number | null | undefined;
   /** An http or https URL, or a path that starts with `/`. */
   coverImageUrl?: string | null | undefined;
   /** At most 2,000 characters. It is public even where the body is not. */
@@ -206,6 +208,7 @@ export type NewPostsSubscriptionVariables = Exact<{
 export type NewPostsSubscription = { events: { cursor: string, node: { subject:
         | { __typename: 'ApiKey' }
         | { __typename: 'Asset' }
+        | { __typename: 'AssetUse' }
         | { __typename: 'AuditEntry' }
         | { __typename: 'Author' }
         | { __typename: 'Comment' }
@@ -245,6 +248,7 @@ export type CommentsQueryVariables = Exact<{
 export type CommentsQuery = { node:
     | { __typename: 'ApiKey' }
     | { __typename: 'Asset' }
+    | { __typename: 'AssetUse' }
     | { __typename: 'AuditEntry' }
     | { __typename: 'Author' }
     | { __typename: 'Comment' }

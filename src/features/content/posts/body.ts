@@ -1,13 +1,15 @@
 import type { Context } from '../../../core/context.js';
 import type { StoredMarkdown } from '../../../core/custom/values.js';
 import { badInput, type Issue } from '../../../core/errors.js';
+import { toStoredHtml } from '../../assets/html.js';
 import { ContentLimitError, type RenderedBody, render } from '../html/index.js';
 
 type BodyColumns = RenderedBody & { markdown: string };
 
 async function tryRender(context: Context, markdown: string): Promise<BodyColumns | Issue> {
   try {
-    return { markdown, ...(await render(context, 'post', markdown)) };
+    const rendered = await render(context, 'post', markdown);
+    return { markdown, ...rendered, html: await toStoredHtml(context, rendered.html) };
   } catch (error) {
     if (!(error instanceof ContentLimitError)) throw error;
     return { path: ['markdown'], message: error.message };

@@ -11,6 +11,7 @@ import { FORMER_SLUGS_CAP, POSTS_CAP } from '../caps.js';
 import { freeSlug, slugsIn } from '../free-slug.js';
 import { admit, CHANGED, type Changed, lockRow, recordChange } from '../publishing/publishable.js';
 import { renderColumns } from './body.js';
+import { withCover } from './cover.js';
 import { POSTS, type PostRow } from './entity.js';
 import { postFields } from './fields.js';
 import type { createPostRules, updatePostRules } from './rules.js';
@@ -21,7 +22,7 @@ const SLUG_TAKEN = { conflict: { path: ['slug'], message: 'A post in this public
 type NewPost = Changed & Pick<PostRow, 'kind'>;
 
 export async function createPost(context: Context, input: Parsed<typeof createPostRules>): Promise<NewPost> {
-  const { markdown, slug, tagIds, authorIds, custom: values, ...fields } = input;
+  const { markdown, slug, tagIds, authorIds, custom: values, ...fields } = await withCover(context, input);
   const custom = await prepareCustom(context, POSTS, 'create', values);
   const body = await renderColumns(context, markdown);
   const { publicationId, title } = fields;
@@ -59,7 +60,7 @@ async function ownByline({ prisma, context: { actor } }: Change, publicationId: 
 }
 
 export async function updatePost(context: Context, input: Parsed<typeof updatePostRules>): Promise<Changed> {
-  const { id, expectedVersion, custom: values, ...given } = input;
+  const { id, expectedVersion, custom: values, ...given } = await withCover(context, input);
   const custom = await prepareCustom(context, POSTS, 'update', values);
   const { markdown, tagIds, authorIds, ...fields } = given;
   const body = markdown === undefined ? undefined : await renderColumns(context, markdown);

@@ -4,12 +4,15 @@ import { columnsOf } from '../../../core/field-storage.js';
 import { defineEntity } from '../../../core/reading/entity.js';
 import { or, raw, type Sql, sql } from '../../../platform/postgres/sql.js';
 import { holdsReadScope, type Publishable, type PublishableRow, seesUnpublished } from '../publishing/publishable.js';
+import { COVER_ID } from './cover.js';
 import { postFields } from './fields.js';
 
 export interface PostRow extends RowOf<typeof postFields>, PublishableRow {
   html: string | null;
   markdown: string | null;
   readingMinutes: number | null;
+  /** An asset's id. */
+  coverImage: string | null;
 }
 
 const ID = raw('post.id');
@@ -51,6 +54,7 @@ export const posts = defineEntity<PostRow>({
     html: fromBody('html'),
     markdown: fromBody('markdown'),
     readingMinutes: fromBody('reading_minutes'),
+    coverImage: COVER_ID,
 
     publishedAt: 'published_at',
     updatedAt: 'updated_at',

@@ -25,8 +25,11 @@ import { createPostRules, postTargetRules, updatePostRules } from './rules.js';
 function linkInput(
   t: InputFields,
   authorsNote = '',
-): Record<'tagIds' | 'authorIds', InputField<string[] | null | undefined>> {
+): Record<'tagIds' | 'authorIds', InputField<string[] | null | undefined>> & {
+  coverImageId: InputField<string | null | undefined>;
+} {
   return {
+    coverImageId: t.id({ description: 'An image among the assets, whose address becomes `coverImageUrl`.' }),
     tagIds: t.idList({ description: `All its tags, in order: at most ${MAX_TAGS_PER_POST}.` }),
     authorIds: t.idList({ description: `All its authors, in order: at most ${MAX_AUTHORS_PER_POST}.${authorsNote}` }),
   };

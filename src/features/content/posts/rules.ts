@@ -4,6 +4,7 @@ import { createShape, updateShape } from '../../../core/field-rules.js';
 import { targetRules } from '../../../core/lock.js';
 import { defineRules } from '../../../core/rules.js';
 import { idOf } from '../../../core/validation.js';
+import { coverShape } from './cover.js';
 import { POSTS, posts } from './entity.js';
 import { postInputFields } from './fields.js';
 import { MAX_AUTHORS_PER_POST, MAX_TAGS_PER_POST } from './links.js';
@@ -17,6 +18,7 @@ function distinctIds(typename: string, max: number): z.ZodType<string[] | null |
 }
 
 const links = {
+  ...coverShape,
   tagIds: distinctIds('Tag', MAX_TAGS_PER_POST),
   authorIds: distinctIds('Author', MAX_AUTHORS_PER_POST),
 };

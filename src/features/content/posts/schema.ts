@@ -1,7 +1,8 @@
 import type { Builder } from '../../../graphql/builder.js';
-import { BODY_COST, outputFields } from '../../../graphql/field.js';
+import { BODY_COST, htmlResolver, outputFields } from '../../../graphql/field.js';
 import { joinedField } from '../../../graphql/joined-field.js';
-import { nodeRef, nodeType, viewerCanField } from '../../../graphql/node.js';
+import { nodeRef, nodeType, referenceField, viewerCanField } from '../../../graphql/node.js';
+import { assets } from '../../assets/entity.js';
 import { publishingFields } from '../publishing/schema.js';
 import { POSTS, posts } from './entity.js';
 import { postFields, postInputFields } from './fields.js';
@@ -17,7 +18,8 @@ export function addPostTypes(builder: Builder): void {
       viewerCanRead: t.exposeBoolean('viewerCanRead', {
         description: 'Whether the caller gets the body, and all that is made from it.',
       }),
-      html: t.exposeString('html', {
+      html: t.string({
+        resolve: htmlResolver(builder),
         nullable: true,
         extensions: BODY_COST,
         description: `The body, sanitized and safe to embed. ${CLOSED}`,
@@ -30,6 +32,10 @@ export function addPostTypes(builder: Builder): void {
       readingMinutes: t.exposeInt('readingMinutes', {
         nullable: true,
         description: `About how long the body takes to read. ${CLOSED}`,
+      }),
+      coverImage: referenceField(t, assets, {
+        description: 'The picture that heads the post, if it is an asset. `coverImageUrl` is then its address.',
+        id: (post) => post.coverImage,
       }),
       ...publishingFields(t, POSTS),
       viewerCanPin: viewerCanField(t, 'posts:pin', (post) => post),
