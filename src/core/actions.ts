@@ -16,6 +16,8 @@ export interface Action {
   reason?: string;
   /** The publication that the request was for, if that is known. By default the one that its key is confined to. */
   requestedIn?: string | null;
+  /** A change to content. Those are an editor's daily work, so no cap counts them. */
+  isEditorial?: boolean;
 }
 
 export const actionRecorded = defineHook<Action, Change | Context>();

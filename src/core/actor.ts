@@ -39,6 +39,11 @@ export interface Credential {
   readonly sharedBudget?: { key: string; capacity: number };
 }
 
+/** How records name the actor's credential. It is no secret. */
+export function credentialLabel({ credential }: Actor): string | null {
+  return credential && `${credential.kind}:${credential.id}`;
+}
+
 export const ANONYMOUS: Actor = {
   userId: null,
   isAdmin: false,

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { and, sql } from '../platform/postgres/sql.js';
+import { and, FALSE, type Sql, sql } from '../platform/postgres/sql.js';
 import { ANONYMOUS } from './actor.js';
 import { CatchwordError, notFound } from './errors.js';
 import { encodeGlobalId } from './global-id.js';
@@ -31,21 +31,21 @@ const LOCKED_FIELDS = ['id', 'publicationId', 'ownerId', 'version'] as const;
 export type Locked<Row, Name extends keyof Row = never> = Pick<
   Row,
   Name | (keyof Row & (typeof LOCKED_FIELDS)[number])
-> & { isPublic: boolean };
+> & { isPublic: boolean; passesTest: boolean };
 
 /**
  * Locks the object that a use case is about to change, and checks that one of the scopes allows it. To a caller who
- * may neither change nor see it, it does not exist.
+ * may neither change nor see it, it does not exist. `test` is a condition on the row that is read in the same statement.
  */
 export async function lockForChange<Row extends Changeable, Name extends keyof Row & string = never>(
   { db, context: { actor } }: Change,
   entity: Entity<Row>,
-  { id, expectedVersion, select = [] }: Target & { select?: readonly Name[] },
+  { id, expectedVersion, select = [], test = FALSE }: Target & { select?: readonly Name[]; test?: Sql },
   ...scopes: [Scope, ...Scope[]]
 ): Promise<Locked<Row, Name>> {
   const [row] = await db.query<Changeable & Locked<Row, Name> & { isVisible: boolean | null }>(sql`
     SELECT ${entity.select(actor, new ExactFields([...LOCKED_FIELDS, ...select]))},
-      ${entity.visibleTo(actor)} AS "isVisible", ${entity.visibleTo(ANONYMOUS)} AS "isPublic"
+      ${entity.visibleTo(actor)} AS "isVisible", ${entity.visibleTo(ANONYMOUS)} AS "isPublic", ${test} AS "passesTest"
     FROM ${entity.table} WHERE ${and(sql`${entity.id} = ${id}::uuid`, entity.ofType)} FOR NO KEY UPDATE`);
   if (!row) throw notFound(entity.name);
   if (!scopes.some((scope) => can(actor, scope, row))) {

@@ -1,6 +1,7 @@
 import { Prisma } from '../generated/prisma/client.js';
 import { type Reader, readerIn, type Transaction } from '../platform/postgres/database.js';
 import { notifications } from '../platform/postgres/notifications.js';
+import { join, NOTHING, raw, type Sql, sql } from '../platform/postgres/sql.js';
 import { type Context, inTurn } from './context.js';
 import { badInput, CatchwordError, type Issue } from './errors.js';
 
@@ -12,6 +13,11 @@ export interface Change {
   readonly db: Reader;
   /** Tells every process once this commits, and this one before `write` returns. The payload must be short. */
   announce(topic: string, payload: string): void;
+  /**
+   * Runs an INSERT, UPDATE or DELETE just before the commit, in one round trip with the announcements. Deferred
+   * statements do not see each other's rows. One replaces an earlier one that has the same key.
+   */
+  defer(statement: Sql, key?: string): void;
 }
 
 export interface WriteOptions {
@@ -34,16 +40,23 @@ export async function write<Result>(
   const { platform } = context;
   const messages = new Set<string>();
   const transact = async (prisma: Transaction): Promise<Result> => {
+    const deferred = new Map<unknown, Sql>();
     const change: Change = {
       context,
       prisma,
       db: readerIn(prisma),
       announce: (topic, payload) => void messages.add(`${topic} ${payload}`),
+      defer: (statement, key) => void deferred.set(key ?? statement, statement),
     };
     const result = await work(change);
     await context.beforeCommit?.(change);
-    if (messages.size > 0) {
-      await prisma.$executeRaw`SELECT pg_notify(${platform.db.channel}, message) FROM unnest(${[...messages]}::text[]) message`;
+    if (messages.size + deferred.size > 0) {
+      const steps = [...deferred.values()].map(
+        (statement, index) => sql`${raw(`deferred_${index}`)} AS (${statement})`,
+      );
+      await change.db.query(sql`
+        ${steps.length > 0 ? sql`WITH ${join(steps, ', ')}` : NOTHING}
+        SELECT count(pg_notify(${platform.db.channel}, message)) FROM unnest(${[...messages]}::text[]) message`);
     }
     return result;
   };

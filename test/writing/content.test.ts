@@ -105,7 +105,7 @@ describe('a post', () => {
     ).toEqual(['canonicalUrl', 'coverImageUrl', 'markdown', 'publicationId', 'slug', 'tagIds.0', 'title']);
   });
 
-  it.each(['status', 'ownerId', 'publicationId', 'html', 'version'])('takes no %s in an update', async (field) => {
+  it.each(['status', 'ownerId', 'publicationId', 'version'])('takes no %s in an update', async (field) => {
     const site = await seedSite(server);
     const { id } = await site.draft();
     const answer = await attempt(site.owner, 'postUpdate', { id, [field]: 'PUBLISHED' });

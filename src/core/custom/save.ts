@@ -77,12 +77,34 @@ export async function readStored({ db }: Change, { entity }: Collection, id: str
   return row?.stored ?? {};
 }
 
-/** Checks what takes the database to check, and indexes the references. The caller then writes `after` to the row. */
+interface Transition {
+  before: Stored | null;
+  after: Stored;
+  /** Where problems are told. */
+  at?: string[];
+}
+
+/** Checks the values and indexes their references. The caller then writes `after` to the row. */
 export async function acceptValues(
   change: Change,
   collection: Collection,
   holder: Holder,
-  { before, after, at = [] }: { before: Stored | null; after: Stored; at?: string[] },
+  values: Transition,
+): Promise<void> {
+  const { registry } = change.context.platform;
+  const { before, after } = values;
+  await checkValues(change, collection, holder, values);
+  if ([before ?? {}, after].some((stored) => referencesIn(registry, collection, stored).length > 0)) {
+    await indexReferences(change, collection, [{ id: holder.id, stored: after }]);
+  }
+}
+
+/** Checks what takes the database to check. */
+export async function checkValues(
+  change: Change,
+  collection: Collection,
+  holder: Holder,
+  { before, after, at = [] }: Transition,
 ): Promise<void> {
   const { registry } = change.context.platform;
   const below = (issues: Issue[]): Issue[] => issues.map(({ path, message }) => ({ path: [...at, ...path], message }));
@@ -98,10 +120,9 @@ export async function acceptValues(
   if (missing.length > 0) throw badInput(below(missing));
   const taken = await findTaken(change, collection, holder, before, after);
   if (taken.length > 0) throw badInput(below(taken), 'CONFLICT');
-  if (old.length + current.length > 0) await indexReferences(change, collection, [{ id: holder.id, stored: after }]);
 }
 
-async function findTaken(
+export async function findTaken(
   { db, context }: Change,
   collection: Collection,
   { id, publicationId }: Holder,
@@ -149,6 +170,7 @@ export function customShape(
 }
 
 export interface CustomSave {
+  patch: Patch;
   changesNothing: boolean;
   /** Call it once the row is inserted or locked. */
   save(change: Change, holder: Holder): Promise<void>;
@@ -161,11 +183,16 @@ export async function prepareCustom(
   purpose: Purpose,
   values: Values = {},
 ): Promise<CustomSave> {
+  const fields = fieldsOf(context.platform.registry, collection);
+  return customSave(context, collection, purpose, await toPatch(context, fields, values, AT_CUSTOM));
+}
+
+export function customSave(context: Context, collection: Collection, purpose: Purpose, patch: Patch): CustomSave {
   const { entity } = collection;
   const fields = fieldsOf(context.platform.registry, collection);
-  const patch = await toPatch(context, fields, values, AT_CUSTOM);
   const changesNothing = (purpose === 'create' ? Object.keys(fields) : patch).length === 0;
   return {
+    patch,
     changesNothing,
     async save(change, holder): Promise<void> {
       if (changesNothing) return;

@@ -1,4 +1,5 @@
 import { actionRecorded } from '../../core/actions.js';
+import { eventRecorded } from '../../core/events.js';
 import { inPublication, OWNERS } from '../../core/permissions.js';
 import { defineFeature } from '../../server/feature.js';
 import { inPhase } from '../../server/phases.js';
@@ -11,7 +12,7 @@ import { checkVolumes } from './anomalies/volume.js';
 import { auditCapSettings } from './caps.js';
 import { auditRouteDenial, useDenialAudit } from './log/denial-audit.js';
 import { addAuditTypes } from './log/schema.js';
-import { auditAction, purgeEntries } from './log/store.js';
+import { auditAction, auditEvent, purgeEntries } from './log/store.js';
 import { auditSettings } from './settings.js';
 
 /** The record of who did what, and the watch for what looks wrong. */
@@ -33,6 +34,7 @@ export const auditFeature = defineFeature({
   plugins: [inPhase('receive', useRefusalCount), inPhase('settle', useDenialAudit)],
   hooks: [
     actionRecorded.on(auditAction),
+    eventRecorded.on(auditEvent),
     routeFailed.on(auditRouteDenial),
     grantLoaded.on(watchNetworks),
     refreshTokenReused.on((change, fact) =>

@@ -7,6 +7,7 @@ import { addAuthorTypes } from './authors/schema.js';
 import { contentCapSettings } from './caps.js';
 import { addCommentMutations } from './comments/mutations.js';
 import { addCommentTypes } from './comments/schema.js';
+import { historySettings } from './history/settings.js';
 import { prepareModel } from './model/changes/reconcile.js';
 import { renderField } from './posts/body.js';
 import { POSTS } from './posts/entity.js';
@@ -53,7 +54,7 @@ export const contentFeature = defineFeature({
     'author.deleted': 'Author',
   },
   collections: [POSTS, TAGS, AUTHORS],
-  settings: [contentCapSettings],
+  settings: [contentCapSettings, historySettings],
   schema({ builder }): void {
     addAuthorTypes(builder);
     addCommentTypes(builder);

@@ -15,12 +15,12 @@ import { truncate } from '../../core/slug.js';
 import { slugLookup } from '../../core/validation.js';
 import { write } from '../../core/write.js';
 import { PUBLICATIONS, publications } from './entity.js';
-import { siteFields } from './fields.js';
+import { settingFields } from './fields.js';
 
 export const updatePublicationRules = defineRules((registry) =>
   z.strictObject({
     ...targetRules(publications),
-    ...updateShape(siteFields),
+    ...updateShape(settingFields),
     ...customShape(registry, PUBLICATIONS, 'update'),
   }),
 );
@@ -31,7 +31,7 @@ export async function updatePublication(
 ): Promise<{ id: string }> {
   const { id, expectedVersion, custom: values, ...given } = input;
   const custom = await prepareCustom(context, PUBLICATIONS, 'update', values);
-  const settings = toData(siteFields, given);
+  const settings = toData(settingFields, given);
   return write(context, async (change) => {
     await lockForChange(change, publications, { id, expectedVersion }, 'publications:write');
     await custom.save(change, { id, publicationId: id });

@@ -20,7 +20,7 @@ const link = field.group(
 
 const menu = { max: 50, plural: 'links', input: { summary: 'The whole menu, in order' } };
 
-/** All that can be changed of a publication. */
+/** What a publication says of its site. */
 export const siteFields = {
   title: field.text({ max: 200, required: true, description: "The site's name, as plain text." }),
   description: field.text({
@@ -82,13 +82,23 @@ export const siteFields = {
   footerNavigation: field.list(link, { ...menu, description: 'The menu at the foot of a page, in order.' }),
 };
 
+/** All that can be changed of a publication. An export holds only `siteFields`. */
+export const settingFields = {
+  ...siteFields,
+  protectsLive: field.boolean({
+    description:
+      "Whether every change to what is published or scheduled needs `posts:publish`, or an entry's own such permission.",
+    input: { summary: 'Whether changes to what is live need the permission to publish' },
+  }),
+};
+
 export const publicationFields = {
   slug: column.slug({
     required: true,
     description: 'Unique on this server.',
     input: { note: 'It cannot be changed.' },
   }),
-  ...siteFields,
+  ...settingFields,
 };
 
 function isLanguageTag(tag: string): boolean {

@@ -5,7 +5,7 @@ import { changedField, deletedIdField, mutation, targetFields } from '../../grap
 import { deletePublication, deletePublicationRules, updatePublication, updatePublicationRules } from './change.js';
 import { createPublication, createPublicationRules } from './create.js';
 import { PUBLICATIONS, publications } from './entity.js';
-import { publicationFields, siteFields } from './fields.js';
+import { publicationFields, settingFields } from './fields.js';
 
 export function addPublicationMutations(builder: Builder): void {
   mutation(builder, 'publicationCreate', {
@@ -23,7 +23,7 @@ export function addPublicationMutations(builder: Builder): void {
     access: 'publications:write',
     input: (t) => ({
       ...targetFields(t, publications),
-      ...inputFields(t, siteFields, 'update'),
+      ...inputFields(t, settingFields, 'update'),
       ...customInput(t, PUBLICATIONS, 'update'),
     }),
     renders: rendersCustom(builder, PUBLICATIONS),

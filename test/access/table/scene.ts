@@ -75,7 +75,10 @@ export const post =
 
 export const draft = post({ status: 'DRAFT', publishedAt: null });
 
-export function newEvent({ server, site }: Stage, audience: { scope?: string; ownerId?: string } = {}) {
+export function newEvent(
+  { server, site }: Stage,
+  more: Partial<Record<'scope' | 'ownerId' | 'actorId' | 'credential', string>> = {},
+) {
   const fact = { type: 'post.updated', subjectId: site.id, subjectVersion: 1, occurredAt: new Date() };
-  return server.prisma.event.create({ data: { publicationId: site.id, ...fact, ...audience } });
+  return server.prisma.event.create({ data: { publicationId: site.id, ...fact, ...more } });
 }

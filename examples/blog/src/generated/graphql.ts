@@ -68,10 +68,12 @@ export type PostCreateInput = {
   coverImageUrl?: string | null | undefined;
   /** At most 2,000 characters. It is public even where the body is not. */
   excerpt?: string | null | undefined;
+  /** The body as HTML, in the place of `markdown`: at most 1,000,000 characters. It is sanitized. */
+  html?: string | null | undefined;
   /** Post or page. By default `POST`. */
   kind?: PostKind | null | undefined;
   /** The body, in CommonMark: at most 1,000,000 characters. */
-  markdown: string;
+  markdown?: string | null | undefined;
   /** Whether search engines should leave it out. By default false. */
   noIndex?: boolean | null | undefined;
   /** Where to create it. */

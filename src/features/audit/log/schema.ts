@@ -7,6 +7,7 @@ import type { Builder } from '../../../graphql/builder.js';
 import { connectionField, rootConnectionField } from '../../../graphql/connection.js';
 import { nodeRef, nodeType, referenceField } from '../../../graphql/node.js';
 import { and, sql } from '../../../platform/postgres/sql.js';
+import { type EventRow, events } from '../../delivery/events/entity.js';
 import { users } from '../../identity/accounts/entity.js';
 import { asOwner } from '../../identity/accounts/schema.js';
 import { asSubject, publications } from '../../publications/entity.js';
@@ -61,6 +62,22 @@ export function addAuditTypes(builder: Builder): void {
       requestId: t.exposeString('requestId', { nullable: true, description: "The request's id in the server's log." }),
     }),
   });
+
+  const access = { scope: 'audit:read', on: ({ publicationId }: EventRow) => ({ publicationId }) } as const;
+  builder.objectFields(nodeRef(builder, events), (t) => ({
+    actor: referenceField(t, users, {
+      access,
+      description: `The account that acted. ${IF_VISIBLE}`,
+      id: ({ actorId }) => actorId,
+    }),
+    actorId: t.id({
+      access,
+      nullable: true,
+      description: 'The id of `actor`, which outlasts the account.',
+      resolve: ({ actorId }) => actorId && encodeGlobalId(users.name, actorId),
+    }),
+    credential: t.exposeString('credential', { access, nullable: true, description: 'As in an `AuditEntry`.' }),
+  }));
 
   builder.objectField(nodeRef(builder, publications), 'auditLog', (t) =>
     connectionField(t, {

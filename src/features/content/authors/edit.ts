@@ -18,6 +18,7 @@ import { requireRoom } from '../../limits/caps.js';
 import { authorizeNew } from '../../publications/authorize-new.js';
 import { AUTHORS_CAP } from '../caps.js';
 import { freeSlug, slugsIn } from '../free-slug.js';
+import { authorizeLiveChange } from '../history/protect-live.js';
 import { AUTHORS, type AuthorRow, authors } from './entity.js';
 import { authorFields } from './fields.js';
 
@@ -78,6 +79,7 @@ export async function updateAuthor(context: Context, input: Parsed<typeof update
   const custom = await prepareCustom(context, AUTHORS, 'update', values);
   const update = async (change: Change): Promise<ChangedAuthor> => {
     const before = await lockForChange(change, authors, { id, expectedVersion }, 'authors:write');
+    if (before.isPublic) await authorizeLiveChange(change, 'posts:publish', before);
     if (userId) await linkAccount(change, before, userId);
     const author = await change.prisma.author.update({
       where: { id },
@@ -123,6 +125,7 @@ async function linkAccount(change: Change, { id, publicationId }: ChangedAuthor,
 export async function deleteAuthor(context: Context, target: Target): Promise<ChangedAuthor> {
   return write(context, async (change) => {
     const author = await lockForChange(change, authors, target, 'authors:write');
+    if (author.isPublic) await authorizeLiveChange(change, 'posts:publish', author);
     await deleteUnlessReferred(change, AUTHORS, author.id);
     await recordAuthorEvent(change, 'author.deleted', { ...author, version: author.version + 1 }, author.isPublic);
     return author;

@@ -15,7 +15,7 @@ import {
 } from '../../../core/custom/save.js';
 import { type Stored, toValues } from '../../../core/custom/values.js';
 import { CatchwordError } from '../../../core/errors.js';
-import { keyOf, type Values } from '../../../core/field.js';
+import { keyOf, type RowOf, type Values } from '../../../core/field.js';
 import { createShape, takingFormerNames, updateShape } from '../../../core/field-rules.js';
 import { encodeGlobalId } from '../../../core/global-id.js';
 import { type Target, targetRules } from '../../../core/lock.js';
@@ -29,7 +29,14 @@ import { authorizeNew } from '../../publications/authorize-new.js';
 import { ENTRIES_CAP } from '../caps.js';
 import { freeSlug } from '../free-slug.js';
 import type { Save } from '../model/content-type.js';
-import { admit, type Changed, lockRow, RETURNING_CHANGED, recordChange } from '../publishing/publishable.js';
+import {
+  admit,
+  type Changed,
+  type LockedRow,
+  lockRow,
+  RETURNING_CHANGED,
+  recordChange,
+} from '../publishing/publishable.js';
 import type { EntryType } from './entry-type.js';
 import { entryFields } from './fields.js';
 
@@ -78,23 +85,35 @@ export async function createEntry(context: Context, type: EntryType, input: Crea
 
 export async function updateEntry(context: Context, type: EntryType, input: UpdateEntryInput): Promise<Changed> {
   const { id, expectedVersion, slug, visibility, ...values } = input;
-  const { fields, hooks } = type.declaration;
-  const patch = await toPatch(context, fields, values);
+  const patch = await toPatch(context, type.declaration.fields, values);
   const update = async (change: Change): Promise<Changed> => {
     const before = await lockRow(change, type, { id, expectedVersion }, type.scopes.write);
     if (patch.length === 0 && slug === undefined && visibility === undefined) return before;
-    const previous = await readStored(change, type, id);
-    const stored = await settleValues(change, type, before, previous, patch);
-    const [row] = (await change.db.query<Changed>(sql`
+    return admit(context, await saveEntry(change, type, before, { slug, visibility }, patch));
+  };
+  return write(context, update, slugTaken(type));
+}
+
+/** Every change to a locked entry goes through here, whether it is made at once or was pending. */
+export async function saveEntry(
+  change: Change,
+  type: EntryType,
+  before: LockedRow,
+  { slug, visibility }: Partial<RowOf<typeof entryFields>>,
+  patch: Patch,
+): Promise<Changed> {
+  const { context } = change;
+  const { id } = before;
+  const previous = await readStored(change, type, id);
+  const stored = await settleValues(change, type, before, previous, patch);
+  const [row] = (await change.db.query<Changed>(sql`
       UPDATE entries SET (custom, custom_nested) = (${storedColumns(stored)}), slug = ${slug ?? before.slug},
         visibility = ${visibility ?? before.visibility}::post_visibility,
         updated_at = ${context.platform.clock.now().toISOString()}::timestamptz, version = version + 1
       WHERE id = ${id}::uuid ${RETURNING_CHANGED}`)) as [Changed];
-    await recordChange(change, type, 'updated', row, before);
-    await hooks?.afterSave?.(saveOf(change, type, before, previous, stored));
-    return admit(context, row);
-  };
-  return write(context, update, slugTaken(type));
+  await recordChange(change, type, 'updated', row, before);
+  await type.declaration.hooks?.afterSave?.(saveOf(change, type, before, previous, stored));
+  return row;
 }
 
 /** What the entry is to hold after the caller's patch and the type's hook. */

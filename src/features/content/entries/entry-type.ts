@@ -6,6 +6,7 @@ import { defineEntity } from '../../../core/reading/entity.js';
 import { and, literal, or, raw, type Sql, sql } from '../../../platform/postgres/sql.js';
 import { type ContentType, nounOf, scopePrefixOf } from '../model/content-type.js';
 import { holdsReadScope, type Publishable, type PublishableRow, seesUnpublished } from '../publishing/publishable.js';
+import { entryFields } from './fields.js';
 
 /** One of the project's types, as a collection. */
 export interface EntryType extends Publishable {
@@ -36,6 +37,9 @@ export function entryType(declaration: ContentType): EntryType {
     opensBody,
     scopes,
     subject: SUBJECT,
+    columns: entryFields,
+    groups: [],
+    links: {},
     noun: nounOf(declaration),
     eventPrefix: constantCase(nounOf(declaration)).toLowerCase(),
     one: `an entry of type \`${name}\``,

@@ -5,6 +5,7 @@ import { type RenderedBody, renderBody } from './render-body.js';
 
 export interface Rendered {
   post: RenderedBody;
+  html: RenderedBody;
   comment: string;
 }
 
@@ -18,6 +19,7 @@ export type RenderOutcome<Kind extends keyof Rendered> = { rendered: Rendered[Ki
 
 const RENDERERS: { [Kind in keyof Rendered]: (text: string) => Rendered[Kind] } = {
   post: (markdown) => renderBody({ markdown }),
+  html: (html) => renderBody({ html }),
   comment: renderComment,
 };
 

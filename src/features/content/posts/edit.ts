@@ -1,7 +1,7 @@
 import type { Context } from '../../../core/context.js';
-import { prepareCustom } from '../../../core/custom/save.js';
+import { type CustomSave, prepareCustom } from '../../../core/custom/save.js';
 import { toData } from '../../../core/field-storage.js';
-import { NEXT_VERSION } from '../../../core/lock.js';
+import { NEXT_VERSION, type Target } from '../../../core/lock.js';
 import type { Parsed } from '../../../core/rules.js';
 import { sortKey } from '../../../core/slug.js';
 import { type Change, write } from '../../../core/write.js';
@@ -9,8 +9,8 @@ import { requireRoom } from '../../limits/caps.js';
 import { authorizeNew } from '../../publications/authorize-new.js';
 import { FORMER_SLUGS_CAP, POSTS_CAP } from '../caps.js';
 import { freeSlug, slugsIn } from '../free-slug.js';
-import { admit, CHANGED, type Changed, lockRow, recordChange } from '../publishing/publishable.js';
-import { renderColumns } from './body.js';
+import { admit, CHANGED, type Changed, type LockedRow, lockRow, recordChange } from '../publishing/publishable.js';
+import { type BodyColumns, type BodyInput, renderColumns, sameHtmlTest } from './body.js';
 import { withCover } from './cover.js';
 import { POSTS, type PostRow } from './entity.js';
 import { postFields } from './fields.js';
@@ -22,9 +22,9 @@ const SLUG_TAKEN = { conflict: { path: ['slug'], message: 'A post in this public
 type NewPost = Changed & Pick<PostRow, 'kind'>;
 
 export async function createPost(context: Context, input: Parsed<typeof createPostRules>): Promise<NewPost> {
-  const { markdown, slug, tagIds, authorIds, custom: values, ...fields } = await withCover(context, input);
+  const { markdown, html, slug, tagIds, authorIds, custom: values, ...fields } = await withCover(context, input);
   const custom = await prepareCustom(context, POSTS, 'create', values);
-  const body = await renderColumns(context, markdown);
+  const body = await renderColumns(context, { markdown, html });
   const { publicationId, title } = fields;
   const create = async (change: Change): Promise<NewPost> => {
     await authorizeNew(change, 'posts:write', publicationId);
@@ -59,40 +59,72 @@ async function ownByline({ prisma, context: { actor } }: Change, publicationId: 
   return byline ? [byline.id] : undefined;
 }
 
+/** A change to a post, with all rendered that needs to be. */
+export interface PostEdit {
+  values: Omit<Parsed<typeof updatePostRules>, keyof Target | keyof BodyInput | 'custom' | 'coverImageId'>;
+  body?: BodyColumns;
+  custom: CustomSave;
+  /** For a body that came as HTML: whether that is some stored HTML, sent back as it was read. */
+  keepsHtml?(stored: string): boolean;
+}
+
+/** Call it before the transaction. */
+export async function preparePostEdit(context: Context, input: Parsed<typeof updatePostRules>): Promise<PostEdit> {
+  const { id: _id, expectedVersion: _version, markdown, html, custom, ...values } = await withCover(context, input);
+  return {
+    values,
+    custom: await prepareCustom(context, POSTS, 'update', custom),
+    body: (markdown ?? html) === undefined ? undefined : await renderColumns(context, { markdown, html }),
+    keepsHtml: html === undefined ? undefined : await sameHtmlTest(context, html),
+  };
+}
+
 export async function updatePost(context: Context, input: Parsed<typeof updatePostRules>): Promise<Changed> {
-  const { id, expectedVersion, custom: values, ...given } = await withCover(context, input);
-  const custom = await prepareCustom(context, POSTS, 'update', values);
-  const { markdown, tagIds, authorIds, ...fields } = given;
-  const body = markdown === undefined ? undefined : await renderColumns(context, markdown);
+  const { id, expectedVersion } = input;
+  const { values, body, custom, keepsHtml } = await preparePostEdit(context, input);
   const update = async (change: Change): Promise<Changed> => {
     const before = await lockRow(change, POSTS, { id, expectedVersion }, 'posts:write');
-    if (custom.changesNothing && Object.values(given).every((value) => value === undefined)) return before;
-    const { publicationId, slug, isPublic } = before;
-    const post = await change.prisma.post.update({
-      where: { id },
-      data: {
-        ...toData(postFields, fields),
-        ...body,
-        titleKey: fields.title && sortKey(fields.title),
-
-        updatedAt: context.platform.clock.now(),
-        version: NEXT_VERSION,
-      },
-      select: CHANGED,
-    });
-    if (fields.slug !== undefined && fields.slug !== slug) {
-      await requireRoom(change, FORMER_SLUGS_CAP, id);
-      await change.prisma.formerSlug.upsert({
-        where: { publicationId_slug: { publicationId, slug } },
-        create: { publicationId, slug, postId: id },
-        // A draft that only borrowed the slug must not take over the links to the post that had it.
-        update: isPublic ? { postId: id } : {},
-      });
-    }
-    await setLinks(change, post, { tagIds, authorIds });
-    await custom.save(change, post);
-    await recordChange(change, POSTS, 'updated', post);
-    return admit(context, post);
+    if (!body && custom.changesNothing && Object.values(values).every((value) => value === undefined)) return before;
+    const keepsBody = keepsHtml?.(
+      (await change.prisma.post.findUniqueOrThrow({ where: { id }, select: { html: true } })).html,
+    );
+    return admit(context, await savePost(change, before, { values, body: keepsBody ? undefined : body, custom }));
   };
   return write(context, update, SLUG_TAKEN);
+}
+
+/** Every change to a locked post goes through here, whether it is made at once or was pending. */
+export async function savePost(
+  change: Change,
+  before: LockedRow,
+  { values, body, custom }: PostEdit,
+): Promise<Changed> {
+  const { context } = change;
+  const { tagIds, authorIds, ...fields } = values;
+  const { id, publicationId, slug, isPublic } = before;
+  const post = await change.prisma.post.update({
+    where: { id },
+    data: {
+      ...toData(postFields, fields),
+      ...body,
+      titleKey: fields.title && sortKey(fields.title),
+
+      updatedAt: context.platform.clock.now(),
+      version: NEXT_VERSION,
+    },
+    select: CHANGED,
+  });
+  if (fields.slug !== undefined && fields.slug !== slug) {
+    await requireRoom(change, FORMER_SLUGS_CAP, id);
+    await change.prisma.formerSlug.upsert({
+      where: { publicationId_slug: { publicationId, slug } },
+      create: { publicationId, slug, postId: id },
+      // A draft that only borrowed the slug must not take over the links to the post that had it.
+      update: isPublic ? { postId: id } : {},
+    });
+  }
+  await setLinks(change, post, { tagIds, authorIds });
+  await custom.save(change, post);
+  await recordChange(change, POSTS, 'updated', post);
+  return post;
 }

@@ -5,7 +5,8 @@ import { defineEntity } from '../../../core/reading/entity.js';
 import { or, raw, type Sql, sql } from '../../../platform/postgres/sql.js';
 import { holdsReadScope, type Publishable, type PublishableRow, seesUnpublished } from '../publishing/publishable.js';
 import { COVER_ID } from './cover.js';
-import { postFields } from './fields.js';
+import { postFields, postInputFields } from './fields.js';
+import { POST_LINKS } from './links.js';
 
 export interface PostRow extends RowOf<typeof postFields>, PublishableRow {
   html: string | null;
@@ -66,6 +67,12 @@ export const POSTS: Publishable = {
   entity: posts,
   subject: SUBJECT,
   opensBody: canReadBody,
+  columns: postInputFields,
+  groups: [
+    ['title', 'title_key'],
+    ['markdown', 'html', 'auto_excerpt', 'reading_minutes'],
+  ],
+  links: POST_LINKS,
   noun: 'post',
   eventPrefix: 'post',
   one: 'a post',

@@ -81,8 +81,12 @@ export const postInputFields = {
   markdown: field.text({
     max: MAX_BODY_LENGTH,
     multiline: true,
-    required: true,
     description: 'The body as written, not sanitized.',
     input: { summary: 'The body, in CommonMark' },
+  }),
+  html: field.text({
+    max: MAX_BODY_LENGTH,
+    multiline: true,
+    input: { summary: 'The body as HTML, in the place of `markdown`', note: 'It is sanitized.' },
   }),
 };

@@ -23,6 +23,9 @@ export const AUTHOR_LINKS: LinkTable = {
   alias: 'author',
 };
 
+/** By their names in an input. */
+export const POST_LINKS = { tagIds: TAG_LINKS, authorIds: AUTHOR_LINKS };
+
 export function linkedIdBySlug({ target }: LinkTable, publicationId: Sql, slug: string): Sql {
   return sql`(SELECT id FROM ${raw(target)} WHERE publication_id = ${publicationId} AND slug = ${slug})`;
 }

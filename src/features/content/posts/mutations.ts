@@ -38,7 +38,7 @@ function linkInput(
 export function addPostMutations(builder: Builder): void {
   const inCustom = rendersCustom(builder, POSTS);
   const renders = (input: Record<string, unknown>): number =>
-    textLength(input.markdown, MAX_BODY_LENGTH) + inCustom(input);
+    textLength(input.markdown ?? input.html, MAX_BODY_LENGTH) + inCustom(input);
 
   mutation(builder, 'postCreate', {
     description: 'Creates a draft, which the caller owns.',

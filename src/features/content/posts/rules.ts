@@ -3,7 +3,7 @@ import { customShape } from '../../../core/custom/save.js';
 import { createShape, updateShape } from '../../../core/field-rules.js';
 import { targetRules } from '../../../core/lock.js';
 import { defineRules } from '../../../core/rules.js';
-import { idOf } from '../../../core/validation.js';
+import { idOf, keptIfOmitted } from '../../../core/validation.js';
 import { coverShape } from './cover.js';
 import { POSTS, posts } from './entity.js';
 import { postInputFields } from './fields.js';
@@ -17,6 +17,22 @@ function distinctIds(typename: string, max: number): z.ZodType<string[] | null |
     .nullish();
 }
 
+type Body = { markdown?: string | null; html?: string | null };
+
+const ALWAYS = { when: () => true };
+const hasBody = z.refine<Body>(({ markdown, html }) => (markdown ?? html) != null, {
+  ...ALWAYS,
+  path: ['markdown'],
+  error: 'Must be given, unless html is',
+});
+const hasOneBody = z.refine<Body>(({ markdown, html }) => markdown == null || html == null, {
+  ...ALWAYS,
+  path: ['html'],
+  error: 'Cannot be combined with markdown',
+});
+
+const body = { markdown: keptIfOmitted(postInputFields.markdown.rule), html: keptIfOmitted(postInputFields.html.rule) };
+
 const links = {
   ...coverShape,
   tagIds: distinctIds('Tag', MAX_TAGS_PER_POST),
@@ -24,21 +40,26 @@ const links = {
 };
 
 export const createPostRules = defineRules((registry) =>
-  z.strictObject({
-    publicationId: idOf('Publication'),
-    ...createShape(postInputFields),
-    ...links,
-    ...customShape(registry, POSTS, 'create'),
-  }),
+  z
+    .strictObject({
+      publicationId: idOf('Publication'),
+      ...createShape(postInputFields),
+      ...links,
+      ...customShape(registry, POSTS, 'create'),
+    })
+    .check(hasBody, hasOneBody),
 );
 
 export const updatePostRules = defineRules((registry) =>
-  z.strictObject({
-    ...targetRules(posts),
-    ...updateShape(postInputFields),
-    ...links,
-    ...customShape(registry, POSTS, 'update'),
-  }),
+  z
+    .strictObject({
+      ...targetRules(posts),
+      ...updateShape(postInputFields),
+      ...body,
+      ...links,
+      ...customShape(registry, POSTS, 'update'),
+    })
+    .check(hasOneBody),
 );
 
 export const postTargetRules = z.strictObject(targetRules(posts));

@@ -5,6 +5,7 @@ import { type Change, write } from '../../../core/write.js';
 import type { PostStatus } from '../../../generated/prisma/enums.js';
 import { type AnyJob, defineJob } from '../../../platform/jobs/job.js';
 import { and, enumLiteral, NOTHING, type Sql, sql } from '../../../platform/postgres/sql.js';
+import { startHistory } from '../history/revisions/record.js';
 import { admit, type Changed, lockRow, type Publishable, RETURNING_CHANGED, recordChange } from './publishable.js';
 
 /** Publishes now or as of a past time, or schedules for a future one. Asking for what holds already changes nothing. */
@@ -88,9 +89,10 @@ export function publishDueJob(collection: Publishable, plural: string): AnyJob {
     const [due] = await change.db.query<{ id: string }>(
       sql`SELECT id ${dueRows(now)} ORDER BY published_at LIMIT 1 FOR NO KEY UPDATE SKIP LOCKED`,
     );
-    if (due)
-      await recordChange(change, collection, 'published', await setStatus(change, collection, due.id, 'PUBLISHED'));
-    return due !== undefined;
+    if (!due) return false;
+    await startHistory(change.db, collection, [due.id]);
+    await recordChange(change, collection, 'published', await setStatus(change, collection, due.id, 'PUBLISHED'));
+    return true;
   };
   return defineJob({
     name: `${plural}.publish_due`,

@@ -7,7 +7,11 @@ import type { Scope } from '../../../core/permissions.js';
 import { allowedWhere, type SubjectColumns } from '../../../core/policy.js';
 import type { Change } from '../../../core/write.js';
 import type { PostStatus, PostVisibility } from '../../../generated/prisma/enums.js';
+import type { Registry } from '../../../platform/platform.js';
 import { FALSE, or, type Sql, sql } from '../../../platform/postgres/sql.js';
+import type { Versioned } from '../history/content.js';
+import { authorizeLiveChange } from '../history/protect-live.js';
+import { lacksHistory, type RevisionAction, recordRevision, startHistory } from '../history/revisions/record.js';
 
 /** The columns that posts and entries share. */
 export interface PublishableRow {
@@ -26,7 +30,7 @@ export interface PublishableRow {
 export type State = Pick<PublishableRow, 'status' | 'visibility' | 'ownerId'>;
 
 /** Posts, or one of the project's types: a collection whose rows go from draft to published. */
-export interface Publishable extends Collection<PublishableRow> {
+export interface Publishable extends Collection<PublishableRow>, Omit<Versioned, 'entity'> {
   /** How its mutations and their payloads name it, as `blogPost`, and how its events do, as `blog_post`. */
   noun: string;
   eventPrefix: string;
@@ -35,6 +39,10 @@ export interface Publishable extends Collection<PublishableRow> {
   scopes: Record<'read' | 'write' | 'publish', Scope>;
   /** Who sees a row in this state. */
   audienceOf(state: State): Audience;
+}
+
+export function publishablesOf({ collections }: Registry): Publishable[] {
+  return [...collections.values()].filter((collection): collection is Publishable => 'audienceOf' in collection);
 }
 
 /** Whether an id is one that the actor was let into by name. */
@@ -68,8 +76,29 @@ export const CHANGED = {
 } as const;
 export const RETURNING_CHANGED = sql`RETURNING id, publication_id AS "publicationId", owner_id AS "ownerId", status, visibility, version`;
 
-export function lockRow(change: Change, { entity }: Publishable, target: Target, scope: Scope): Promise<LockedRow> {
-  return lockForChange(change, entity, { ...target, select: LOCKED_STATE }, scope);
+/** Locks a row for a change that takes effect at once. */
+export async function lockRow(
+  change: Change,
+  collection: Publishable,
+  target: Target,
+  scope: Scope,
+): Promise<LockedRow> {
+  const row = await lockWithHistory(change, collection, target, scope);
+  if (row.status !== 'DRAFT') await authorizeLiveChange(change, collection.scopes.publish, row);
+  return row;
+}
+
+/** Locks a row, and sees that a revision holds it as it stands. */
+export async function lockWithHistory(
+  change: Change,
+  collection: Publishable,
+  target: Target,
+  scope: Scope,
+): Promise<LockedRow> {
+  const wanted = { ...target, select: LOCKED_STATE, test: lacksHistory(collection) };
+  const row = await lockForChange(change, collection.entity, wanted, scope);
+  if (row.passesTest) await startHistory(change.db, collection, [row.id]);
+  return row;
 }
 
 export const ACTIONS = ['created', 'updated', 'scheduled', 'published', 'unpublished', 'deleted'] as const;
@@ -78,7 +107,7 @@ export function eventsOf({ eventPrefix, entity }: Publishable): Record<`${string
   return Object.fromEntries(ACTIONS.map((action) => [`${eventPrefix}.${action}`, entity.name]));
 }
 
-/** The event is for whoever could see the row after the change or, if that is given, before it. */
+/** Records an event and a revision. The event is for whoever could see the row after the change or, if that is given, before it. */
 export function recordChange(
   change: Change,
   collection: Publishable,
@@ -86,6 +115,12 @@ export function recordChange(
   row: Changed,
   before: State = row,
 ): Promise<void> {
+  if (action !== 'deleted') {
+    recordRevision(change, collection, row.id, {
+      action: action.toUpperCase() as RevisionAction,
+      merges: action === 'updated',
+    });
+  }
   const published = [row, before].filter(({ status }) => status === 'PUBLISHED');
   const audiences = published.map(collection.audienceOf);
   const audience = audiences.includes('public') ? 'public' : (audiences[0] ?? collection.audienceOf(row));

@@ -15,6 +15,7 @@ import { requireRoom } from '../../limits/caps.js';
 import { authorizeNew } from '../../publications/authorize-new.js';
 import { TAGS_CAP } from '../caps.js';
 import { freeSlug, slugsIn } from '../free-slug.js';
+import { authorizeLiveChange } from '../history/protect-live.js';
 import { TAGS, type TagRow, tags } from './entity.js';
 import { tagFields } from './fields.js';
 
@@ -65,11 +66,12 @@ export async function updateTag(context: Context, input: Parsed<typeof updateTag
   const { id, expectedVersion, custom: values, ...fields } = input;
   const custom = await prepareCustom(context, TAGS, 'update', values);
   const update = async (change: Change): Promise<ChangedTag> => {
-    const { isPublic } = await lockForChange(change, tags, { id, expectedVersion }, 'tags:write');
+    const before = await lockForChange(change, tags, { id, expectedVersion }, 'tags:write');
+    if (before.isPublic) await authorizeLiveChange(change, 'posts:publish', before);
     const data = { ...toData(tagFields, fields), nameKey: fields.name && sortKey(fields.name), version: NEXT_VERSION };
     const tag = await change.prisma.tag.update({ where: { id }, data });
     await custom.save(change, tag);
-    await recordTagEvent(change, 'tag.updated', tag, isPublic);
+    await recordTagEvent(change, 'tag.updated', tag, before.isPublic);
     return tag;
   };
   return write(context, update, SLUG_TAKEN);
@@ -78,6 +80,7 @@ export async function updateTag(context: Context, input: Parsed<typeof updateTag
 export async function deleteTag(context: Context, target: Target): Promise<ChangedTag> {
   return write(context, async (change) => {
     const tag = await lockForChange(change, tags, target, 'tags:write');
+    if (tag.isPublic) await authorizeLiveChange(change, 'posts:publish', tag);
     await deleteUnlessReferred(change, TAGS, tag.id);
     await recordTagEvent(change, 'tag.deleted', { ...tag, version: tag.version + 1 }, tag.isPublic);
     return tag;

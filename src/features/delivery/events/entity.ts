@@ -10,6 +10,9 @@ import { and, or, raw, type Sql, sql } from '../../../platform/postgres/sql.js';
 
 export interface EventRow {
   id: string;
+  publicationId: string;
+  actorId: string | null;
+  credential: string | null;
   type: EventType;
   subjectId: string;
   subjectVersion: number;
@@ -31,9 +34,12 @@ export const events = defineEntity<EventRow>({
   table: 'events',
   alias: 'event',
   visibleTo,
-  always: ['type', 'subjectId'],
+  always: ['type', 'subjectId', 'publicationId', 'actorId'],
   columns: {
     id: 'id',
+    publicationId: 'publication_id',
+    actorId: 'actor_id',
+    credential: 'credential',
     type: 'type',
     subjectId: 'subject_id',
     subjectVersion: 'subject_version',

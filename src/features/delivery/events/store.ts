@@ -1,4 +1,5 @@
 import { v7 as uuidV7 } from 'uuid';
+import { credentialLabel } from '../../../core/actor.js';
 import type { NewEvent } from '../../../core/events.js';
 import type { Change } from '../../../core/write.js';
 import { enqueueing } from '../../../platform/jobs/job.js';
@@ -15,12 +16,14 @@ export const DELIVERY_JOB = 'webhooks.deliver';
 export async function storeEvent(change: Change, event: NewEvent): Promise<void> {
   const { type, publicationId, subject, audience } = event;
   const { scope = null, ownerId = null } = audience === 'public' ? {} : audience;
-  const now = change.context.platform.clock.now().toISOString();
+  const { actor, platform } = change.context;
+  const now = platform.clock.now().toISOString();
   await change.db.query(sql`
     WITH event AS (
-      INSERT INTO events (id, publication_id, type, subject_id, subject_version, scope, owner_id, occurred_at)
+      INSERT INTO events
+        (id, publication_id, type, subject_id, subject_version, scope, owner_id, occurred_at, actor_id, credential)
       VALUES (${uuidV7()}::uuid, ${publicationId}::uuid, ${type}, ${subject.id}::uuid, ${subject.version}::int,
-        ${scope}, ${ownerId}::uuid, ${now}::timestamptz)
+        ${scope}, ${ownerId}::uuid, ${now}::timestamptz, ${actor.userId}::uuid, ${credentialLabel(actor)})
       RETURNING id, publication_id, type
     )
     SELECT count(${queueingDelivery(raw('webhook.id'), raw('event.id'))})

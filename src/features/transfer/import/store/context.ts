@@ -1,3 +1,4 @@
+import type { Change } from '../../../../core/write.js';
 import type { Reader } from '../../../../platform/postgres/database.js';
 import type { Loss } from '../../../content/html/losses.js';
 import type { Notice, Origin } from '../records.js';
@@ -6,6 +7,7 @@ import type { ImportReport, Progress } from '../report.js';
 /** What every step of one import works with. */
 export interface StoreContext {
   /** The import's transaction. */
+  change: Change;
   db: Reader;
   publicationId: string;
   now: Date;

@@ -1,5 +1,7 @@
 import type { PostStatus } from '../../../../generated/prisma/enums.js';
 import { raw, type Sql, sql } from '../../../../platform/postgres/sql.js';
+import { recordImported, startHistory } from '../../../content/history/revisions/record.js';
+import { POSTS } from '../../../content/posts/entity.js';
 import type { StoreContext } from './context.js';
 import { PART_LENGTH } from './keys.js';
 import type { StatedColumns } from './post-columns.js';
@@ -64,11 +66,14 @@ export async function insertPosts(context: StoreContext, rows: NewPost[]): Promi
     SELECT id, ${context.publicationId}::uuid, import_key, created_at, updated_at, ${CONTENT}
     FROM json_populate_recordset(NULL::posts, ${JSON.stringify(rows)}::json)`);
   await insertLinks(context, rows);
+  await recordImported(context.change, POSTS, { created: rows.map(({ id }) => id) });
 }
 
 export async function updatePosts(context: StoreContext, patches: PostPatch[]): Promise<void> {
   if (patches.length === 0) return;
   const { db, now } = context;
+  const updated = patches.map(({ id }) => id);
+  await startHistory(db, POSTS, updated);
   // The time is later than before even when the source's clock, or another instance's, ran ahead of ours.
   await db.query(sql`
     UPDATE posts SET (${CONTENT}) = (SELECT ${CONTENT} FROM json_populate_record(posts, patch)), version = version + 1,
@@ -79,6 +84,7 @@ export async function updatePosts(context: StoreContext, patches: PostPatch[]): 
     if (ids.length > 0) await db.query(sql`DELETE FROM ${raw(`post_${label}s`)} WHERE post_id = ANY (${ids}::uuid[])`);
   }
   await insertLinks(context, patches);
+  await recordImported(context.change, POSTS, { updated });
 }
 
 async function insertLinks({ db }: StoreContext, rows: PostPatch[]): Promise<void> {
@@ -117,5 +123,6 @@ export async function keepFormerSlugs({ db, publicationId }: StoreContext, slugs
 
 /** Frees the slugs of posts that are about to move, since uniqueness is checked row by row and two may swap. */
 export async function releaseSlugs({ db }: StoreContext, ids: string[]): Promise<void> {
+  await startHistory(db, POSTS, ids);
   if (ids.length > 0) await db.query(sql`UPDATE posts SET slug = ' ' || id WHERE id = ANY (${ids}::uuid[])`);
 }

@@ -49,6 +49,7 @@ export async function storeRecords(
 
   async function transact(change: Change): Promise<string> {
     const context: StoreContext = {
+      change,
       db: change.db,
       publicationId: await claimPublication(change.db, report, options.onProgress),
       now: platform.clock.now(),
