@@ -148,7 +148,9 @@ it('finds a phrase at the end of a long text without spaces', async () => {
   const other = await seedPublication(server);
   const filler = Array.from({ length: 30_000 }, (_, index) => String.fromCodePoint(0x4e00 + ((index * index) % 9973)));
   await other.post({ slug: 'long', html: `<p>${filler.join('')}ひまわり畑</p>` });
-  expect(await found(server, other, 'ひまわり')).toEqual(['long']);
+  await other.post({ slug: 'longer', html: `<p>${filler.join('').repeat(3)}ひまわり</p>` });
+  await other.post({ slug: 'too-long', html: `<p>${filler.join('').repeat(4)}ひまわり</p>` });
+  expect(await found(server, other, 'ひまわり')).toEqual(['longer', 'long']);
 });
 
 describe('a passage', () => {

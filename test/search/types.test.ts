@@ -33,7 +33,7 @@ it('goes with other filters, other orders and reverse connections', async () => 
 });
 
 it('searches across types, and only what is published there', async () => {
-  const { site, owner, publish, draft } = await seedKitchen(server);
+  const { site, owner, publish, draft, query } = await seedKitchen(server);
   await publish('post', { title: 'About', kind: 'PAGE', markdown: 'We grow quinces.' });
   await publish('recipe', { title: 'Quince jam' });
   await publish('cook', { name: 'Ada', secret: 'Quince and quince' });
@@ -55,6 +55,8 @@ it('searches across types, and only what is published there', async () => {
     { title: 'About', passage: 'We grow <mark>quinces</mark>.', node: { __typename: 'Post' } },
   ]);
   expect((await page('types: [RECIPE, POST]')).totalCount).toBe(2);
+  const { cost } = (await server.send(query('search(query: "x") { nodes { title } }'))).extensions;
+  expect(cost.charged - cost.requested).toBe(2 * 500);
   expect(await page('types: []')).toMatchObject({ totalCount: 0, nodes: [] });
 });
 

@@ -6,12 +6,12 @@ import { takeLock } from '../../../platform/postgres/locks.js';
 import { sql } from '../../../platform/postgres/sql.js';
 import { namespaceOf, toVector } from './lexemes.js';
 import { searchablesOf } from './searchable.js';
-import { dictionaryOf, readStems } from './stemming.js';
-import { type ObjectTexts, readTexts } from './texts.js';
+import { readStems } from './stemming.js';
+import { readTexts, type TextGroup, tokensIn } from './texts.js';
 
 /** How many changes one transaction indexes. A search first indexes a backlog that is no longer than this. */
 export const BATCH_SIZE = 100;
-export const TIMEOUT_MS = 120_000;
+export const TIMEOUT_MS = 600_000;
 
 /** One indexer at a time, so that an older text is never stored over a newer one. */
 export function lockIndex(db: Reader, publicationId: string): Promise<void> {
@@ -27,8 +27,9 @@ export function indexBatch({ platform, inTurn }: Context, publicationId: string)
       DELETE FROM search_queue WHERE ctid = ANY(ARRAY(
         SELECT ctid FROM search_queue WHERE publication_id = ${publicationId}::uuid ORDER BY id DESC LIMIT ${BATCH_SIZE}
       )) RETURNING id, type`);
-    for (const [type, items] of groupBy(queued, ({ type }) => type)) {
-      await indexObjects(change, publicationId, type, [...new Set(items.map(({ id }) => id))]);
+    for (const type of new Set(queued.map((item) => item.type))) {
+      const ids = queued.filter((item) => item.type === type).map(({ id }) => id);
+      await indexObjects(change, publicationId, type, ids);
     }
     // Searches did not wait for a backlog this long, so their cached answers lack these objects.
     if (queued.length === BATCH_SIZE) change.announce(CONTENT_CHANGED, publicationId);
@@ -44,15 +45,13 @@ async function indexObjects(
   ids: string[],
 ): Promise<void> {
   const searchable = searchablesOf(context.platform).get(type);
-  const objects = searchable ? await readTexts(db, searchable, ids) : await unknownEntries(db, type, ids);
-  for (const [dictionary, group] of groupBy(objects, ({ language }) => dictionaryOf(language))) {
+  const deleted = new Set(ids);
+  for await (const group of searchable ? readTexts(db, searchable, ids) : unknownEntries(db, type, ids)) {
+    const { dictionary, objects } = group;
+    for (const { id } of objects) deleted.delete(id);
     const scopeId = await claimScope(db, { publicationId, type, dictionary }, searchable?.recipe ?? '');
-    const stems = await readStems(
-      db,
-      dictionary,
-      group.flatMap(({ fields }) => fields.map(({ tokens }) => tokens)),
-    );
-    const vectors = group.map(({ fields }) =>
+    const stems = await readStems(db, dictionary, tokensIn(group));
+    const vectors = objects.map(({ fields }) =>
       toVector(
         fields.map(({ field, tokens }) => ({ namespace: namespaceOf(scopeId, field.key), tokens })),
         stems,
@@ -61,21 +60,20 @@ async function indexObjects(
     await db.query(sql`
       INSERT INTO search_documents (publication_id, type, scope_id, id, words)
       SELECT ${publicationId}::uuid, ${type}::text, ${scopeId}::int, id, words::tsvector
-      FROM unnest(${group.map(({ id }) => id)}::uuid[], ${vectors}::text[]) given (id, words) ORDER BY id
+      FROM unnest(${objects.map(({ id }) => id)}::uuid[], ${vectors}::text[]) given (id, words) ORDER BY id
       ON CONFLICT (id) DO UPDATE SET type = excluded.type, scope_id = excluded.scope_id, words = excluded.words
       WHERE search_documents.words <> excluded.words OR search_documents.scope_id <> excluded.scope_id`);
   }
-  const deleted = ids.filter((id) => !objects.some((object) => object.id === id));
-  if (deleted.length === 0) return;
-  await db.query(sql`DELETE FROM search_documents WHERE id = ANY(${deleted}::uuid[]) AND type = ${type}`);
+  if (deleted.size === 0) return;
+  await db.query(sql`DELETE FROM search_documents WHERE id = ANY(${[...deleted]}::uuid[]) AND type = ${type}`);
 }
 
 /** Those of a type that this instance's config lacks get no words, until an instance that has it finds their scope. */
-async function unknownEntries(db: Reader, type: string, ids: string[]): Promise<ObjectTexts[]> {
+async function* unknownEntries(db: Reader, type: string, ids: string[]): AsyncGenerator<TextGroup> {
   const rows = await db.query<{ id: string }>(
     sql`SELECT id FROM entries WHERE id = ANY(${ids}::uuid[]) AND type = ${type}`,
   );
-  return rows.map(({ id }) => ({ id, language: null, fields: [] }));
+  if (rows.length > 0) yield { dictionary: 'simple', objects: rows.map(({ id }) => ({ id, fields: [] })) };
 }
 
 interface ScopeKey {
@@ -96,10 +94,4 @@ async function claimScope(db: Reader, { publicationId, type, dictionary }: Scope
       SELECT ${publicationId}::uuid, ${type}, ${dictionary}, ${recipe} WHERE NOT EXISTS (TABLE found) RETURNING id
     ) TABLE found UNION ALL TABLE added`);
   return Number(scope?.id);
-}
-
-function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => string): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
-  return groups;
 }

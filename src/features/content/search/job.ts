@@ -3,7 +3,8 @@ import { CONTENT_CHANGED } from '../../../core/events.js';
 import { type Change, write } from '../../../core/write.js';
 import { defineJob } from '../../../platform/jobs/job.js';
 import type { Platform } from '../../../platform/platform.js';
-import { type Sql, sql } from '../../../platform/postgres/sql.js';
+import { FALSE, type Sql, sql } from '../../../platform/postgres/sql.js';
+import { defineService } from '../../../platform/services.js';
 import { indexBatch, lockIndex, TIMEOUT_MS } from './indexer.js';
 import { searchablesOf } from './searchable.js';
 
@@ -69,15 +70,25 @@ async function indexRound(context: Context, signal: AbortSignal): Promise<boolea
   return goesOn;
 }
 
+/** The job is due again on every tick of a long run. More runs would only take workers and connections to wait. */
+const runs = defineService(() => ({ isRunning: false }));
+
 export const updateSearchIndex = defineJob({
   name: 'search.index',
-  dueWhen: (_now, platform) => sql`(EXISTS (SELECT FROM search_queue) OR EXISTS (${outdatedScopes(platform)}))`,
+  dueWhen: (_now, platform) =>
+    runs(platform).isRunning ? FALSE : sql`(EXISTS (SELECT FROM search_queue) OR EXISTS (${outdatedScopes(platform)}))`,
   async run(platform, _payload, signal): Promise<void> {
-    const context = systemContext(platform);
-    for (let goesOn = true; goesOn && !signal.aborted; ) {
-      const hasQueued = await queueOutdatedScope(context);
-      goesOn = (await indexRound(context, signal)) || hasQueued;
+    const [context, state] = [systemContext(platform), runs(platform)];
+    if (state.isRunning) return;
+    state.isRunning = true;
+    try {
+      for (let goesOn = true; goesOn && !signal.aborted; ) {
+        const hasQueued = await queueOutdatedScope(context);
+        goesOn = (await indexRound(context, signal)) || hasQueued;
+      }
+      await mergePendingWords(context);
+    } finally {
+      state.isRunning = false;
     }
-    await mergePendingWords(context);
   },
 });

@@ -4,8 +4,8 @@ import { escapeHtml } from '../html/sanitize.js';
 import { queryFormsOf } from './lexemes.js';
 import { type Clause, type QueryWord, wantedTerms } from './parse-query.js';
 import type { Searchable } from './searchable.js';
-import { dictionaryOf, formsOf, readStems, type Stems } from './stemming.js';
-import { type FieldText, readTexts } from './texts.js';
+import { formsOf, readStems, type Stems } from './stemming.js';
+import { type FieldText, readTexts, tokensIn } from './texts.js';
 import type { Token } from './tokenize.js';
 
 /** In characters, before escaping. */
@@ -33,14 +33,11 @@ export async function readHighlights(
   ids: readonly string[],
 ): Promise<Highlights[]> {
   const terms = wantedTerms(clauses).map(({ words }) => words);
-  const objects = await readTexts(db, searchable, ids, actor);
   const highlights = new Map<string, Highlights>();
-  for (const dictionary of new Set(objects.map(({ language }) => dictionaryOf(language)))) {
-    const group = objects.filter(({ language }) => dictionaryOf(language) === dictionary);
-    const texts = group.flatMap(({ fields }) => fields.map(({ tokens }) => tokens));
-    const stems = await readStems(db, dictionary, [...terms, ...texts]);
-    const finders = terms.map((words) => words.map((word) => meeting(word, stems)));
-    for (const { id, fields } of group) highlights.set(id, highlight(fields, finders));
+  for await (const group of readTexts(db, searchable, ids, actor)) {
+    const stems = await readStems(db, group.dictionary, [...terms, ...tokensIn(group)]);
+    const tests = terms.map((words) => words.map((word) => meeting(word, stems)));
+    for (const { id, fields } of group.objects) highlights.set(id, highlight(fields, tests));
   }
   return ids.map((id) => highlights.get(id) ?? { title: null, passage: null });
 }

@@ -18,3 +18,8 @@ export async function chargeForCounts(context: RequestContext, counts: number[])
   await charge(context, matches * PRICES.countedMatch);
   return counts;
 }
+
+/** The price of a field covers one type. If it covered all, a project with many could not afford it for any. */
+export function chargeForTypes(context: RequestContext, types: string[], price: number): Promise<void> {
+  return charge(context, (types.length - 1) * price);
+}

@@ -5,10 +5,11 @@ import { defineEntity, type Identified } from '../../../core/reading/entity.js';
 import { PARENT_ID, type Read } from '../../../core/reading/relation.js';
 import type { RequestContext } from '../../../graphql/context.js';
 import { FALSE, raw, sql } from '../../../platform/postgres/sql.js';
+import { PRICES } from '../../limits/cost/prices.js';
 import { relevanceTo } from './list.js';
 import { Matcher } from './match.js';
 import { type Clause, parseQuery } from './parse-query.js';
-import { chargeForCounts, chargeForWords } from './prices.js';
+import { chargeForCounts, chargeForTypes, chargeForWords } from './prices.js';
 import { type Hit, RANKED_MATCHES, Ranking, sourceOf } from './ranking.js';
 import { openIndexes, type SearchIndex } from './scopes.js';
 import { type Searchable, searchableOf } from './searchable.js';
@@ -42,6 +43,7 @@ export function resultList(query: string, types: string[]): List<SearchResult> {
     read: (index: SearchIndex, searchables: Searchable[]) => Promise<Result>,
   ): Promise<Result[]> {
     const searchables = types.map((type) => searchableOf(context.platform, type));
+    await chargeForTypes(context, types, ids.length * PRICES.search);
     await chargeForWords(context, clauses, ids.length * types.length);
     const indexes = await openIndexes(context, clauses, PARENT_ID, ids);
     const results: Result[] = [];

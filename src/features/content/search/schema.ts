@@ -15,6 +15,7 @@ import { publications } from '../../publications/entity.js';
 import { SEARCH_SYNTAX, searchRule } from './list.js';
 import { type Clause, parseQuery } from './parse-query.js';
 import { type Highlights, PASSAGE_LENGTH, readHighlights } from './passage.js';
+import { chargeForTypes } from './prices.js';
 import { resultList, type SearchResult, searchResults } from './results.js';
 import { isSearched, searchableOf } from './searchable.js';
 import { suggest } from './suggestion.js';
@@ -40,7 +41,7 @@ export function addSearch(builder: Builder): void {
       of: searchResults,
       description:
         'Its published posts, pages and entries that match a query, the best first. A blank query finds none.',
-      cost: PRICES.search * all.length,
+      cost: PRICES.search,
       args: { query: t.arg.string(QUERY), types: t.arg(types) },
       rules,
       list: (args) => resultList(args.query, chosen(args.types)),
@@ -49,10 +50,13 @@ export function addSearch(builder: Builder): void {
       nullable: true,
       description:
         'The query with a likelier spelling for the words that find nothing, taken from what `search` shows the caller. Null if there is none.',
-      extensions: { cost: PRICES.suggestion * all.length },
+      extensions: { cost: PRICES.suggestion },
       args: { query: t.arg.string(QUERY), types: t.arg(types) },
       validate: validatedBy(rules),
-      resolve: ({ id }, args, context) => suggest(context, id, chosen(args.types), args.query),
+      async resolve({ id }, args, context) {
+        await chargeForTypes(context, chosen(args.types), PRICES.suggestion);
+        return suggest(context, id, chosen(args.types), args.query);
+      },
     }),
   }));
 

@@ -6,7 +6,7 @@ import { publishedIn } from './results.js';
 import { openIndexes, type SearchContext, type SearchIndex } from './scopes.js';
 import { type Searchable, searchableOf } from './searchable.js';
 import { findCommon, joinMatches } from './strategy.js';
-import { readTexts } from './texts.js';
+import { readTexts, tokensIn } from './texts.js';
 import { withoutAccents } from './tokenize.js';
 
 /** How many words of a query are checked, from its start, and how many of those are corrected. */
@@ -109,9 +109,11 @@ class Speller {
     const counts = new Map<string, number>();
     for (const searchable of this.searchables) {
       const ids = await this.find(searchable, search, OBJECTS_READ);
-      const objects = ids.length > 0 ? await readTexts(reader, searchable, ids, actor) : [];
-      for (const { tokens } of objects.flatMap(({ fields }) => fields)) {
-        for (const { word } of tokens) counts.set(word, (counts.get(word) ?? 0) + 1);
+      if (ids.length === 0) continue;
+      for await (const group of readTexts(reader, searchable, ids, actor)) {
+        for (const { word, kind } of tokensIn(group).flat()) {
+          if (kind === 'word') counts.set(word, (counts.get(word) ?? 0) + 1);
+        }
       }
     }
     const byCount = [...counts].sort(([word, count], [other, more]) => more - count || (word < other ? -1 : 1));

@@ -20,7 +20,6 @@ export const PRICES = {
   /** These two are charged as a search runs, for what is past `COVERED_BY_SEARCH`. */
   searchedWord: 50,
   countedMatch: 0.05,
-  /** For each type that is looked through. */
   suggestion: 2000,
   passage: 15,
   skippedRow: 0.1,
