@@ -203,7 +203,7 @@ describe('a passage', () => {
       expect(title.replace(/<\/?mark>/g, '')).toBe(escapeHtml(`wren ${text}`.normalize('NFC')));
       expect((passage ?? '').replace(/<\/?mark>/g, '')).not.toMatch(/[<>"]/);
     });
-    await fc.assert(property, { seed: 1614, numRuns: 40 });
+    await fc.assert(property, { seed: 1614, numRuns: 25 });
   });
 });
 

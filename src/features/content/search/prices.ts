@@ -3,7 +3,8 @@ import { chargeAfterwards } from '../../limits/budgets/charge.js';
 import { COVERED_BY_SEARCH, PRICES } from '../../limits/cost/prices.js';
 import type { Clause } from './parse-query.js';
 
-async function charge(context: RequestContext, points: number): Promise<void> {
+/** For work that no document tells of beforehand. */
+export async function charge(context: RequestContext, points: number): Promise<void> {
   if (points >= 1) await chargeAfterwards(context, Math.round(points));
 }
 

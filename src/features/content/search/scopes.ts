@@ -1,6 +1,5 @@
-import type { Context } from '../../../core/context.js';
 import { parentTable } from '../../../core/reading/relation.js';
-import type { Reader } from '../../../platform/postgres/database.js';
+import type { RequestContext } from '../../../graphql/context.js';
 import { raw, type Sql, sql } from '../../../platform/postgres/sql.js';
 import { BATCH_SIZE, indexBatch } from './indexer.js';
 import type { Clause } from './parse-query.js';
@@ -19,8 +18,6 @@ export interface SearchIndex {
   scopes: SearchScope[];
 }
 
-export type SearchContext = Context & { reader: Reader };
-
 interface Row {
   publicationId: string;
   parentIds: string[];
@@ -33,7 +30,7 @@ interface Row {
  * job has not reached yet is indexed here, and a caller finds what it has just written.
  */
 export async function openIndexes(
-  context: SearchContext,
+  context: RequestContext,
   clauses: Clause[],
   publicationId: Sql,
   parentIds: readonly string[],

@@ -1,21 +1,25 @@
 import { PARENT_ID, parentTable, visibleRows } from '../../../core/reading/relation.js';
+import type { RequestContext } from '../../../graphql/context.js';
 import { FALSE, raw, sql } from '../../../platform/postgres/sql.js';
+import { PRICES } from '../../limits/cost/prices.js';
 import { Matcher } from './match.js';
 import { parseQuery, type QueryWord, wantedTerms } from './parse-query.js';
+import { charge } from './prices.js';
 import { publishedIn } from './results.js';
-import { openIndexes, type SearchContext, type SearchIndex } from './scopes.js';
+import { openIndexes, type SearchIndex } from './scopes.js';
 import { type Searchable, searchableOf } from './searchable.js';
 import { findCommon, joinMatches } from './strategy.js';
 import { readTexts, tokensIn } from './texts.js';
 import { withoutAccents } from './tokenize.js';
 
 /** How many words of a query are checked, from its start, and how many of those are corrected. */
-export const CHECKED_WORDS = 8;
-export const CORRECTED_WORDS = 3;
+const CHECKED_WORDS = 8;
+const CORRECTED_WORDS = 3;
 const CORRECTABLE = /^\p{L}{3,24}$/u;
 /** In a shorter word, two slips lead to too many others. */
 const TWO_SLIPS_FROM = 7;
 const OBJECTS_READ = 10;
+const MAX_LOOKUPS = 5000;
 const WORDS_COMPARED = 20_000;
 const ALPHABETS = [
   'abcdefghijklmnopqrstuvwxyz',
@@ -26,7 +30,7 @@ const ALPHABETS = [
 ];
 
 /** Every word that is one slip away: a letter left out, added, replaced, or swapped with its neighbour. */
-export function respellings(word: string): Set<string> {
+function respellings(word: string): Set<string> {
   const letters = [...word];
   const alphabet = ALPHABETS.find((known) => letters.some((letter) => known.includes(letter))) ?? word;
   const found = new Set<string>();
@@ -46,7 +50,7 @@ export function respellings(word: string): Set<string> {
  * hidden ones. Respellings are searched for as the caller, and the word is taken from the texts that this finds.
  */
 export async function suggest(
-  context: SearchContext,
+  context: RequestContext,
   publicationId: string,
   types: string[],
   typed: string,
@@ -77,7 +81,7 @@ export async function suggest(
 
 class Speller {
   constructor(
-    private readonly context: SearchContext,
+    private readonly context: RequestContext,
     private readonly index: SearchIndex,
     private readonly searchables: Searchable[],
   ) {}
@@ -108,7 +112,7 @@ class Speller {
     const { reader, actor } = this.context;
     const counts = new Map<string, number>();
     for (const searchable of this.searchables) {
-      const ids = await this.find(searchable, search, OBJECTS_READ);
+      const ids = await this.findAny(searchable, search);
       if (ids.length === 0) continue;
       for await (const group of readTexts(reader, searchable, ids, actor)) {
         for (const { word, kind } of tokensIn(group).flat()) {
@@ -118,6 +122,21 @@ class Speller {
     }
     const byCount = [...counts].sort(([word, count], [other, more]) => more - count || (word < other ? -1 : 1));
     return byCount.slice(0, WORDS_COMPARED).find(([word]) => test(withoutAccents(word)))?.[0];
+  }
+
+  /** Each spelling is looked up in each field and language, so with many of those it takes several statements. */
+  private async findAny(searchable: Searchable, word: QueryWord): Promise<string[]> {
+    if (!word.spellings) return this.find(searchable, word, OBJECTS_READ);
+    const places =
+      searchable.fields.length * this.index.scopes.filter(({ type }) => type === searchable.entity.name).length;
+    const step = Math.ceil(MAX_LOOKUPS / Math.max(1, places));
+    const ids = new Set<string>();
+    for (let from = 0; from < word.spellings.length && ids.size < OBJECTS_READ; from += step) {
+      if (from > 0) await charge(this.context, PRICES.suggestion);
+      const spellings = word.spellings.slice(from, from + step);
+      for (const id of await this.find(searchable, { ...word, spellings }, OBJECTS_READ)) ids.add(id);
+    }
+    return [...ids];
   }
 
   private async find(searchable: Searchable, word: QueryWord, limit: number): Promise<string[]> {
