@@ -87,6 +87,7 @@ it.each([
   [`<img src="${KEY}-30x20/a.png?w=64" />`, `<img src="B${KEY}-30x20/a.png?w=64" />`],
   [`<source srcset="${KEY}/a 1x, ${KEY}/b 2x" />`, `<source srcset="B${KEY}/a 1x, B${KEY}/b 2x" />`],
   [`<video poster="${KEY}/a" title="${KEY}/a"></video>`, `<video poster="B${KEY}/a" title="${KEY}/a"></video>`],
+  [`${KEY}/a <b>${KEY}/a</b> <a href="${KEY}/a">`, `${KEY}/a <b>${KEY}/a</b> <a href="B${KEY}/a">`],
   ['<img src="/assets/img/logo.png" />', '<img src="/assets/img/logo.png" />'],
 ])('completes %s', (stored, complete) => {
   expect(completeHtml(stored, 'B')).toBe(complete);

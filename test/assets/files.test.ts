@@ -282,6 +282,17 @@ it('serves under the path of the public URL, and removes the files of a deleted 
   await expect.poll(() => filesOf(mounted)).toEqual([]);
 });
 
+it('takes and gives files through `fetch` of the app, where there is no port', async () => {
+  const { editor, site } = await newLibrary(server);
+  const [address, body] = [`https://host.example/assets?publication=${site.slug}&name=a.bin`, randomBytes(300_000)];
+  const created = await server.app.fetch(new Request(address, { method: 'POST', headers: editor.headers, body }));
+  const { id, url } = (await created.json()) as any;
+  expect(url).toMatch(/^https:\/\/host\.example\/assets\//);
+  expect((await bytesOf(await server.app.fetch(new Request(url)))).equals(body)).toBe(true);
+  const { data } = await server.app.execute<any>({ query: `{ node(id: "${id}") { ... on Asset { url } } }` });
+  expect(data.node.url).toBe(new URL(url).pathname);
+});
+
 it('gives any name an address that Markdown, HTML and URL parsers leave as it is', () => {
   const property = fc.property(fc.string({ unit: 'grapheme', minLength: 1 }), (name) => {
     const address = storedAddressOf({ id: '0'.repeat(32), name, width: 8, height: 6, isResizable: true });

@@ -13,6 +13,7 @@ const server = useServer({
 });
 
 const imageAt = async (url: string) => sharp(await bytesOf(await fetch(url)));
+const plain = (background: sharp.Color) => sharp({ create: { width: 100, height: 100, channels: 4, background } });
 const isRed = async (image: sharp.Sharp) => (await image.stats()).channels[0]!.mean > 200;
 
 it('makes variants upright and without location data, and leaves the original as it is', async () => {
@@ -92,6 +93,18 @@ it('keeps the variants of a private image private', async () => {
   const { url, signedUrl } = await read(asset, 'url(width: 64) signedUrl(width: 64)');
   expect(await (await imageAt(signedUrl)).metadata()).toMatchObject({ width: 64 });
   expect((await fetch(url)).status).toBe(404);
+});
+
+it.each([
+  ['half transparent', () => plain({ r: 200, g: 0, b: 0, alpha: 0.5 }).png(), [200, 0, 0, 128]],
+  ['in 16 bits', () => plain('#c80000').toColourspace('rgb16').png(), [200, 0, 0, 255]],
+  ['in grey', () => plain('#646464').toColourspace('b-w').png(), [100, 100, 100, 255]],
+  ['in CMYK', () => plain('#646464').withIccProfile('cmyk').jpeg(), [100, 100, 100, 255]],
+  ['in Display P3', () => plain('#c80000').withIccProfile('p3').jpeg(), [200, 0, 0, 255]],
+])('keeps the colours of an image that is %s', async (_kind, make, colour) => {
+  const { url } = await (await newLibrary(server)).upload(await make().toBuffer());
+  const pixels = await (await imageAt(`${url}?w=64&format=png`)).ensureAlpha().raw().toBuffer();
+  for (const [band, value] of colour.entries()) expect(Math.abs(pixels[band]! - value)).toBeLessThan(16);
 });
 
 it('leaves an animation whole', async () => {

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import type { Context } from '../../core/context.js';
 import { inTurn } from '../../core/context.js';
 import type { Presenters } from '../../graphql/field.js';
@@ -8,7 +9,6 @@ import type { Size } from './images/variants.js';
 // This works on sanitized HTML only. There every value is in double quotes, and `<`, `>` and a value's `"` are escaped.
 
 const MARK = `${ASSETS_PATH}/`;
-const TAG_WITH_ASSET = new RegExp(`<(?:a|img|source|video|audio|track) [^>]*?${MARK}[0-9a-f]{32}[^>]*>`, 'g');
 const ATTRIBUTE = / ([a-z-]+)="([^"]*)"/g;
 const ADDRESS_ATTRIBUTES = new Set(['src', 'href', 'poster', 'srcset']);
 /** At the start of a value, or of a candidate in a `srcset`. */
@@ -17,6 +17,7 @@ const ABSOLUTE = new RegExp(`(^|, ?)https?://[^\\s?#,]{1,300}?(?=${MARK}${ADDRES
 const ORIGINAL = new RegExp(`^${MARK}${ADDRESS_KEY}/[^\\s?#,]{1,500}$`);
 /** A `srcset` is many times as long as the tag that it is made from, so this bounds how much a body grows. */
 const MAX_DESCRIBED_IMAGES = 200;
+const REMEMBERED_CHARACTERS = 4_000_000;
 
 function mapAddresses(tag: string, map: (value: string) => string): string {
   return tag.replace(ATTRIBUTE, (whole, name: string, value: string) =>
@@ -24,14 +25,52 @@ function mapAddresses(tag: string, map: (value: string) => string): string {
   );
 }
 
+/** Replaces each tag that may hold an asset's address. Searching for the mark is far quicker than visiting every tag. */
+function mapTags(html: string, map: (tag: string) => string): string {
+  let [result, copied] = ['', 0];
+  for (let mark = html.indexOf(MARK); mark !== -1; ) {
+    const start = html.lastIndexOf('<', mark);
+    const end = html.indexOf('>', start) + 1;
+    if (start !== -1 && end > mark) {
+      result += html.slice(copied, start) + map(html.slice(start, end));
+      copied = end;
+    }
+    // Whether the mark was in a tag or in text, the next one that counts is in a later tag.
+    const next = html.indexOf('<', mark);
+    mark = next === -1 ? -1 : html.indexOf(MARK, next);
+  }
+  return result + html.slice(copied);
+}
+
+function completeTag(tag: string, baseUrl: string, isDescribed: boolean): string {
+  const added = isDescribed ? describeImage(tag, baseUrl) : '';
+  const complete = mapAddresses(tag, (value) => value.replace(STORED, `$1${baseUrl}`));
+  return added ? complete.replace(/ ?\/?>$/, (end) => added + end) : complete;
+}
+
 /** Makes assets' addresses absolute, and gives their images a size and a `srcset`. */
-export function completeHtml(html: string, baseUrl: string): string {
+export function completeHtml(html: string, baseUrl: string, complete = completeTag): string {
   let images = 0;
-  return html.replace(TAG_WITH_ASSET, (tag) => {
-    const added = tag.startsWith('<img ') && images++ < MAX_DESCRIBED_IMAGES ? describeImage(tag, baseUrl) : '';
-    const complete = mapAddresses(tag, (value) => value.replace(STORED, `$1${baseUrl}`));
-    return added ? complete.replace(/ ?\/?>$/, (end) => added + end) : complete;
+  return mapTags(html, (tag) => complete(tag, baseUrl, tag.startsWith('<img ') && images++ < MAX_DESCRIBED_IMAGES));
+}
+
+/** Describing an image takes longer than sending a whole body does, and the same ones are read again and again. */
+function rememberingTags(): typeof completeTag {
+  const known = new LRUCache<string, { baseUrl: string; complete: string }>({
+    maxSize: REMEMBERED_CHARACTERS,
+    sizeCalculation: ({ complete }, tag) => complete.length + tag.length,
   });
+  return (tag, baseUrl, isDescribed) => {
+    if (!isDescribed) return completeTag(tag, baseUrl, false);
+    let entry = known.get(tag);
+    if (entry?.baseUrl !== baseUrl) {
+      // A string that is cut from a body would keep all of that in memory.
+      const copy = structuredClone(tag);
+      entry = { baseUrl, complete: structuredClone(completeTag(copy, baseUrl, true)) };
+      known.set(copy, entry);
+    }
+    return entry.complete;
+  };
 }
 
 /** The attributes that the writer left out. An address that asks for a variant is taken as it stands. */
@@ -63,6 +102,7 @@ function shownSize(image: Size, width?: string, height?: string): Size | undefin
 }
 
 export function assetPresenters(): Presenters {
+  const complete = rememberingTags();
   // Aliases of one field share a string, and the limit on an answer's size counts on that.
   const completed = new WeakMap<object, { baseUrl: string; html: string }>();
   return {
@@ -72,7 +112,7 @@ export function assetPresenters(): Presenters {
       const baseUrl = baseUrlOf(context);
       let known = completed.get(parent);
       if (known?.baseUrl !== baseUrl) {
-        known = { baseUrl, html: completeHtml(html, baseUrl) };
+        known = { baseUrl, html: completeHtml(html, baseUrl, complete) };
         completed.set(parent, known);
       }
       return known.html;
@@ -83,10 +123,13 @@ export function assetPresenters(): Presenters {
 
 /** Takes the host off each address of one of our assets, whichever public URL it was copied under. */
 export async function toStoredHtml(context: Context, html: string): Promise<string> {
-  const attributes = (html.match(TAG_WITH_ASSET) ?? []).flatMap((tag) => [...tag.matchAll(ATTRIBUTE)]);
-  const values = attributes.map(([, , value = '']) => value);
+  const values: string[] = [];
+  mapTags(html, (tag) => {
+    for (const [, , value = ''] of tag.matchAll(ATTRIBUTE)) values.push(value);
+    return tag;
+  });
   const toStored = await storedForms(context, values);
-  return html.replace(TAG_WITH_ASSET, (tag) => mapAddresses(tag, toStored));
+  return mapTags(html, (tag) => mapAddresses(tag, toStored));
 }
 
 /** The same for one address. */
