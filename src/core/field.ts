@@ -21,6 +21,8 @@ export interface CommonOptions {
   renamedFrom?: string;
   /** Creating and updating do not take it. It has a mutation of its own. */
   readOnly?: true;
+  /** It may be left out or cleared, and is then read as something that is worked out, never as null. */
+  isDerived?: true;
   /** Its key among stored values or its property in the Prisma model, if that is not its name. */
   storedAs?: string;
 }

@@ -165,7 +165,7 @@ export function valueField<Parent>(
   const { builder } = t;
   const config = {
     type: field.kind === 'list' ? [outputType(builder, field.of)] : outputType(builder, field),
-    nullable: isNullable(field) || field.kind === 'reference',
+    nullable: (isNullable(field) && !field.isDerived) || field.kind === 'reference',
     description: describeOutput(field),
     deprecationReason,
     extensions: { ...pricingOf(field), needsOnlyId: true },

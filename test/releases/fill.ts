@@ -134,6 +134,7 @@ async function addContent(server: TestServer, owner: Client, reader: Client, pub
   await change('postPublish', post);
   await change('postUpdate', { ...post, slug: 'setting-type' });
   await change('postPin', post);
+  await mutate(owner, 'menuCreate', { publicationId, name: 'Main', items: [{ targetId: post.id }] }, 'menu { id }');
   await change('postPublish', await draft('For members', { visibility: 'MEMBERS' }));
   await change('postPublish', { ...(await draft('Next month')), at: new Date(Date.now() + 30 * 86_400_000) });
   await draft('About', { kind: 'PAGE' });

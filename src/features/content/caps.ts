@@ -92,3 +92,21 @@ export const AUTHORS_CAP: Cap = {
   remedy: 'Delete one first.',
   rows: rowsBy('authors', 'publication_id'),
 };
+
+export const REDIRECTS_CAP: Cap = {
+  name: 'redirects',
+  max: 10_000,
+  holder: 'A publication',
+  counted: 'redirects that were added by hand',
+  remedy: 'Delete one first.',
+  rows: rowsBy('redirects', 'publication_id', 'is_manual'),
+};
+
+export const MENUS_CAP: Cap = {
+  name: 'menus',
+  max: 200,
+  holder: 'A publication',
+  counted: 'menus',
+  remedy: 'Delete one first.',
+  rows: rowsBy('menus', 'publication_id'),
+};

@@ -8,7 +8,9 @@ import { contentCapSettings } from './caps.js';
 import { addCommentMutations } from './comments/mutations.js';
 import { addCommentTypes } from './comments/schema.js';
 import { historySettings } from './history/settings.js';
+import { addMenuMutations, addMenuTypes } from './menus/schema.js';
 import { prepareModel } from './model/changes/reconcile.js';
+import { addPathTypes } from './paths/schema.js';
 import { renderField } from './posts/body.js';
 import { POSTS } from './posts/entity.js';
 import { addPostLists } from './posts/list-schema.js';
@@ -20,6 +22,7 @@ import { publishDueJob } from './publishing/publish.js';
 import { eventsOf } from './publishing/publishable.js';
 import { updateSearchIndex } from './search/job.js';
 import { addSearch } from './search/schema.js';
+import { addStructure } from './structure/schema.js';
 import { TAGS } from './tags/entity.js';
 import { addTagMutations } from './tags/mutations.js';
 import { addTagTypes } from './tags/schema.js';
@@ -38,6 +41,8 @@ export const contentFeature = defineFeature({
     'posts:pin': inPublication(EDITORS, 'Pin and unpin posts'),
     'tags:write': inPublication(EDITORS, 'Create, edit and delete tags'),
     'authors:write': inPublication(EDITORS, 'Create, edit and delete bylines'),
+    'menus:write': inPublication(EDITORS, 'Create, edit and delete menus'),
+    'redirects:write': inPublication(EDITORS, 'Add and delete redirects'),
     'comments:moderate': inPublication(EDITORS, "See, approve and delete anyone's comments, with masked addresses"),
     'comments:write': { level: 'account', description: "Add comments, and delete one's own" },
   },
@@ -52,6 +57,11 @@ export const contentFeature = defineFeature({
     'author.created': 'Author',
     'author.updated': 'Author',
     'author.deleted': 'Author',
+    'menu.created': 'Menu',
+    'menu.updated': 'Menu',
+    'menu.deleted': 'Menu',
+    'redirect.created': 'Redirect',
+    'redirect.deleted': 'Redirect',
   },
   collections: [POSTS, TAGS, AUTHORS],
   settings: [contentCapSettings, historySettings],
@@ -67,6 +77,10 @@ export const contentFeature = defineFeature({
     addPostMutations(builder);
     addPreviewMutations(builder);
     addTagMutations(builder);
+    addPathTypes(builder);
+    addStructure(builder);
+    addMenuTypes(builder);
+    addMenuMutations(builder);
   },
   prepare: prepareModel,
   authenticators: [previewAuthenticator],

@@ -2,14 +2,16 @@ import { z } from 'zod';
 import { column, field } from '../../core/field-kinds.js';
 import { imageUrl, line, MAX_URL_LENGTH } from '../../core/validation.js';
 
+export const menuUrl = line(MAX_URL_LENGTH).refine(
+  (value) => /^mailto:\S+$/i.test(value) || imageUrl.safeParse(value).success,
+  'Must be an http, https or mailto URL, or a path that starts with /',
+);
+
 const link = field.group(
   {
     label: field.text({ max: 100, required: true, description: 'Plain text.' }),
     url: column.formatted({
-      rule: line(MAX_URL_LENGTH).refine(
-        (value) => /^mailto:\S+$/i.test(value) || imageUrl.safeParse(value).success,
-        'Must be an http, https or mailto URL, or a path that starts with /',
-      ),
+      rule: menuUrl,
       bounds: 'an http, https or mailto URL, or a path that starts with `/`',
       required: true,
       description: 'A path on the site, or an http, https or mailto URL.',

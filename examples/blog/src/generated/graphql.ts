@@ -60,6 +60,8 @@ export type PostCreateInput = {
   authorIds?: Array<string | number> | null | undefined;
   /** An http or https URL. */
   canonicalUrl?: string | null | undefined;
+  /** Whether it takes no new comments, whatever its publication allows. By default false. */
+  commentsClosed?: boolean | null | undefined;
   /** One line of at most 500 characters. */
   coverImageAlt?: string | null | undefined;
   /** An image among the assets, whose address becomes `coverImageUrl`. */
@@ -76,6 +78,8 @@ export type PostCreateInput = {
   markdown?: string | null | undefined;
   /** Whether search engines should leave it out. By default false. */
   noIndex?: boolean | null | undefined;
+  /** A path of at most 600 characters that starts with `/`. Without one, it follows the publication's pattern. One that is taken is a `CONFLICT`. */
+  path?: string | null | undefined;
   /** Where to create it. */
   publicationId: string | number;
   /** At most 1,000 characters. */
@@ -122,6 +126,8 @@ export type PostFilter = {
   tag?: string | null | undefined;
   /** The slugs of its tags. */
   tags?: StringListFilter | null | undefined;
+  /** True for those without a `parent`, false for the others. By default both. */
+  topLevel?: boolean | null | undefined;
   /** Changed later than this. */
   updatedAfter?: string | null | undefined;
   /** The time of the last change. */
@@ -145,6 +151,8 @@ export type PostOrder = {
 
 /** What posts can be sorted by. Ties are settled by id. */
 export type PostOrderField =
+  /** The `position`, as among the pages below one parent. */
+  | 'POSITION'
   /** The date of publication. One without a date counts as the newest. */
   | 'PUBLISHED_AT'
   /** How well it matches `filter.search`, which must be given. `DESC` puts the best first. */
@@ -217,9 +225,11 @@ export type NewPostsSubscription = { events: { cursor: string, node: { subject:
         | { __typename: 'Event' }
         | { __typename: 'Invitation' }
         | { __typename: 'Member' }
+        | { __typename: 'Menu' }
         | { __typename: 'Plan' }
         | { __typename: 'Post', kind: PostKind, id: string, slug: string, title: string, excerpt: string | null, publishedAt: string | null, status: PostStatus, visibility: PostVisibility, isPinned: boolean, author: { id: string, name: string } | null, tags: { nodes: Array<{ id: string, slug: string, name: string }> } }
         | { __typename: 'Publication' }
+        | { __typename: 'Redirect' }
         | { __typename: 'Session' }
         | { __typename: 'Subscriber' }
         | { __typename: 'Tag' }
@@ -257,9 +267,11 @@ export type CommentsQuery = { node:
     | { __typename: 'Event' }
     | { __typename: 'Invitation' }
     | { __typename: 'Member' }
+    | { __typename: 'Menu' }
     | { __typename: 'Plan' }
     | { __typename: 'Post', id: string, viewerCanComment: boolean, comments: { totalCount: number, edges: Array<{ cursor: string, node: { id: string, authorName: string, html: string, createdAt: string, parent: { id: string, authorName: string } | null } }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } }
     | { __typename: 'Publication' }
+    | { __typename: 'Redirect' }
     | { __typename: 'Session' }
     | { __typename: 'Subscriber' }
     | { __typename: 'Tag' }

@@ -68,12 +68,13 @@ export async function createComment(
 
 /** Returns the id of the post's publication. */
 async function authorizeComment({ db, prisma, context: { actor } }: Change, postId: string): Promise<string> {
-  const fields = new Set(['publicationId', 'ownerId', 'status', 'viewerCanRead'] as const);
+  const fields = new Set(['publicationId', 'ownerId', 'status', 'viewerCanRead', 'commentsClosed'] as const);
   const post = await readOne({ db, actor, fields }, posts, sql`post.id = ${postId}::uuid`);
   if (!post) throw notFound(posts.name);
   const { publicationId } = post;
   const { commenting } = await prisma.publication.findUniqueOrThrow({ where: { id: publicationId } });
   if (commenting === 'OFF') throw new CatchwordError('FORBIDDEN', 'This publication takes no comments.');
+  if (post.commentsClosed) throw new CatchwordError('FORBIDDEN', 'This post takes no more comments.');
   if (commenting === 'USERS' || actor.userId)
     authorize(actor, 'comments:write', { publicationId, ownerId: actor.userId });
   if (!post.viewerCanRead) throw new Denial(actor, 'posts:read', post);
@@ -98,7 +99,11 @@ export function commentablePost(actor: Actor): ShortRelation<PostRow> {
   return {
     entity: posts,
     join: raw('JOIN publications publication ON publication.id = post.publication_id'),
-    where: and(sql`post.id = ${PARENT_ID} AND post.status = 'PUBLISHED'`, canReadBody(actor), isInvited),
+    where: and(
+      sql`post.id = ${PARENT_ID} AND post.status = 'PUBLISHED' AND NOT post.comments_closed`,
+      canReadBody(actor),
+      isInvited,
+    ),
     limit: 1,
   };
 }

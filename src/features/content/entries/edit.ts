@@ -29,6 +29,7 @@ import { authorizeNew } from '../../publications/authorize-new.js';
 import { ENTRIES_CAP } from '../caps.js';
 import { freeSlug } from '../free-slug.js';
 import type { Save } from '../model/content-type.js';
+import { requireFreePath } from '../paths/edit.js';
 import {
   admit,
   type Changed,
@@ -40,8 +41,13 @@ import {
 import type { EntryType } from './entry-type.js';
 import { entryFields } from './fields.js';
 
-export type CreateEntryInput = Values & { publicationId: string; slug?: string | null; visibility: PostVisibility };
-export type UpdateEntryInput = Values & Target & { slug?: string; visibility?: PostVisibility };
+export type CreateEntryInput = Values & {
+  publicationId: string;
+  slug?: string | null;
+  path?: string | null;
+  visibility: PostVisibility;
+};
+export type UpdateEntryInput = Values & Target & { slug?: string; path?: string | null; visibility?: PostVisibility };
 
 export function createEntryRules({ declaration: { fields } }: EntryType): z.ZodType<CreateEntryInput> {
   const shape = { publicationId: idOf('Publication'), ...valuesShape(fields, 'create'), ...createShape(entryFields) };
@@ -58,7 +64,7 @@ const slugTaken = ({ entity }: EntryType): Parameters<typeof write>[2] => ({
 });
 
 export async function createEntry(context: Context, type: EntryType, input: CreateEntryInput): Promise<Changed> {
-  const { publicationId, slug, visibility, ...values } = input;
+  const { publicationId, slug, path, visibility, ...values } = input;
   const { name, fields, singleton, hooks } = type.declaration;
   const patch = await toPatch(context, fields, values);
   const create = async (change: Change): Promise<Changed> => {
@@ -71,11 +77,12 @@ export async function createEntry(context: Context, type: EntryType, input: Crea
     const slugs = sql`SELECT publication_id, slug FROM entries WHERE type = ${name}`;
     const now = context.platform.clock.now().toISOString();
     const [row] = (await change.db.query<Changed>(sql`
-      INSERT INTO entries (id, publication_id, owner_id, type, slug, visibility, created_at, updated_at, custom, custom_nested)
+      INSERT INTO entries (id, publication_id, owner_id, type, slug, custom_path, visibility, created_at, updated_at, custom, custom_nested)
       VALUES (${holder.id}::uuid, ${publicationId}::uuid, ${ownerId}::uuid, ${name},
         ${slug ?? (await freeSlug(change, name, slugs, publicationId, slugSourceOf(type, stored)))},
-        ${visibility}::post_visibility, ${now}::timestamptz, ${now}::timestamptz, ${storedColumns(stored)})
+        ${path ?? null}, ${visibility}::post_visibility, ${now}::timestamptz, ${now}::timestamptz, ${storedColumns(stored)})
       ${RETURNING_CHANGED}`)) as [Changed];
+    await requireFreePath(change, row, path);
     await recordChange(change, type, 'created', row);
     await hooks?.afterSave?.(saveOf(change, type, holder, null, stored));
     return row;
@@ -84,12 +91,12 @@ export async function createEntry(context: Context, type: EntryType, input: Crea
 }
 
 export async function updateEntry(context: Context, type: EntryType, input: UpdateEntryInput): Promise<Changed> {
-  const { id, expectedVersion, slug, visibility, ...values } = input;
+  const { id, expectedVersion, slug, path, visibility, ...values } = input;
   const patch = await toPatch(context, type.declaration.fields, values);
   const update = async (change: Change): Promise<Changed> => {
     const before = await lockRow(change, type, { id, expectedVersion }, type.scopes.write);
-    if (patch.length === 0 && slug === undefined && visibility === undefined) return before;
-    return admit(context, await saveEntry(change, type, before, { slug, visibility }, patch));
+    if (patch.length === 0 && slug === undefined && path === undefined && visibility === undefined) return before;
+    return admit(context, await saveEntry(change, type, before, { slug, path, visibility }, patch));
   };
   return write(context, update, slugTaken(type));
 }
@@ -99,7 +106,7 @@ export async function saveEntry(
   change: Change,
   type: EntryType,
   before: LockedRow,
-  { slug, visibility }: Partial<RowOf<typeof entryFields>>,
+  { slug, path, visibility }: Partial<RowOf<typeof entryFields>>,
   patch: Patch,
 ): Promise<Changed> {
   const { context } = change;
@@ -108,9 +115,10 @@ export async function saveEntry(
   const stored = await settleValues(change, type, before, previous, patch);
   const [row] = (await change.db.query<Changed>(sql`
       UPDATE entries SET (custom, custom_nested) = (${storedColumns(stored)}), slug = ${slug ?? before.slug},
-        visibility = ${visibility ?? before.visibility}::post_visibility,
+        custom_path = ${path === undefined ? sql`custom_path` : path}, visibility = ${visibility ?? before.visibility}::post_visibility,
         updated_at = ${context.platform.clock.now().toISOString()}::timestamptz, version = version + 1
       WHERE id = ${id}::uuid ${RETURNING_CHANGED}`)) as [Changed];
+  await requireFreePath(change, row, path);
   await recordChange(change, type, 'updated', row, before);
   await type.declaration.hooks?.afterSave?.(saveOf(change, type, before, previous, stored));
   return row;

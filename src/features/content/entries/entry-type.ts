@@ -5,6 +5,7 @@ import { inPublication, MEMBERS, type Permission, type Scope, sold, WRITERS } fr
 import { defineEntity } from '../../../core/reading/entity.js';
 import { and, literal, or, raw, type Sql, sql } from '../../../platform/postgres/sql.js';
 import { type ContentType, nounOf, scopePrefixOf } from '../model/content-type.js';
+import { ADDRESSES } from '../paths/addresses.js';
 import { holdsReadScope, type Publishable, type PublishableRow, seesUnpublished } from '../publishing/publishable.js';
 import { entryFields } from './fields.js';
 
@@ -67,6 +68,7 @@ export function entryType(declaration: ContentType): EntryType {
         status: 'status',
         visibility: 'visibility',
         slug: 'slug',
+        path: ADDRESSES.entries.path,
         viewerCanRead: (actor) => sql`coalesce(${opensBody(actor)}, FALSE)`,
         publishedAt: 'published_at',
         updatedAt: 'updated_at',

@@ -1,5 +1,6 @@
 import { column } from '../../../core/field-kinds.js';
 import { SLUG_CONFLICT } from '../free-slug.js';
+import { pathField } from '../paths/path-rules.js';
 import { postFields } from '../posts/fields.js';
 
 /** The columns that every entry has beside its declared fields. */
@@ -10,6 +11,7 @@ export const entryFields = {
     description: 'Who gets it or, if its type has fields for members only, those fields.',
     input: { summary: 'Who gets it' },
   },
+  path: pathField,
   slug: column.slug({
     from: 'first text field',
     description: 'Unique among the entries of its type in its publication.',

@@ -9,6 +9,7 @@ import { requireRoom } from '../../limits/caps.js';
 import { authorizeNew } from '../../publications/authorize-new.js';
 import { FORMER_SLUGS_CAP, POSTS_CAP } from '../caps.js';
 import { freeSlug, slugsIn } from '../free-slug.js';
+import { requireFreePath } from '../paths/edit.js';
 import { admit, CHANGED, type Changed, type LockedRow, lockRow, recordChange } from '../publishing/publishable.js';
 import { type BodyColumns, type BodyInput, renderColumns, sameHtmlTest } from './body.js';
 import { withCover } from './cover.js';
@@ -45,6 +46,7 @@ export async function createPost(context: Context, input: Parsed<typeof createPo
       select: { ...CHANGED, kind: true },
     });
     await setLinks(change, post, { tagIds, authorIds: authorIds ?? (await ownByline(change, publicationId)) });
+    await requireFreePath(change, post, fields.path);
     await custom.save(change, post);
     await recordChange(change, POSTS, 'created', post);
     return post;
@@ -125,6 +127,7 @@ export async function savePost(
   }
   await setLinks(change, post, { tagIds, authorIds });
   await custom.save(change, post);
+  await requireFreePath(change, post, fields.path);
   await recordChange(change, POSTS, 'updated', post);
   return post;
 }

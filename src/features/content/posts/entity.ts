@@ -3,6 +3,7 @@ import type { RowOf } from '../../../core/field.js';
 import { columnsOf } from '../../../core/field-storage.js';
 import { defineEntity } from '../../../core/reading/entity.js';
 import { or, raw, type Sql, sql } from '../../../platform/postgres/sql.js';
+import { ADDRESSES } from '../paths/addresses.js';
 import { holdsReadScope, type Publishable, type PublishableRow, seesUnpublished } from '../publishing/publishable.js';
 import { COVER_ID } from './cover.js';
 import { postFields, postInputFields } from './fields.js';
@@ -12,6 +13,9 @@ export interface PostRow extends RowOf<typeof postFields>, PublishableRow {
   html: string | null;
   markdown: string | null;
   readingMinutes: number | null;
+  position: number;
+  /** The HTML, to find the headings in. */
+  tableOfContents: string | null;
   /** An asset's id. */
   coverImage: string | null;
 }
@@ -52,6 +56,9 @@ export const posts = defineEntity<PostRow>({
     ...columnsOf(postFields),
     viewerCanRead: (actor) => sql`coalesce(${canReadBody(actor)}, FALSE)`,
     excerpt: (actor) => sql`coalesce(post.custom_excerpt, ${autoExcerpt(actor)})`,
+    path: ADDRESSES.posts.path,
+    position: 'sort_order',
+    tableOfContents: fromBody('html'),
     html: fromBody('html'),
     markdown: fromBody('markdown'),
     readingMinutes: fromBody('reading_minutes'),

@@ -2,6 +2,7 @@ import { column, field } from '../../../core/field-kinds.js';
 import { xmlSafe } from '../../../core/xml-characters.js';
 import { SLUG_CONFLICT } from '../free-slug.js';
 import { MAX_BODY_LENGTH } from '../html/limits.js';
+import { pathField } from '../paths/path-rules.js';
 
 /** To add a field, declare it here and give it a column in the Prisma model and a migration. */
 export const postFields = {
@@ -41,6 +42,7 @@ export const postFields = {
     description: 'Unique in its publication. In any script, never percent-encoded.',
     input: SLUG_CONFLICT,
   }),
+  path: pathField,
   title: field.text({ max: 500, required: true, description: 'Plain text.' }),
   excerpt: field.text({
     max: 2000,
@@ -69,6 +71,7 @@ export const postFields = {
     description: 'Whether to leave it out of the sitemap and ask search engines not to list it.',
     input: { summary: 'Whether search engines should leave it out' },
   }),
+  commentsClosed: field.boolean({ description: 'Whether it takes no new comments, whatever its publication allows.' }),
   isPinned: field.boolean({
     readOnly: true,
     description: 'Whether to feature it. Pinning changes no order: list such posts with `filter.isPinned`.',

@@ -7,11 +7,13 @@ import type { Registry } from '../../../platform/platform.js';
 import { raw, type Sql, sql } from '../../../platform/postgres/sql.js';
 import { DATE_ORDERS, dateConditions, dateSorts } from '../publishing/dates.js';
 import { SEARCH_ORDERS } from '../search/list.js';
+import { treeConditions } from '../structure/tree.js';
 import { POSTS, posts } from './entity.js';
 import { AUTHOR_LINKS, type LinkTable, TAG_LINKS } from './links.js';
 
 const ORDERS = {
   ...DATE_ORDERS,
+  POSITION: 'The `position`, as among the pages below one parent.',
   TITLE: 'The title, by code point, without regard to case or accents.',
   ...SEARCH_ORDERS,
 };
@@ -45,6 +47,7 @@ export function postListing(registry: Registry): Listing {
     tags: conditionGroup(listConditions(slugLookup, (slugs, scope) => hasAnySlug(TAG_LINKS, slugs, scope))),
     author: condition(slugLookup, (slug, scope) => hasAnySlug(AUTHOR_LINKS, [slug], scope)),
     isPinned: condition(z.boolean(), hasPin),
+    ...treeConditions(posts),
     ...timeConditions('post'),
     ...customConditions(registry, POSTS),
     excludeIds: excludingIds(posts),

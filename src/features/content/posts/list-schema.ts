@@ -1,6 +1,8 @@
 import type { FieldRef, InputFieldMap } from '@pothos/core';
+import type { OrderBy } from '../../../core/custom/listing.js';
 import { countRows } from '../../../core/paging/count.js';
 import type { Identified } from '../../../core/reading/entity.js';
+import type { PostKind } from '../../../generated/prisma/enums.js';
 import type { Builder, Fields, Types } from '../../../graphql/builder.js';
 import { connectionField } from '../../../graphql/connection.js';
 import { defineType } from '../../../graphql/define-type.js';
@@ -11,8 +13,9 @@ import type { InputFields } from '../../../graphql/mutation.js';
 import { nodeRef, viewerCanField } from '../../../graphql/node.js';
 import { slugLookupField } from '../../../graphql/slug-lookup.js';
 import { publications } from '../../publications/entity.js';
-import { dateFilters } from '../publishing/dates.js';
+import { dateFilters, NEWEST_FIRST } from '../publishing/dates.js';
 import { SEARCH_SYNTAX } from '../search/list.js';
+import { treeFilters } from '../structure/tree.js';
 import { posts } from './entity.js';
 import { postFields } from './fields.js';
 import { postListing } from './filter.js';
@@ -49,17 +52,26 @@ function postFilterFields(t: InputFields): InputFieldMap {
     publishedAfter: t.field({ ...FREE, type: 'DateTime', description: 'Published later than this.' }),
     publishedBefore: t.field({ ...FREE, type: 'DateTime', description: 'Published earlier than this.' }),
     updatedAfter: t.field({ ...FREE, type: 'DateTime', description: 'Changed later than this.' }),
+    ...treeFilters(t),
     ...dateFilters(t),
     ...customFilter(t, listingOf(builder)),
   };
 }
 
+interface PostsPlace extends ListPlace {
+  links?: LinkTable;
+  cost?: number;
+  /** For a list that is not of the newest posts unless it is asked to be. */
+  defaults?: { kind: PostKind; orderBy: OrderBy; description: string };
+}
+
 /** A connection of posts. Those of a tag or an author are found by their `links`. */
 export function postsField<Parent extends Identified>(
   t: Fields<Parent>,
-  { description, within, links }: ListPlace & { links?: LinkTable },
+  { description, within, links, defaults, cost }: PostsPlace,
 ): FieldRef<Types, unknown> {
   const { builder } = t;
+  const usual = defaults?.orderBy ?? NEWEST_FIRST;
   const listing = listingOf(builder);
   const filter = filterInput(
     builder,
@@ -69,16 +81,22 @@ export function postsField<Parent extends Identified>(
   );
   return connectionField(t, {
     of: posts,
-    description: `${description} By default the published ones of kind \`POST\`, newest first.`,
+    cost,
+    description: `${description} ${defaults?.description ?? 'By default the published ones of kind `POST`, newest first.'}`,
     args: {
       orderBy: t.arg({
-        type: orderInput(builder, listing, 'posts'),
-        description: 'By default `PUBLISHED_AT`, `DESC`.',
+        type: orderInput(builder, listing, 'posts', ['POSITION']),
+        description: `By default \`${usual.field}\`, \`${usual.direction}\`.`,
       }),
       filter: t.arg({ type: filter, description: 'Narrows the list and its counts.' }),
     },
     rules: postListRules(listing),
-    list: (args, actor) => postList(args, actor, { listing, links, within: within?.(actor) }),
+    list(given, actor) {
+      const args = defaults
+        ? { orderBy: given.orderBy ?? usual, filter: { ...given.filter, kind: given.filter?.kind ?? defaults.kind } }
+        : given;
+      return postList(args, actor, { listing, links, within: within?.(actor) });
+    },
   });
 }
 

@@ -44,8 +44,9 @@ export interface PostListOptions {
   within?: Within;
 }
 
-const sortsOf = (alias: string): Record<keyof typeof DATE_ORDERS | 'TITLE', Sort> => ({
+const sortsOf = (alias: string): Record<keyof typeof DATE_ORDERS | 'TITLE' | 'POSITION', Sort> => ({
   ...dateSorts(alias),
+  POSITION: { name: 'POSITION', key: raw('post.sort_order'), keyType: 'integer' },
   TITLE: { name: 'TITLE', key: raw(`${alias}.title_key`), keyType: 'text' },
 });
 const SORTS = { post: sortsOf('post'), link: sortsOf('link') };
@@ -109,7 +110,7 @@ export function postList(
       id: raw(leading && !narrowed?.sort ? 'link.post_id' : 'post.id'),
       descending: direction === 'DESC',
     },
-    isSeek: isAllPublished && filter.isPinned == null && !(leading && narrowed?.sort),
+    isSeek: isAllPublished && filter.isPinned == null && field !== 'POSITION' && !(leading && narrowed?.sort),
     keptCount: isAllPublished ? keptCount(kind, leading, filter.isPinned) : undefined,
   };
   return withSearch(list, args, publicationId);

@@ -21,6 +21,7 @@ export interface PublishableRow {
   status: PostStatus;
   visibility: PostVisibility;
   slug: string;
+  path: string | null;
   viewerCanRead: boolean;
   publishedAt: Date | null;
   updatedAt: Date;

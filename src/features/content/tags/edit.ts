@@ -2,9 +2,11 @@ import { z } from 'zod';
 import type { Context } from '../../../core/context.js';
 import { deleteUnlessReferred } from '../../../core/custom/references.js';
 import { customShape, prepareCustom } from '../../../core/custom/save.js';
+import { badInput } from '../../../core/errors.js';
 import { type EventType, recordEvent } from '../../../core/events.js';
 import { createShape, updateShape } from '../../../core/field-rules.js';
 import { toData } from '../../../core/field-storage.js';
+import { encodeGlobalId } from '../../../core/global-id.js';
 import type { Target } from '../../../core/lock.js';
 import { lockForChange, NEXT_VERSION, targetRules } from '../../../core/lock.js';
 import { defineRules, type Parsed } from '../../../core/rules.js';
@@ -16,14 +18,16 @@ import { authorizeNew } from '../../publications/authorize-new.js';
 import { TAGS_CAP } from '../caps.js';
 import { freeSlug, slugsIn } from '../free-slug.js';
 import { authorizeLiveChange } from '../history/protect-live.js';
+import { requireFreePath } from '../paths/edit.js';
 import { TAGS, type TagRow, tags } from './entity.js';
 import { tagFields } from './fields.js';
 
 type ChangedTag = Pick<TagRow, 'id' | 'publicationId' | 'version'>;
 
+const MAX_ALIKE = 100;
 const SLUG_TAKEN = { conflict: { path: ['slug'], message: 'A tag in this publication has this slug already' } };
 
-function recordTagEvent(change: Change, type: EventType, tag: ChangedTag, isPublic: boolean): Promise<void> {
+export function recordTagEvent(change: Change, type: EventType, tag: ChangedTag, isPublic: boolean): Promise<void> {
   const audience = isPublic ? 'public' : ({ scope: 'tags:write' } as const);
   return recordEvent(change, { type, publicationId: tag.publicationId, subject: tag, audience });
 }
@@ -42,6 +46,7 @@ export async function createTag(context: Context, input: Parsed<typeof createTag
   const create = async (change: Change): Promise<ChangedTag> => {
     await authorizeNew(change, 'tags:write', fields.publicationId);
     await requireRoom(change, TAGS_CAP, fields.publicationId);
+    if (!slug) await refuseOtherCase(change, fields);
     const tag = await change.prisma.tag.create({
       data: {
         ...toData(tagFields, fields),
@@ -50,11 +55,28 @@ export async function createTag(context: Context, input: Parsed<typeof createTag
         nameKey: sortKey(fields.name),
       },
     });
+    await requireFreePath(change, tag, fields.path);
     await custom.save(change, tag);
     await recordTagEvent(change, 'tag.created', tag, false);
     return tag;
   };
   return write(context, create, SLUG_TAKEN);
+}
+
+/** A second spelling splits a tag's posts in two. A caller who wants that gives a slug. */
+async function refuseOtherCase(
+  { prisma }: Change,
+  { publicationId, kind, name }: Pick<TagRow, 'publicationId' | 'kind' | 'name'>,
+): Promise<void> {
+  const alike = await prisma.tag.findMany({
+    where: { publicationId, kind, nameKey: sortKey(name), NOT: { name } },
+    select: { id: true, name: true },
+    take: MAX_ALIKE,
+  });
+  const twin = alike.find((tag) => tag.name.toLowerCase() === name.toLowerCase());
+  if (!twin) return;
+  const message = `"${twin.name}" exists already, with the id ${encodeGlobalId(tags.name, twin.id)}. Use that, or give a slug to have both`;
+  throw badInput([{ path: ['name'], message }], 'CONFLICT');
 }
 
 export const deleteTagRules = z.strictObject(targetRules(tags));
@@ -70,6 +92,7 @@ export async function updateTag(context: Context, input: Parsed<typeof updateTag
     if (before.isPublic) await authorizeLiveChange(change, 'posts:publish', before);
     const data = { ...toData(tagFields, fields), nameKey: fields.name && sortKey(fields.name), version: NEXT_VERSION };
     const tag = await change.prisma.tag.update({ where: { id }, data });
+    await requireFreePath(change, tag, fields.path);
     await custom.save(change, tag);
     await recordTagEvent(change, 'tag.updated', tag, before.isPublic);
     return tag;

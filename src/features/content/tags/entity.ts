@@ -5,7 +5,8 @@ import type { List } from '../../../core/paging/list.js';
 import { defineEntity } from '../../../core/reading/entity.js';
 import { PARENT_ID, type ShortRelation } from '../../../core/reading/relation.js';
 import type { TagKind } from '../../../generated/prisma/enums.js';
-import { and, enumLiteral, raw, type Sql, sql, TRUE } from '../../../platform/postgres/sql.js';
+import { and, enumLiteral, or, raw, type Sql, sql, TRUE } from '../../../platform/postgres/sql.js';
+import { ADDRESSES } from '../paths/addresses.js';
 import { linkedVisibleTo, TAG_LINKS } from '../posts/links.js';
 import { tagFields } from './fields.js';
 
@@ -13,18 +14,23 @@ export interface TagRow extends RowOf<typeof tagFields> {
   id: string;
   publicationId: string;
   version: number;
+  position: number;
 }
+
+const IS_ABOVE_PUBLIC = raw("(tag.kind = 'CATEGORY' AND has_published_below(tag.id))");
 
 export const tags = defineEntity<TagRow>({
   name: 'Tag',
   table: 'tags',
   alias: 'tag',
-  visibleTo: (actor) => linkedVisibleTo(TAG_LINKS, actor, 'tags:write'),
+  visibleTo: (actor) => or(linkedVisibleTo(TAG_LINKS, actor, 'tags:write'), IS_ABOVE_PUBLIC),
   columns: {
     id: 'id',
     publicationId: 'publication_id',
     version: 'version',
+    position: 'sort_order',
     ...columnsOf(tagFields),
+    path: ADDRESSES.tags.path,
   },
 });
 

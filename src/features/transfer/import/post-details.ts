@@ -3,7 +3,7 @@ import { postFields } from '../../content/posts/fields.js';
 import type { Stated } from './records.js';
 import { fieldName, type SourceData } from './text/index.js';
 
-const { kind, status, visibility, slug, title, ...details } = postFields;
+const { kind, status, visibility, slug, path, title, ...details } = postFields;
 
 /** The fields of a post that are stored as a source states them. A reader works out the others by rules of its own. */
 export const postDetails = details;
