@@ -186,6 +186,28 @@ it('knows where an asset is used, and deletes one in use only by force', async (
   expect((await fetch(asset.url)).status).toBe(404);
 });
 
+it('counts an asset as used while a revision has it', async () => {
+  const { drawing, draft, change, mutate, usesOf, site } = await newSite();
+  const [inBody, cover, inField, kept] = [await drawing(), await drawing(), await drawing(), await drawing()];
+  const post = await draft('post', { title: 'First', markdown: `![](${inBody.url})`, coverImageId: cover.id });
+  const album = await draft('album', { frontId: inField.id });
+  // Somebody else, so that the change is a revision of its own.
+  const colleague = writerOf(await seedMember(server, site, 'EDITOR'), '');
+  await colleague.change('post', 'Update', { id: post, markdown: 'No picture', coverImageId: null });
+  await colleague.change('album', 'Update', { id: album, frontId: kept.id });
+  await change('post', 'Update', { id: post, title: 'Third' });
+  for (const [asset, id] of [
+    [inBody, post],
+    [cover, post],
+    [inField, album],
+  ]) {
+    expect(await usesOf(asset)).toEqual([`REVISION ${id}`]);
+    expect((await mutate('assetDelete', { id: asset.id })).errors![0].message).toContain('still used in revisions.');
+  }
+  await server.prisma.revision.deleteMany({ where: { publicationId: site.id } });
+  expect(codesOf(await mutate('assetDelete', { id: inBody.id }))).toEqual([]);
+});
+
 it('makes a deletion wait for a writer that is adding a use, and then refuses it', async () => {
   const { drawing, mutate, site } = await newSite();
   const [asset, post] = [await drawing(), await site.post()];

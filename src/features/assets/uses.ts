@@ -19,13 +19,23 @@ import { assets } from './entity.js';
 
 interface UseRow {
   id: string;
-  place: AssetPlace;
+  place: Exclude<AssetPlace, 'TRASH'>;
   sourceId: string;
   sourceType: string;
 }
 
-const PLACES: Record<AssetPlace, { description: string; phrase: string }> = {
-  CURRENT: { description: 'In its body or its fields, published or not.', phrase: 'content' },
+/** What is in the trash is visible as no source, so a use there is told of only when it refuses a deletion. */
+const Place = defineEnum('AssetPlace', 'Where an object holds an asset.', {
+  CURRENT: 'In its body or its fields, published or not.',
+  PENDING_CHANGES: 'In changes that are not live yet.',
+  REVISION: 'In one or more of its revisions.',
+});
+
+const IN_WORDS: Record<AssetPlace, string> = {
+  CURRENT: 'content',
+  PENDING_CHANGES: 'pending changes',
+  REVISION: 'revisions',
+  TRASH: 'the trash',
 };
 
 /** A use does not say in which field it lies, so it takes the right to read them all. */
@@ -62,13 +72,11 @@ function usesEntity(registry: Registry): Entity<UseRow> {
 
 export function addAssetUses(builder: Builder): void {
   const uses = usesEntity(builder.options.app.registry);
-  const descriptions = Object.fromEntries(Object.entries(PLACES).map(([name, { description }]) => [name, description]));
-  const Place = defineEnum('AssetPlace', 'Where an object holds an asset.', descriptions)(builder);
   nodeType(builder, uses, {
     description:
       'One object that uses an asset. Seeing it needs `assets:read`, and the right to read all of that object.',
     fields: (t) => ({
-      place: t.expose('place', { type: Place, description: 'In which state of the object.' }),
+      place: t.expose('place', { type: Place(builder), description: 'In which state of the object.' }),
       subject: t.node({
         description: 'The post, entry, tag, author or publication.',
         id: ({ sourceType, sourceId }) => ({ type: sourceType as never, id: sourceId }),
@@ -92,12 +100,12 @@ export function addAssetUses(builder: Builder): void {
 
 /** Call it after the asset's row is deleted, which waits for a writer that is adding a use. */
 export async function refuseIfUsed({ db }: Change, assetId: string): Promise<void> {
-  const rows = await db.query<Pick<UseRow, 'place'>>(
+  const rows = await db.query<{ place: AssetPlace }>(
     sql`SELECT place::text FROM asset_uses WHERE asset_id = ${assetId}::uuid GROUP BY asset_uses.place ORDER BY asset_uses.place`,
   );
   if (rows.length === 0) return;
   const places = rows.map(({ place }) => place);
-  const where = new Intl.ListFormat('en').format(places.map((place) => PLACES[place].phrase));
+  const where = new Intl.ListFormat('en').format(places.map((place) => IN_WORDS[place]));
   const message = `This Asset is still used in ${where}. See its \`uses\`, or pass \`force: true\` to delete it anyway.`;
   throw new CatchwordError('CONFLICT', message, { extensions: { places } });
 }
