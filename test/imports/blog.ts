@@ -63,8 +63,7 @@ export function change(client: Client, name: string, { id }: { id: string }, fie
 }
 
 /** A publication of one test's own, with a folder for its files. */
-export function newBlog(server: TestServer) {
-  const slug = `blog-${crypto.randomUUID()}`;
+export function newBlog(server: TestServer, slug = `blog-${crypto.randomUUID()}`) {
   const folder = temporaryFolder();
   const where = { publication: { slug } };
   const write = (name: string, content: string | Buffer) => {

@@ -128,7 +128,7 @@ test('the HTML of an export is sanitized again', async () => {
 });
 
 test.each([
-  ['{"type":"catchword","version":2}', /:1: .*version 2/],
+  ['{"type":"catchword","version":3}', /:1: .*version 3/],
   ['{"type":"catchword","version":1}\n', /:1: .*cut short/],
   ['{"type":"catchword","version":1}\n{"type":"tag","slug":"a","name":"A","kind":"X"}', /:2: kind: /],
   ['{"title":"A"}\n\n{"title":', /:3: The JSON ends too early/],

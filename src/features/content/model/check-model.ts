@@ -8,11 +8,11 @@ import { checkFields, describeIssues, fieldName, isField, type Surroundings, typ
 import { type ContentType, EXTENSIBLE, type Model, nounOf, scopePrefixOf, upperFirst } from './content-type.js';
 
 /** What an entry, its inputs, its filter and its orders have of themselves. */
-const RESERVED = `id slug status visibility publishedAt updatedAt version publication publicationId ownerId
+export const RESERVED = `id slug status visibility publishedAt updatedAt version publication publicationId ownerId
   expectedVersion viewerCanRead viewerCanEdit viewerCanPublish language path translations translationOfId revisions
   hasPendingChanges and or not search searchPassage excludeIds sortKey parentNumber rowsBefore rowsAfter PUBLISHED_AT UPDATED_AT
   RELEVANCE`.split(/\s+/);
-const RESERVED_IN_CUSTOM = ['id', 'publicationId', 'ownerId', 'parentNumber'];
+export const RESERVED_IN_CUSTOM = ['id', 'publicationId', 'ownerId', 'parentNumber'];
 
 /** The types that a schema has only once a field needs them. */
 const ON_DEMAND = /^(JSON|Markdown|(Int|Float|Boolean|String|DateTime|ID)(List)?(Filter)?)$/;

@@ -16,7 +16,7 @@ async function runExport(cli: Cli, { publication, out }: { publication: string; 
     exportPublication(platform, { publicationSlug: publication, out }),
   );
   const parts = Object.entries(counts)
-    .filter(([name, count]) => name !== 'asset' || count > 0)
-    .map(([name, count]) => `${count} ${name}${count === 1 ? '' : 's'}`);
+    .filter(([name, count]) => (name !== 'asset' && name !== 'entry') || count > 0)
+    .map(([name, count]) => `${count} ${count === 1 ? name : `${name.replace(/y$/, 'ie')}s`}`);
   process.stdout.write(`Exported ${parts.join(', ')} to ${out}.\n`);
 }

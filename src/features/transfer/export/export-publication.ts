@@ -1,4 +1,5 @@
 import type pg from 'pg';
+import type { Stored } from '../../../core/custom/values.js';
 import { CatchwordError } from '../../../core/errors.js';
 import { canonicalSlug } from '../../../core/slug.js';
 import type { Platform } from '../../../platform/platform.js';
@@ -6,14 +7,25 @@ import { compile, type Sql, sql } from '../../../platform/postgres/sql.js';
 import { missingFile, storageOf } from '../../../platform/storage/index.js';
 import { FILES_LOCK } from '../../assets/files/collect.js';
 import { keyOf } from '../../assets/files/keys.js';
-import { EXPORT_VERSION } from '../import/jsonl/export-format.js';
+import { upperFirst } from '../../content/model/content-type.js';
+import { EXPORT_VERSION, PLAIN_VERSION } from '../import/jsonl/export-format.js';
+import { exportValues, type TargetNames } from '../import/jsonl/exported-values.js';
 import { writeAtomically } from '../write-atomically.js';
-import { assetsQuery, authorsQuery, commentsQuery, postsQuery, publicationQuery, tagsQuery } from './queries.js';
+import {
+  assetsQuery,
+  authorsQuery,
+  commentsQuery,
+  entriesQuery,
+  hasValuesQuery,
+  postsQuery,
+  publicationQuery,
+  tagsQuery,
+} from './queries.js';
 
 const ROWS_PER_FETCH = 100;
 const CHUNK_LENGTH = 256 * 1024;
 
-export type ExportCounts = Record<'author' | 'tag' | 'post' | 'comment' | 'asset', number>;
+export type ExportCounts = Record<'author' | 'tag' | 'post' | 'comment' | 'asset' | 'entry', number>;
 
 interface Row extends Record<string, unknown> {
   type: keyof ExportCounts;
@@ -24,7 +36,7 @@ export async function exportPublication(
   platform: Platform,
   { publicationSlug, out }: { publicationSlug: string; out: string },
 ): Promise<ExportCounts> {
-  const counts: ExportCounts = { author: 0, tag: 0, post: 0, comment: 0, asset: 0 };
+  const counts: ExportCounts = { author: 0, tag: 0, post: 0, comment: 0, asset: 0, entry: 0 };
   const client = await platform.db.pool.connect();
   // A lost connection fails the next query, and would otherwise also end the process.
   client.on('error', () => {});
@@ -36,7 +48,8 @@ export async function exportPublication(
     const { id, ...site } = publication;
 
     async function* chunks(): AsyncIterable<string> {
-      yield line({ type: 'catchword', version: EXPORT_VERSION, ...site });
+      const version = (await client.query(compile(hasValuesQuery(id)))).rowCount ? EXPORT_VERSION : PLAIN_VERSION;
+      yield line(withValues(platform, 'Publication', { type: 'catchword', version, ...site }));
       for await (const asset of rowsOf(client, 'assets', assetsQuery(id))) {
         counts.asset++;
         yield line(asset);
@@ -45,7 +58,7 @@ export async function exportPublication(
       let chunk = '';
       for await (const row of contentOf(client, id)) {
         counts[row.type]++;
-        chunk += line(row);
+        chunk += line(withValues(platform, String(row.entryType ?? upperFirst(row.type)), row));
         if (chunk.length < CHUNK_LENGTH) continue;
         yield chunk;
         chunk = '';
@@ -59,6 +72,19 @@ export async function exportPublication(
     // Closing the connection ends the snapshot and its cursors, whatever state they are in.
     client.release(true);
   }
+}
+
+function withValues(
+  { registry }: Platform,
+  type: string,
+  { custom, targets, ...row }: Record<string, unknown>,
+): object {
+  const values = exportValues(
+    registry.fields.get(type) ?? {},
+    (custom ?? {}) as Stored,
+    (targets ?? {}) as TargetNames,
+  );
+  return Object.keys(values).length > 0 ? { ...row, custom: values } : row;
 }
 
 /** Escapes what a reader would drop as a stray character, or take for the end of a line. */
@@ -87,6 +113,7 @@ async function* contentOf(client: pg.PoolClient, publicationId: string): AsyncIt
     yield post;
     for (; !comment.done && comment.value.postKey === post.key; comment = await comments.next()) yield comment.value;
   }
+  yield* rowsOf(client, 'entries', entriesQuery(publicationId));
 }
 
 async function* rowsOf(client: pg.PoolClient, cursor: string, query: Sql): AsyncGenerator<Row, void> {

@@ -1,7 +1,8 @@
+import { storedOf } from '../../../core/custom/columns.js';
 import type { FieldMap } from '../../../core/field.js';
 import { mapFields } from '../../../core/field.js';
 import { columnOf } from '../../../core/field-storage.js';
-import { raw, type Sql, sql } from '../../../platform/postgres/sql.js';
+import { or, raw, type Sql, sql } from '../../../platform/postgres/sql.js';
 import { assetFields } from '../../assets/fields.js';
 import { authorFields } from '../../content/authors/fields.js';
 import { postFields } from '../../content/posts/fields.js';
@@ -16,8 +17,32 @@ function selectFields(fields: FieldMap): Sql {
   return raw(Object.values(mapFields(fields, (field, name) => `${columnOf(field, name)} AS "${name}"`)).join(', '));
 }
 
+/** The values of the project's fields, and the name of each thing that they refer to. */
+function selectValues(table: string): Sql {
+  return sql`${storedOf(table)} AS custom, CASE WHEN ${storedOf(table)} <> '{}' THEN (
+    SELECT json_object_agg(target_id, coalesce(
+      (SELECT target.type || '/' || target.slug FROM entries target WHERE target.id = target_id),
+      (SELECT 'Post/' || target.slug FROM posts target WHERE target.id = target_id),
+      (SELECT 'Tag/' || target.slug FROM tags target WHERE target.id = target_id),
+      (SELECT 'Author/' || target.slug FROM authors target WHERE target.id = target_id),
+      (SELECT 'Asset/' || target.id FROM assets target WHERE target.id = target_id),
+      (SELECT 'Publication/' FROM publications target WHERE target.id = target_id)))
+    FROM content_references WHERE source_id = ${raw(table)}.id) END AS targets`;
+}
+
+/** Whether the publication has any entry, or any value of the project's fields. */
+export function hasValuesQuery(id: string): Sql {
+  const holders = ['posts', 'tags', 'authors'].map(
+    (table) =>
+      sql`EXISTS (SELECT FROM ${raw(table)} WHERE publication_id = ${id} AND coalesce(custom, custom_nested) IS NOT NULL)`,
+  );
+  return sql`
+    SELECT FROM publications WHERE id = ${id} AND (coalesce(custom, custom_nested) IS NOT NULL
+      OR EXISTS (SELECT FROM entries WHERE publication_id = ${id}) OR ${or(...holders)})`;
+}
+
 export function publicationQuery(slug: string): Sql {
-  return sql`SELECT id, ${selectFields(siteFields)} FROM publications WHERE slug = ${slug}`;
+  return sql`SELECT id, ${selectFields(siteFields)}, ${selectValues('publications')} FROM publications WHERE slug = ${slug}`;
 }
 
 /** By time, since their ids are random. */
@@ -30,13 +55,14 @@ export function assetsQuery(publicationId: string): Sql {
 
 export function authorsQuery(publicationId: string): Sql {
   return sql`
-    SELECT 'author' AS type, ${selectFields(authorFields)}
+    SELECT 'author' AS type, ${selectFields(authorFields)}, ${selectValues('authors')}
     FROM authors WHERE publication_id = ${publicationId} ORDER BY id`;
 }
 
 export function tagsQuery(publicationId: string): Sql {
   return sql`
-    SELECT 'tag' AS type, ${selectFields(tagFields)} FROM tags WHERE publication_id = ${publicationId} ORDER BY id`;
+    SELECT 'tag' AS type, ${selectFields(tagFields)}, ${selectValues('tags')}
+    FROM tags WHERE publication_id = ${publicationId} ORDER BY id`;
 }
 
 export function postsQuery(publicationId: string): Sql {
@@ -44,8 +70,15 @@ export function postsQuery(publicationId: string): Sql {
     SELECT 'post' AS type, ${KEY_COLUMN} AS key, ${selectFields(postFields)},
       ARRAY(SELECT slug FROM former_slugs WHERE post_id = posts.id ORDER BY slug) AS "formerSlugs",
       published_at AS "publishedAt", created_at AS "createdAt", updated_at AS "updatedAt",
-      ${linkedSlugs('author')} AS authors, ${linkedSlugs('tag')} AS tags, html, markdown
+      ${linkedSlugs('author')} AS authors, ${linkedSlugs('tag')} AS tags, html, markdown, ${selectValues('posts')}
     FROM posts WHERE publication_id = ${publicationId} ORDER BY id`;
+}
+
+export function entriesQuery(publicationId: string): Sql {
+  return sql`
+    SELECT 'entry' AS type, type AS "entryType", ${KEY_COLUMN} AS key, slug, status, visibility,
+      published_at AS "publishedAt", created_at AS "createdAt", updated_at AS "updatedAt", ${selectValues('entries')}
+    FROM entries WHERE publication_id = ${publicationId} ORDER BY entries.type COLLATE "C", id`;
 }
 
 function linkedSlugs(label: 'author' | 'tag'): Sql {

@@ -10,9 +10,14 @@ const EXAMPLES = `
 Examples:
   catchword import wordpress.xml --publication blog
   catchword import content/posts --publication blog --dry-run
-  catchword import posts.csv --publication blog --column title=Headline --date-order dmy`;
+  catchword import posts.csv --publication blog --column title=Headline --date-order dmy
+  catchword import recipes.csv --publication blog --type Recipe`;
 
-interface Flags extends Pick<ImportOptions, 'dryRun' | 'overwrite' | 'source' | 'encoding' | 'dateOrder' | 'timeZone'> {
+interface Flags
+  extends Pick<
+    ImportOptions,
+    'type' | 'decimalMark' | 'dryRun' | 'overwrite' | 'source' | 'encoding' | 'dateOrder' | 'timeZone'
+  > {
   publication: string;
   json?: boolean;
   column?: Record<string, string>;
@@ -23,12 +28,14 @@ export function importCommand(cli: Cli): Command {
     .description('Import a blog from its export, Markdown, a feed, a table or JSON. Importing again updates it.')
     .argument('<path>', 'a file, a folder, or a zip or gzip of one')
     .requiredOption('--publication <slug>', 'the publication to import into, which is created if it is new')
+    .option('--type <name>', "read the rows of a table or JSON file as entries of one of the project's types")
     .option('--dry-run', 'report what would happen, and change nothing')
     .option('--overwrite', 'make everything as the source has it, whatever was edited or deleted here')
     .option('--json', 'print the report as JSON')
     .option('--source <name>', 'what to know this source by (default: its site address, or else its path)')
     .option('--encoding <name>', 'the code page of a file that is not Unicode, such as windows-1252')
     .addOption(new Option('--date-order <order>', 'how to read a date such as 01/02/2024').choices(DATE_ORDERS))
+    .addOption(new Option('--decimal-mark <mark>', 'how to read a number such as 1,234').choices(['.', ',']))
     .option('--time-zone <zone>', 'the zone of dates that name none, such as Europe/Paris (default: UTC)')
     .option('--column <field=header>', 'the CSV column that holds a field; may be repeated', addColumn)
     .addHelpText('after', EXAMPLES)
@@ -57,18 +64,20 @@ async function runImport(
   keepHeapLean();
   const { importPath } = await import('./import-path.js');
   const { describeReport } = await import('./report.js');
-  const progress = progressLine(process.stderr);
+  const progress = progressLine(process.stderr, flags.type === undefined ? 'Posts' : 'Entries');
   const options = { ...flags, path, publicationSlug: publication, columns: column, onProgress: progress.show };
   await cli.withPlatform(async (platform) => {
     const report = await importPath(platform, options).finally(progress.clear);
     process.stdout.write(`${json ? JSON.stringify(report, null, 2) : describeReport(report)}\n`);
     if (json || report.dryRun) return;
-    process.stdout.write(`\n${await describeSampleQuery(platform, report.publication.slug)}\n`);
+    process.stdout.write(
+      `\n${await describeSampleQuery(platform, report.publication.slug, flags.type === undefined ? undefined : Object.keys(report.entries)[0])}\n`,
+    );
   });
 }
 
 /** One line that is redrawn on a terminal, and a line every few seconds in a log. */
-function progressLine(stream: NodeJS.WriteStream): { show(progress: Progress): void; clear(): void } {
+function progressLine(stream: NodeJS.WriteStream, noun: string): { show(progress: Progress): void; clear(): void } {
   const clearLine = stream.isTTY ? '\r\x1b[K' : '';
   let last = { phase: '', time: 0 };
   return {
@@ -76,15 +85,15 @@ function progressLine(stream: NodeJS.WriteStream): { show(progress: Progress): v
       const isLast = progress.phase === 'writing' && progress.done === progress.total;
       if (!isLast && progress.phase === last.phase && Date.now() - last.time < (stream.isTTY ? 100 : 3000)) return;
       last = { phase: progress.phase, time: Date.now() };
-      stream.write(`${clearLine}${describeProgress(progress)}${stream.isTTY ? '' : '\n'}`);
+      stream.write(`${clearLine}${describeProgress(progress, noun)}${stream.isTTY ? '' : '\n'}`);
     },
     clear: () => void stream.write(clearLine),
   };
 }
 
-function describeProgress(progress: Progress): string {
+function describeProgress(progress: Progress, noun: string): string {
   if (progress.phase === 'waiting') return 'Waiting for another import into this publication';
   return progress.phase === 'reading'
-    ? `Posts read: ${progress.done}`
-    : `Posts written: ${progress.done} of ${progress.total}`;
+    ? `${noun} read: ${progress.done}`
+    : `${noun} written: ${progress.done} of ${progress.total}`;
 }

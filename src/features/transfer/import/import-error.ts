@@ -9,7 +9,7 @@ export class ImportError extends CatchwordError {
   }
 }
 
-const MAX_LISTED_FAULTS = 1000;
+export const MAX_LISTED_FAULTS = 1000;
 
 /** The faults of one source, to be reported together. */
 export class Faults {

@@ -1,12 +1,15 @@
 import { realpath } from 'node:fs/promises';
-import { badInput } from '../../../core/errors.js';
+import { badInput, CatchwordError } from '../../../core/errors.js';
 import { canonicalSlug, MAX_SLUG_LENGTH } from '../../../core/slug.js';
-import type { Platform } from '../../../platform/platform.js';
+import type { Platform, Registry } from '../../../platform/platform.js';
+import { customColumns } from './csv/columns.js';
 import { ImportError } from './import-error.js';
 import { withSource } from './open-source.js';
 import type { ImportReport, Progress } from './report.js';
 import { storeRecords } from './store/store.js';
-import type { ReadOptions } from './text/index.js';
+import { fieldName, type ReadOptions } from './text/index.js';
+import { ENTRY_KEYS, entryTypes, findEntryType } from './values/read-entry.js';
+import { fillsField } from './values/read-values.js';
 
 export interface ImportOptions extends ReadOptions {
   path: string;
@@ -15,13 +18,16 @@ export interface ImportOptions extends ReadOptions {
   source?: string;
   /** Makes everything as the source has it, whatever was edited or deleted here. */
   overwrite?: boolean;
+  /** The name of one of the project's types, whose entries the rows are. */
+  type?: string;
   dryRun?: boolean;
   onProgress?(progress: Progress): void;
 }
 
 /** Imports a file or folder of any known format, whole or not at all. */
 export async function importPath(platform: Platform, options: ImportOptions): Promise<ImportReport> {
-  const { path, publicationSlug, source, overwrite, dryRun = false, onProgress = () => {}, ...readOptions } = options;
+  const { path, publicationSlug, source, overwrite, type, dryRun = false, onProgress = () => {}, ...flags } = options;
+  const readOptions = withModel(flags, platform.registry, type);
   const slug = canonicalSlug(publicationSlug);
   if (slug.length > MAX_SLUG_LENGTH || !/^[\p{L}\p{N}][\p{L}\p{M}\p{N}._-]*$/u.test(slug)) {
     const message = `Expected a slug such as "my-blog": at most ${MAX_SLUG_LENGTH} letters, digits and hyphens.`;
@@ -42,6 +48,7 @@ export async function importPath(platform: Platform, options: ImportOptions): Pr
       source,
       overwrite,
       dryRun,
+      isStrict: type !== undefined,
       onProgress,
     });
     return stored.catch(async (error: unknown) => {
@@ -49,4 +56,22 @@ export async function importPath(platform: Platform, options: ImportOptions): Pr
       throw error;
     });
   });
+}
+
+/** Checks `--type` and `--column` against what the project declares. */
+function withModel(flags: ReadOptions, registry: Registry, type: string | undefined): ReadOptions {
+  const entryType = type === undefined ? undefined : findEntryType(registry, type);
+  if (type !== undefined && !entryType) {
+    const names = entryTypes(registry).map(({ entity }) => entity.name);
+    const message = `The project's config declares ${names.length > 0 ? `no "${type}", only ${names.join(', ')}` : 'no types'}.`;
+    throw new CatchwordError('BAD_USER_INPUT', `--type: ${message}`);
+  }
+  const fields = registry.fields.get(entryType?.entity.name ?? 'Post') ?? {};
+  const builtIn = entryType ? ENTRY_KEYS : [];
+  for (const name of Object.keys((entryType ? flags.columns : customColumns(flags)) ?? {})) {
+    if (fillsField(fields, name) || builtIn.map(fieldName).includes(fieldName(name))) continue;
+    const known = [...Object.keys(fields), ...builtIn].join(', ') || 'none';
+    throw new CatchwordError('BAD_USER_INPUT', `--column: "${name}" is no field. The project has: ${known}.`);
+  }
+  return { ...flags, registry, entryType };
 }

@@ -37,6 +37,9 @@ export async function withSource<Result>(
 
 async function openSource(given: string, options: ReadOptions, wrap: (reader: Reader) => Reader): Promise<Source> {
   const { format, path } = await detectFormat(given, options);
+  if (options.entryType && !['csv', 'xlsx', 'json', 'jsonl'].includes(format)) {
+    throw new ImportError({ file: given }, `--type takes CSV, xlsx, JSON Lines or a JSON list, and this is ${format}.`);
+  }
   const reader = wrap(await loadReader(format));
   return { format, read: () => readSource(reader, path, options), check: () => checkSource(reader, path, options) };
 }

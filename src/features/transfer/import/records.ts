@@ -1,3 +1,4 @@
+import type { Stored } from '../../../core/custom/values.js';
 import type { FieldMap, ValueOf } from '../../../core/field.js';
 import type { CommentStatus, PostKind, PostStatus, PostVisibility, TagKind } from '../../../generated/prisma/enums.js';
 import type { authorFields } from '../../content/authors/fields.js';
@@ -6,7 +7,8 @@ import type { tagFields } from '../../content/tags/fields.js';
 import type { siteFields } from '../../publications/fields.js';
 
 /** What every reader yields, whatever its format. Text is plain and decoded unless a field says otherwise. */
-export type ImportRecord = SiteRecord | AuthorRecord | TagRecord | PostRecord | AssetRecord | BytesRecord | Notice;
+export type ImportRecord =
+  SiteRecord | AuthorRecord | TagRecord | PostRecord | AssetRecord | BytesRecord | UndeclaredRecord | Notice;
 
 export interface Origin {
   file: string;
@@ -18,7 +20,31 @@ export type Stated<Map extends FieldMap> = {
   [Name in keyof Map]?: ValueOf<Map[Name]> extends (infer Item)[] ? Partial<Item>[] : ValueOf<Map[Name]>;
 };
 
-export interface SiteRecord extends Stated<typeof siteFields> {
+export interface Target {
+  type: string;
+  slug: string;
+}
+
+/** What a source says of the fields that the project declares. */
+export interface StatedValues {
+  /** Null clears a value. Markdown has its HTML only in an export, and a reference is one of the ids below. */
+  stored: Stored;
+  references: Record<string, Target>;
+}
+
+interface WithValues {
+  values?: StatedValues;
+}
+
+/** The keys of one post or entry that nothing has read. */
+export interface UndeclaredRecord {
+  type: 'undeclared';
+  collection: string;
+  pairs: [key: string, value: unknown][];
+  isText?: boolean;
+}
+
+export interface SiteRecord extends Stated<typeof siteFields>, WithValues {
   type: 'site';
   /** Set by Catchword's own export, whose keys already name their source and whose content is restored as it stands. */
   restore?: boolean;
@@ -27,19 +53,23 @@ export interface SiteRecord extends Stated<typeof siteFields> {
 export type MenuLink = NonNullable<SiteRecord['navigation']>[number];
 
 /** Its slug is made from the name when absent, as is a tag's. */
-export interface AuthorRecord extends Stated<typeof authorFields> {
+export interface AuthorRecord extends Stated<typeof authorFields>, WithValues {
   type: 'author';
   name: string;
 }
 
-export interface TagRecord extends Stated<typeof tagFields> {
+export interface TagRecord extends Stated<typeof tagFields>, WithValues {
   type: 'tag';
   kind: TagKind;
   name: string;
 }
 
-export interface PostRecord extends Stated<typeof postFields> {
+export interface PostRecord extends Stated<typeof postFields>, WithValues {
   type: 'post';
+  /** Set for an entry of one of the project's types, which has only a key, a slug, a state, dates and values. */
+  entryType?: string;
+  /** The columns of its table that can hide an entry. */
+  stateKeys?: string[];
   origin: Origin;
   /** Names this post within its source, and stays the same when the source is edited and read again. */
   key: string;

@@ -21,10 +21,17 @@ export interface NoticeGroup {
 
 /** Something that was edited here, and the fields in which the source's values replace those edits. */
 export interface OverwrittenEdit extends Origin {
-  type: 'post' | 'comment' | 'tag' | 'author' | 'publication';
+  /** `post`, `comment`, `tag`, `author`, `publication`, or the name of one of the project's types. */
+  type: string;
   /** Its slug. A comment is named by its key in the source and its post's slug. */
   name: string;
   fields: string[];
+}
+
+/** The first hundred keys of one type that had no field. A declaration is null if no kind of field takes every value. */
+export interface UndeclaredKeys {
+  type: string;
+  keys: { key: string; count: number; declaration: string | null }[];
 }
 
 export interface ImportReport {
@@ -36,35 +43,52 @@ export interface ImportReport {
   authors: Tally;
   tags: Tally;
   assets: Tally;
+  /** By type. */
+  entries: Record<string, Tally>;
   comments: Tally & { removed: number };
   /** `edits` stops at ten thousand, and `count` goes on. */
   overwritten: { count: number; edits: OverwrittenEdit[] };
   skipped: NoticeGroup[];
   warnings: NoticeGroup[];
+  undeclared: UndeclaredKeys[];
 }
 
 export type Progress = { phase: 'waiting' } | { phase: 'reading' | 'writing'; done: number; total?: number };
 
+export function emptyTally(): Tally {
+  return { created: 0, updated: 0, unchanged: 0 };
+}
+
 export function emptyReport(format: string, slug: string, dryRun: boolean): ImportReport {
-  const tally = (): Tally => ({ created: 0, updated: 0, unchanged: 0 });
   return {
     format,
     dryRun,
     publication: { slug, created: false, updated: false },
-    posts: tally(),
-    pages: tally(),
-    authors: tally(),
-    tags: tally(),
-    assets: tally(),
-    comments: { ...tally(), removed: 0 },
+    posts: emptyTally(),
+    pages: emptyTally(),
+    authors: emptyTally(),
+    tags: emptyTally(),
+    assets: emptyTally(),
+    entries: {},
+    comments: { ...emptyTally(), removed: 0 },
     overwritten: { count: 0, edits: [] },
     skipped: [],
     warnings: [],
+    undeclared: [],
   };
 }
 
-export function changedAnything({ publication, posts, pages, authors, tags, assets, comments }: ImportReport): boolean {
-  const parts = [publication, posts, pages, authors, tags, assets, comments];
+export function changedAnything({
+  publication,
+  posts,
+  pages,
+  authors,
+  tags,
+  assets,
+  comments,
+  entries,
+}: ImportReport): boolean {
+  const parts = [publication, posts, pages, authors, tags, assets, comments, ...Object.values(entries)];
   return comments.removed > 0 || parts.some(({ created, updated }) => created || updated);
 }
 
@@ -87,7 +111,17 @@ export function addOverwritten({ overwritten }: ImportReport, edit: OverwrittenE
 }
 
 export function describeReport(report: ImportReport): string {
-  const { format, dryRun, publication, assets, comments } = report;
+  const { format, dryRun, publication, posts, pages, authors, tags, assets, comments, entries } = report;
+  const isUsed = ([, tally]: [string, Tally]): boolean => Object.values(tally).some(Boolean);
+  const blog = Object.entries({ posts, pages, authors, tags, comments });
+  const tallies = [
+    ...(blog.some(isUsed) || Object.keys(entries).length === 0 ? blog : []),
+    ...Object.entries({ assets }).filter(isUsed),
+    ...Object.entries(entries),
+  ];
+  const width = Math.max(8, ...tallies.map(([name]) => name.length));
+  const row = (name: string, ...cells: (string | number)[]): string =>
+    `  ${name.padEnd(width)}${cells.map((cell) => String(cell).padStart(11)).join('')}`;
   const target = `the ${publication.created ? 'new ' : ''}publication "${publication.slug}"`;
   const lines = [
     dryRun
@@ -95,24 +129,29 @@ export function describeReport(report: ImportReport): string {
       : `Imported ${format} into ${target}.`,
     '',
     row('', 'created', 'updated', 'unchanged'),
-    ...(['posts', 'pages', 'authors', 'tags', 'comments'] as const).map((name) => {
-      const { created, updated, unchanged } = report[name];
-      return row(name, created, updated, unchanged);
-    }),
-    ...(Object.values(assets).some(Boolean) ? [row('assets', assets.created, assets.updated, assets.unchanged)] : []),
+    ...tallies.map(([name, { created, updated, unchanged }]) => row(name, created, updated, unchanged)),
     ...(comments.removed > 0
       ? ['', `Comments removed because the source no longer has them: ${comments.removed}`]
       : []),
     ...describeOverwritten(report),
     ...describeGroups('Skipped', report.skipped),
     ...describeGroups('Warnings', report.warnings),
+    ...report.undeclared.flatMap(describeUndeclared),
   ];
   // Details come from the file, and must not steer the terminal.
   return lines.map((line) => line.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, ' ')).join('\n');
 }
 
-function row(name: string, ...cells: (string | number)[]): string {
-  return `  ${name.padEnd(8)}${cells.map((cell) => String(cell).padStart(11)).join('')}`;
+function describeUndeclared({ type, keys }: UndeclaredKeys): string[] {
+  const place = type === 'Post' ? 'fields.Post' : `the fields of ${type}`;
+  return [
+    '',
+    `Keys that had no field. To keep them, paste these at the end of ${place} in the config, and import again.`,
+    'Whoever sees an object sees such a field too, unless you give it `read`.',
+    ...keys.map(
+      ({ key, declaration }) => `  ${declaration ?? `// No field takes every value of ${JSON.stringify(key)}`}`,
+    ),
+  ];
 }
 
 function describeOverwritten({ overwritten: { count, edits }, dryRun }: ImportReport): string[] {

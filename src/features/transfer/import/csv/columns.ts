@@ -46,17 +46,30 @@ export type Columns = ReadonlyMap<CsvField, number>;
 export const FIELDS = Object.keys({ ...ALIASES, ...postDetails }) as CsvField[];
 export const BODY_FIELDS: readonly CsvField[] = ['html', 'markdown', 'richContent', 'body', 'plainText'];
 
-/** The pairs of `--column`, with each field checked. */
+const CUSTOM = 'custom.';
+
+/** The pairs of `--column` that name one of the project's fields on posts, as `custom.rating=Stars` does. */
+export function customColumns({ columns = {} }: ReadOptions): Record<string, string> {
+  const pairs = Object.entries(columns).filter(([name]) => name.startsWith(CUSTOM));
+  return Object.fromEntries(pairs.map(([name, header]) => [name.slice(CUSTOM.length), header]));
+}
+
+/** The other pairs of `--column`, with each field checked. */
 export function readColumnFlags({ columns = {} }: ReadOptions): Map<CsvField, string> {
   return new Map(
-    Object.entries(columns).map(([name, header]) => {
-      const wanted = fieldName(name);
-      const field =
-        FIELDS.find((known) => fieldName(known) === wanted) ??
-        FIELDS.find((known) => namesOf(known, ALIASES).includes(wanted));
-      if (field) return [field, header];
-      throw new CatchwordError('BAD_USER_INPUT', `--column: "${name}" is no field. Use one of: ${FIELDS.join(', ')}.`);
-    }),
+    Object.entries(columns)
+      .filter(([name]) => !name.startsWith(CUSTOM))
+      .map(([name, header]) => {
+        const wanted = fieldName(name);
+        const field =
+          FIELDS.find((known) => fieldName(known) === wanted) ??
+          FIELDS.find((known) => namesOf(known, ALIASES).includes(wanted));
+        if (field) return [field, header];
+        throw new CatchwordError(
+          'BAD_USER_INPUT',
+          `--column: "${name}" is no field. Use one of: ${FIELDS.join(', ')}.`,
+        );
+      }),
   );
 }
 

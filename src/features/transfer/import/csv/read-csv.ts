@@ -1,4 +1,4 @@
-import { mapFields } from '../../../../core/field.js';
+import { mapFields, pickFields } from '../../../../core/field.js';
 import { renderComment } from '../../../content/html/index.js';
 import { ImportError, orFault } from '../import-error.js';
 import type { Detail } from '../post-details.js';
@@ -7,33 +7,40 @@ import type { ImportRecord, Notice, Origin, PostRecord, TagRecord } from '../rec
 import {
   fieldName,
   guessBody,
+  isGiven,
   isLeftUnpublished,
+  LIST_SEPARATOR,
   lastSegment,
   type PostState,
   parseDate,
-  parseEmbeddedJson,
   type ReadOptions,
   readPostState,
   requireDate,
+  spelledOut,
+  splitList,
   textOf,
 } from '../text/index.js';
 import { SourceData } from '../text/source-data.js';
-import type { CsvField } from './columns.js';
+import { readEntry, renamed } from '../values/read-entry.js';
+import { declaredFields, fillsField, readValues } from '../values/read-values.js';
+import { undeclaredKeys } from '../values/undeclared.js';
+import { type CsvField, customColumns } from './columns.js';
 import type { Header } from './header.js';
 import { type Row, readHeader, readRows } from './rows.js';
 import { renderRichContent, webAddress } from './wix.js';
 
 const OPAQUE_ID = /^(?:[0-9a-f]{24}|[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})$/i;
-const SPREADSHEET_EPOCH = Date.UTC(1899, 11, 30);
 const NOT_A_POST = /^(?:attachment|revision|navmenuitem)$/;
 
 /** A row's trimmed cell for a field, or undefined when it is blank or the file has no such column. */
 type Cell = (field: CsvField) => string | undefined;
 
-/** Reads one post from each row of a table, streamed. */
+/** Reads one post or entry from each row of a table, streamed. */
 export async function* readCsv(file: string, options: ReadOptions = {}): AsyncIterable<ImportRecord | ImportError> {
   const header = await readHeader(file, options);
-  yield* readTable(file, header, readRows(file, header, options), options);
+  // Spreadsheets separate with semicolons where the comma is taken.
+  const likelyDecimalMark = header.delimiter === ';' ? ',' : '.';
+  yield* readTable(file, header, readRows(file, header, options), { ...options, likelyDecimalMark });
 }
 
 export async function* readTable(
@@ -44,8 +51,11 @@ export async function* readTable(
 ): AsyncIterable<ImportRecord | ImportError> {
   const { names, columns } = header;
   const used = new Set([...columns, ...header.stateColumns].map(([, index]) => index));
-  const unused = names.filter((name, index) => name !== '' && !used.has(index));
-  if (unused.length > 0) {
+  const { entryType } = options;
+  const fills = (name: string): boolean =>
+    renamed([[name, '']], customColumns(options)).some(([key]) => fillsField(declaredFields(options, 'Post'), key));
+  const unused = names.filter((name, index) => name !== '' && !used.has(index) && !fills(name));
+  if (unused.length > 0 && !entryType) {
     const reason = 'Columns were not read; --column FIELD=HEADER maps one';
     yield { type: 'warning', origin: { file, line: header.line }, reason, detail: unused.join(', ') };
   }
@@ -66,17 +76,33 @@ export async function* readTable(
     if (isRepeatedHeader) continue;
     const unnamed = cells.find((cell, index) => !names[index] && /\p{L}/u.test(cell));
     if (unnamed) yield { type: 'warning', origin, reason: 'A cell under no header was not read', detail: unnamed };
-    yield* orFault(() => readRow(row, header, origin, options));
+    const pairs = names.flatMap((name, index): [string, string][] => (name ? [[name, cells[index] ?? '']] : []));
+    yield* orFault(function* () {
+      if (entryType)
+        return yield* readEntry(entryType, { origin, pairs, isTable: true, isHidden: row.isHidden }, options);
+      yield* readRow(row, pairs, header, origin, options);
+      yield* undeclaredKeys(
+        'Post',
+        pairs.filter(([name]) => unused.includes(name)),
+        { origin, options, isText: true },
+      );
+    });
   }
 }
 
 function* readRow(
   { cells, isHidden }: Row,
+  pairs: [string, string][],
   header: Header,
   origin: Origin,
   options: ReadOptions,
 ): Iterable<ImportRecord> {
-  const cell: Cell = (field) => textOf(cells[header.columns.get(field) ?? -1]);
+  const fields = declaredFields(options, 'Post');
+  const closed = pickFields(fields, ({ read, membersOnly }) => read || membersOnly);
+  const cell: Cell = (field) => {
+    const index = header.columns.get(field) ?? -1;
+    return fillsField(closed, header.names[index] ?? '') ? undefined : textOf(cells[index]);
+  };
   const notice = (type: Notice['type'], reason: string, detail?: string): Notice => ({ type, origin, reason, detail });
   const title = cell('title');
   const kind = fieldName(cell('kind') ?? 'post');
@@ -95,15 +121,17 @@ function* readRow(
     yield notice('warning', 'The row is hidden or filtered out, so kept as a draft', title);
   }
   const updated = cell('updatedAt');
-  const updatedAt = parseDate(spelledOut(updated ?? ''), origin, options);
+  const updatedAt = parseDate(spelledOut(updated ?? '', options), origin, options);
   if (updated && !updatedAt) yield notice('warning', 'Malformed last-modified date, left out', updated);
 
-  const authors = namesIn(cell('authors'), /[;|\n]/);
+  const authors = splitList(cell('authors'), LIST_SEPARATOR);
   const tags = [...termsIn(cell, 'tags'), ...termsIn(cell, 'mainCategory'), ...termsIn(cell, 'categories')];
   if ([...authors, ...tags.map(({ name }) => name)].some((name) => OPAQUE_ID.test(name))) {
     yield notice('warning', 'Tags or authors given only by id were left out', title);
   }
 
+  const data = new SourceData(Object.fromEntries(renamed(pairs, customColumns(options))));
+  const values = yield* readValues('Post', { data, origin, options, isTable: true });
   const slug = cell('slug') ?? lastSegment(cell('url'));
   yield {
     type: 'post',
@@ -120,6 +148,7 @@ function* readRow(
     authors: authors.filter((name) => !OPAQUE_ID.test(name)).map((name) => ({ type: 'author', name })),
     tags: tags.filter(({ name }) => !OPAQUE_ID.test(name)),
     comments: [],
+    values,
   };
 }
 
@@ -144,22 +173,10 @@ function readState(
       fields,
       repeatedKey: disputed[0],
       isHidden: isLeftUnpublished(fields, datesPublication && date === undefined),
-      publishedAt: written === undefined ? undefined : requireDate(spelledOut(written), origin, options),
+      publishedAt: written === undefined ? undefined : requireDate(spelledOut(written, options), origin, options),
     },
     origin,
   );
-}
-
-/** A spreadsheet that has lost a date's format writes its count of days. Five digits span the years 1927 to 2173. */
-function spelledOut(date: string): string {
-  if (!/^[1-9]\d{4}(?:[.,]\d+)?$/.test(date)) return date;
-  const seconds = Math.round(Number(date.replace(',', '.')) * 86_400);
-  return new Date(SPREADSHEET_EPOCH + seconds * 1000).toISOString().slice(0, -'Z'.length);
-}
-
-/** Databases write a missing date as zeros or as a word. */
-function isGiven(date: string | undefined): boolean {
-  return date !== undefined && !/^(?:0000-00-00.*|null|none|n\/a|-|\\N)$/i.test(date);
 }
 
 function readBody(cell: Cell, unknownNodes: Set<string>): PostRecord['body'] | undefined {
@@ -174,12 +191,6 @@ function readBody(cell: Cell, unknownNodes: Set<string>): PostRecord['body'] | u
 }
 
 function termsIn(cell: Cell, field: CsvField): TagRecord[] {
-  const text = cell(field);
-  const names = namesIn(text, /[;|\n]/.test(text ?? '') || field === 'mainCategory' ? /[;|\n]/ : /,/);
+  const names = splitList(cell(field), field === 'mainCategory' ? LIST_SEPARATOR : undefined);
   return names.map((name) => ({ type: 'tag', kind: field === 'tags' ? 'TAG' : 'CATEGORY', name }));
-}
-
-function namesIn(text: string | undefined, separator: RegExp): string[] {
-  const list = text?.startsWith('[') ? parseEmbeddedJson(text) : undefined;
-  return (Array.isArray(list) ? list : (text ?? '').split(separator)).flatMap((name) => textOf(name) ?? []);
 }

@@ -4,14 +4,12 @@ import type { ImportRecord } from '../records.js';
 import { isClearYes, MAX_JSON_LENGTH, type ReadOptions } from '../text/index.js';
 import { childrenOf, type Element, readElements, textOf } from '../text/xml.js';
 import { unpack } from '../unpack.js';
-import { readColumnFlags } from './columns.js';
 import { findHeaderRow, type Header, MAX_LINES_ABOVE } from './header.js';
 import { readTable } from './read-csv.js';
 import type { Row } from './rows.js';
 
 /** Excel's own limit. */
 const MAX_COLUMNS = 16_384;
-const DAYS_FROM_1900_TO_1904 = 1462;
 
 interface Workbook {
   sheets: { name: string; isHidden: boolean; readRows(): AsyncIterable<Row> }[];
@@ -30,7 +28,8 @@ export async function* readXlsx(file: string, options: ReadOptions): AsyncIterab
         isRead || isHidden
           ? undefined
           : await headerOf(readRows(), file, options).catch((error) => void faults.push(asFault(error)));
-      if (header) yield* readTable(file, header, below(header, readRows(), countsFrom1904), options);
+      if (header)
+        yield* readTable(file, header, below(header, readRows()), { decimalMark: '.', ...options, countsFrom1904 });
       else yield { type: 'skipped', origin: { file }, reason: 'Only one sheet of a workbook is read', detail: name };
       isRead ||= header !== undefined;
     }
@@ -46,21 +45,11 @@ export async function* readXlsx(file: string, options: ReadOptions): AsyncIterab
 async function headerOf(rows: AsyncIterable<Row>, file: string, options: ReadOptions): Promise<Header> {
   const head: Row[] = [];
   for await (const row of rows) if (head.push(row) > MAX_LINES_ABOVE) break;
-  return findHeaderRow(head, readColumnFlags(options), file);
+  return findHeaderRow(head, options, file);
 }
 
-/** A date is stored as a count of days, which the table's reader takes to start in 1900. */
-async function* below(header: Header, rows: AsyncIterable<Row>, countsFrom1904: boolean): AsyncIterable<Row> {
-  const dates = (['publishedAt', 'published', 'createdAt', 'updatedAt'] as const).map((name) =>
-    header.columns.get(name),
-  );
-  for await (const row of rows) {
-    if (row.line <= header.line) continue;
-    const isDays = (cell: string, index: number): boolean => dates.includes(index) && /^\d{5}(?:\.\d+)?$/.test(cell);
-    const shift = (cell: string, index: number): string =>
-      countsFrom1904 && isDays(cell, index) ? String(Number(cell) + DAYS_FROM_1900_TO_1904) : cell;
-    yield { ...row, cells: row.cells.map(shift) };
-  }
+async function* below(header: Header, rows: AsyncIterable<Row>): AsyncIterable<Row> {
+  for await (const row of rows) if (row.line > header.line) yield row;
 }
 
 // The libraries for this hold a whole sheet in memory, or fail on a cell that does not state its address.

@@ -2,7 +2,6 @@ import { Readable } from 'node:stream';
 import { CsvError, parse } from 'csv-parse';
 import { ImportError } from '../import-error.js';
 import { countLines, decodeFile, type ReadOptions } from '../text/index.js';
-import { readColumnFlags } from './columns.js';
 import { findHeader, HEAD_LENGTH, type Header } from './header.js';
 
 /** Room for a body at its limit in several columns. An unclosed quote stops here, not at the end of the file. */
@@ -17,13 +16,12 @@ export interface Row {
 }
 
 export async function readHeader(file: string, options: ReadOptions): Promise<Header> {
-  const flags = readColumnFlags(options);
   let head = '';
   for await (const chunk of decodeFile(file, options)) {
     head += chunk;
     if (head.length >= HEAD_LENGTH) break;
   }
-  return findHeader(head, flags, file);
+  return findHeader(head, options, file);
 }
 
 /** The rows below the header that hold anything, each with the line on which it starts. */

@@ -4,12 +4,16 @@ import { mapFields } from '../../../../core/field.js';
 import { CommentStatus } from '../../../../generated/prisma/enums.js';
 import { assetFields } from '../../../assets/fields.js';
 import { authorFields } from '../../../content/authors/fields.js';
+import { typeName } from '../../../content/model/check-fields.js';
+import { EXTENSIBLE } from '../../../content/model/content-type.js';
 import { postFields } from '../../../content/posts/fields.js';
 import { tagFields } from '../../../content/tags/fields.js';
 import { siteFields } from '../../../publications/fields.js';
 
 /** Rises only when an older Catchword would misread a file. A new optional field needs no new version. */
-export const EXPORT_VERSION = 1;
+export const EXPORT_VERSION = 2;
+/** What an export without entries or values of the project's fields says, so that release 0.1.0 can read it. */
+export const PLAIN_VERSION = 1;
 
 const text = z
   .string()
@@ -20,6 +24,7 @@ const date = z.iso
   .nullish()
   .transform((value) => (value ? new Date(value) : undefined));
 const name = z.string().min(1);
+const values = z.record(z.string(), z.unknown()).optional();
 const percent = z.int().min(0).max(100);
 
 /** Only the type is checked here, since an export may hold values that the API's rules refuse. */
@@ -49,6 +54,7 @@ export const exportLine = z.discriminatedUnion('type', [
     version: z.int(),
     ...lineShape(siteFields),
     title: text,
+    custom: values,
   }),
   z.object({
     type: z.literal('asset'),
@@ -64,8 +70,8 @@ export const exportLine = z.discriminatedUnion('type', [
     createdAt: date,
   }),
   z.object({ type: z.literal('bytes'), base64: name }),
-  z.object({ type: z.literal('author'), ...lineShape(authorFields) }),
-  z.object({ type: z.literal('tag'), ...lineShape(tagFields), kind: tagFields.kind.rule }),
+  z.object({ type: z.literal('author'), ...lineShape(authorFields), custom: values }),
+  z.object({ type: z.literal('tag'), ...lineShape(tagFields), kind: tagFields.kind.rule, custom: values }),
   z.object({
     type: z.literal('post'),
     key: name,
@@ -82,6 +88,22 @@ export const exportLine = z.discriminatedUnion('type', [
     tags: z.array(name),
     html: text,
     markdown: text,
+    custom: values,
+  }),
+  z.object({
+    type: z.literal('entry'),
+    entryType: typeName.refine(
+      (one) => !(EXTENSIBLE as readonly string[]).includes(one) && one !== 'Asset',
+      'Is a built-in type',
+    ),
+    key: name,
+    slug: name,
+    status: postFields.status.rule,
+    visibility: postFields.visibility.rule,
+    publishedAt: date,
+    createdAt: date,
+    updatedAt: date,
+    custom: values,
   }),
   z.object({
     type: z.literal('comment'),

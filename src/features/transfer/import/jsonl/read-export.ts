@@ -1,9 +1,12 @@
 import type { TagKind } from '../../../../generated/prisma/enums.js';
 import { MAX_BODY_LENGTH } from '../../../content/html/index.js';
+import { upperFirst } from '../../../content/model/content-type.js';
 import { ImportError } from '../import-error.js';
-import type { ImportRecord, Origin, PostRecord } from '../records.js';
+import type { ImportRecord, Notice, Origin, PostRecord, StatedValues } from '../records.js';
 import type { ReadOptions } from '../text/index.js';
+import { BARE_ENTRY } from '../values/read-entry.js';
 import { EXPORT_VERSION, type ExportLine, exportLine } from './export-format.js';
+import { restoreValues } from './exported-values.js';
 import { type Line, readLines } from './lines.js';
 
 /** Reads what `catchword export` wrote. It is checked strictly, because a backup must not be guessed at. */
@@ -27,12 +30,14 @@ export async function* readExport(file: string, options: ReadOptions): AsyncIter
       continue;
     }
     if (post) yield post;
-    post = line.type === 'post' ? toPost(line, origin, tagKinds) : undefined;
-    if (line.type === 'catchword') yield { ...line, type: 'site', restore: true };
+    const values = yield* valuesOf(line, origin, options);
+    post = line.type === 'post' ? { ...toPost(line, origin, tagKinds), values } : undefined;
+    if (line.type === 'catchword') yield { ...line, type: 'site', restore: true, values };
+    if (line.type === 'entry') yield { ...line, ...BARE_ENTRY, origin, values };
     if (line.type === 'asset') yield { ...line, origin };
     if (line.type === 'bytes') yield { type: 'bytes', origin, bytes: Buffer.from(line.base64, 'base64') };
     if (line.type === 'tag') tagKinds.set(line.slug, line.kind);
-    if (line.type === 'tag' || line.type === 'author') yield line;
+    if (line.type === 'tag' || line.type === 'author') yield { ...line, values };
   }
   if (last?.type !== 'end') {
     throw new ImportError(
@@ -40,6 +45,26 @@ export async function* readExport(file: string, options: ReadOptions): AsyncIter
       'The export is cut short: its last line, {"type":"end"}, is missing.',
     );
   }
+}
+
+/** What the project does not declare is stored too, as if its declaration had been removed. */
+function* valuesOf(
+  line: ExportLine,
+  origin: Origin,
+  { registry }: ReadOptions,
+): Generator<Notice, StatedValues | undefined> {
+  const type =
+    line.type === 'entry' ? line.entryType : line.type === 'catchword' ? 'Publication' : upperFirst(line.type);
+  const fields = registry?.fields.get(type);
+  const custom = 'custom' in line ? line.custom : undefined;
+  if (!fields && !custom && line.type !== 'entry') return undefined;
+  const hidden = new Set<string>();
+  const values = restoreValues(fields ?? {}, custom ?? {}, origin, hidden);
+  const names = line.type === 'entry' && !fields ? [type] : [...hidden].map((path) => `${type}.${path}`);
+  const reason =
+    'The project does not declare this, so it is stored but hidden. To show it, declare it and import again';
+  for (const detail of names) yield { type: 'warning', origin, reason, detail };
+  return values;
 }
 
 function validate({ origin, value }: Line): ExportLine {

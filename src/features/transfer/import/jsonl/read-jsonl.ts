@@ -15,6 +15,9 @@ import {
   textOf,
   unreadFields,
 } from '../text/index.js';
+import { readEntry } from '../values/read-entry.js';
+import { readValues } from '../values/read-values.js';
+import { undeclaredKeys } from '../values/undeclared.js';
 import { type Line, readLines, readList } from './lines.js';
 
 const TITLE = ['title', 'headline', 'name', 'posttitle'];
@@ -57,6 +60,8 @@ async function* readPosts(
       continue;
     }
     if (line.value.type === 'catchword' || (line.value.type === 'comment' && 'postKey' in line.value)) {
+      if (options.entryType)
+        throw new ImportError(line.origin, 'A Catchword export names its own types. Leave out --type.');
       throw new ImportError(
         line.origin,
         'This line is part of a Catchword export, whose "catchword" line must come first.',
@@ -67,11 +72,14 @@ async function* readPosts(
       yield record;
     }
   }
-  if (posts === 0)
+  if (posts === 0 && !options.entryType)
     throw new ImportError({ file, line: 1 }, 'No line is a post. Expected fields such as "title" and "body".');
 }
 
 function* readLine({ origin, value, repeatedKey }: Line, options: ReadOptions): Iterable<ImportRecord> {
+  if (options.entryType) {
+    return yield* readEntry(options.entryType, { origin, pairs: Object.entries(value), repeatedKey }, options);
+  }
   const fields = new SourceData(value);
   const kind = fields.text('kind', 'type', 'posttype') ?? '';
   const title = fields.text(...TITLE) ?? htmlToText(fields.text('title.rendered') ?? '');
@@ -91,6 +99,7 @@ function* readLine({ origin, value, repeatedKey }: Line, options: ReadOptions): 
     yield { type: 'warning', origin, reason: 'Tags or authors given only by id were left out', detail: title };
   const labels = hasIdsForNames ? new SourceData() : fields;
 
+  const values = yield* readValues('Post', { data: fields, origin, options });
   const { notices, ...state } = readState(fields, repeatedKey, origin, options);
   yield* notices;
   yield {
@@ -113,9 +122,11 @@ function* readLine({ origin, value, repeatedKey }: Line, options: ReadOptions): 
       ...tagsIn(labels, 'CATEGORY', ['categories', 'category']),
     ],
     comments: [],
+    values,
   };
   const unread = Object.entries(value).filter(([key]) => !fields.wasRead(key));
   yield* unreadFields(unread, 'a field', origin);
+  yield* undeclaredKeys('Post', unread, { origin, options });
 }
 
 function readState(

@@ -3,6 +3,8 @@ import { takeTitle } from '../../../content/html/index.js';
 import { at } from '../import-error.js';
 import type { ImportRecord, Notice } from '../records.js';
 import { isMapping, type ReadOptions, readPostState, SourceData, unreadFields } from '../text/index.js';
+import { readValues } from '../values/read-values.js';
+import { undeclaredKeys } from '../values/undeclared.js';
 import type { AuthorProfiles } from './author-files.js';
 import type { Document, Doubt } from './front-matter.js';
 import { computedKeyOf, hasNoPage } from './hiding.js';
@@ -56,6 +58,7 @@ export function* readPost(source: PostFile, options: ReadOptions): Iterable<Impo
   yield* dates.notices;
   yield* notices;
 
+  const values = yield* readValues('Post', { data: fields, origin, options });
   const isHtml = /\.html?$/i.test(file);
   const statedTitle = fields.text('title');
   const heading = statedTitle === undefined && !isHtml ? at(origin, () => takeTitle(text)) : undefined;
@@ -77,12 +80,14 @@ export function* readPost(source: PostFile, options: ReadOptions): Iterable<Impo
     body: isHtml ? { html: content } : { markdown: content },
     updatedAt: dates.updatedAt,
     comments: [],
+    values,
   };
 
   const own = new SourceData(document.data);
   const stated = [own.get('extra'), own.get('params'), document.data].filter(isMapping).flatMap(Object.entries);
   const unread = stated.filter(([key]) => !own.wasRead(key) && !fields.wasRead(key));
   yield* unreadFields(unread, 'the front matter', origin);
+  yield* undeclaredKeys('Post', unread, { origin, options });
 }
 
 /** A post's own front matter over what it inherits. Only tags add up. */

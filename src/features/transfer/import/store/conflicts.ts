@@ -20,6 +20,11 @@ export class Conflicts {
   /** No baseline tells which side changed, so the stored value stays. */
   readonly undecided: string[] = [];
 
+  add({ overwritten, undecided }: Conflicts): void {
+    this.overwritten.push(...overwritten);
+    this.undecided.push(...undecided);
+  }
+
   report(context: StoreContext, origin: Origin, type: OverwrittenEdit['type'], name: string): void {
     if (this.overwritten.length > 0) {
       addOverwritten(context.report, { ...origin, type, name, fields: this.overwritten.map(apiName) });

@@ -1,6 +1,8 @@
 import type { Change } from '../../../../core/write.js';
+import type { Registry } from '../../../../platform/platform.js';
 import type { Reader } from '../../../../platform/postgres/database.js';
 import type { Loss } from '../../../content/html/losses.js';
+import type { Faults } from '../import-error.js';
 import type { Notice, Origin } from '../records.js';
 import type { ImportReport, Progress } from '../report.js';
 
@@ -15,6 +17,13 @@ export interface StoreContext {
   restore: boolean;
   /** The source wins over whatever was edited or deleted here. */
   overwrite: boolean;
+  /** `--type` was given, so a reference that finds nothing is a fault. */
+  isStrict: boolean;
+  /** Set while the entries of one type are stored, in the place of posts. */
+  entryType?: string | undefined;
+  registry: Registry;
+  /** Those that only the database can show. They end the import once all are known. */
+  faults: Faults;
   report: ImportReport;
   notify(notice: Notice): void;
   onProgress(progress: Progress): void;

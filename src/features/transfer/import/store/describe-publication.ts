@@ -9,6 +9,7 @@ import { loadBaselines, saveBaselines } from './baselines.js';
 import { Cleaner, labelOf } from './clean.js';
 import { Conflicts } from './conflicts.js';
 import type { StoreContext } from './context.js';
+import type { ImportedValues } from './values.js';
 
 export type PublicationVersion = NewEvent['subject'];
 
@@ -31,6 +32,7 @@ export async function describePublication(
   context: StoreContext,
   site: SiteRecord,
   source: Source,
+  values: ImportedValues,
 ): Promise<PublicationVersion> {
   const { db, publicationId: id, report, restore, overwrite } = context;
   const { slug, created } = report.publication;
@@ -46,8 +48,9 @@ export async function describePublication(
   const recorded = (await loadBaselines<Settings>(context, 'site', [source.key])).get(source.key);
   // At its first version, a publication holds what its source said before baselines began.
   const said = recorded ?? (!source.isNew && stored.version === 1 ? stored : undefined);
-  const conflicts = new Conflicts();
-  const changes: Settings = {};
+  const merged = await values.merge('Publication', [{ id, origin: source.origin, isNew: created, given: site.values }]);
+  const conflicts = merged.get(id)?.conflicts ?? new Conflicts();
+  const changes: Settings = { ...merged.get(id)?.columns };
   for (const [column, given] of Object.entries(settings)) {
     const empty = blank[column] ?? null;
     if (holds(column, given ?? empty) || (given === null && !restore)) continue;

@@ -1,5 +1,5 @@
 import type { Origin } from '../records.js';
-import { loadBaselines } from './baselines.js';
+import { loadBaselines, postsKind } from './baselines.js';
 import { BATCH_POSTS, type StoreContext } from './context.js';
 import { hashPart, matchesPart } from './keys.js';
 import type { Existing, Match } from './match.js';
@@ -36,7 +36,7 @@ export async function markHiddenTwins(context: StoreContext, matches: Match[], d
     const batch = departed.slice(start, start + BATCH_POSTS);
     const baselines = await loadBaselines<PostBaseline>(
       context,
-      'posts',
+      postsKind(context),
       batch.map(({ key }) => key),
     );
     const twins = batch

@@ -4,13 +4,15 @@ import { columnsOf } from '../../../../core/field-storage.js';
 import { slugify, sortKey } from '../../../../core/slug.js';
 import { raw, sql } from '../../../../platform/postgres/sql.js';
 import { authorFields } from '../../../content/authors/fields.js';
+import { upperFirst } from '../../../content/model/content-type.js';
 import { tagFields } from '../../../content/tags/fields.js';
-import type { AuthorRecord, Origin, TagRecord } from '../records.js';
+import type { AuthorRecord, Origin, StatedValues, TagRecord } from '../records.js';
 import { loadBaselines, saveBaselines } from './baselines.js';
 import { type Cleaner, storableSlug, withSuffix } from './clean.js';
 import { Conflicts, reportDeleted } from './conflicts.js';
 import type { StoreContext } from './context.js';
 import { type Alias, type Details, type Label, type LabelBaseline, LabelIndex } from './label-index.js';
+import type { ImportedValues } from './values.js';
 
 const FIELDS = { tags: tagFields, authors: authorFields };
 const ROWS_PER_STATEMENT = 2000;
@@ -27,6 +29,7 @@ export class Labels {
   private readonly lastSuffix = new Map<string, number>();
   /** What the source says of each label that it names. Its first word on each column stands. */
   private readonly given = new Map<Label, Details>();
+  private readonly values = new Map<string, StatedValues>();
   private readonly type: 'tag' | 'author';
   /** All fields but the slug and the name, which identify a label. */
   private readonly details: FieldMap;
@@ -67,6 +70,7 @@ export class Labels {
     const label = found && (found.row || !overwrite) ? found : this.create(alias, clean, found);
     if (!restore) this.index.claim(label, alias);
 
+    if (record.values) this.values.set(label.id, record.values);
     const given = this.given.get(label) ?? {};
     this.given.set(label, given);
     // Without a slug, the name is what the label was found by.
@@ -91,11 +95,20 @@ export class Labels {
     return label !== undefined && (label.row?.version ?? NEW) > 1 && !this.given.has(label);
   }
 
-  async save(source: string, origin: Origin): Promise<void> {
+  /** Lets references find the labels that are not stored yet. */
+  offerTo({ targets }: ImportedValues): void {
+    for (const { id, row } of this.given.keys()) if (row) targets.add(upperFirst(this.type), row.slug, id);
+  }
+
+  async save(source: string, origin: Origin, values: ImportedValues): Promise<void> {
     const { context } = this;
+    const holders = [...this.given.keys()].flatMap(({ id, row }) =>
+      row ? { id, origin, isNew: row.version === NEW, given: this.values.get(id) } : [],
+    );
+    const merged = await values.merge(upperFirst(this.type), holders);
     const tally = context.report[this.table];
-    const created: Details[] = [];
-    const updated: Details[] = [];
+    const created: object[] = [];
+    const updated: object[] = [];
     const baselines: { key: string; baseline: LabelBaseline }[] = [];
     for (const [{ id, row, baseline }, given] of this.given) {
       const said = context.restore ? undefined : (baseline.sources?.[source] ?? baseline.inherited);
@@ -106,10 +119,12 @@ export class Labels {
       if (!row) {
         reportDeleted(context, origin, `${this.type} ${baseline.aliases[0]?.name ?? baseline.aliases[0]?.slug}`);
       } else if (row.version === NEW) {
-        created.push({ id, slug: row.slug, ...withNameKey({ name: row.name, ...given }) });
+        created.push({ id, slug: row.slug, ...withNameKey({ name: row.name, ...given }), ...merged.get(id)?.columns });
       } else {
-        const changes = this.merge(row, given, said, origin);
-        if (Object.keys(changes).length > 0) updated.push({ id, ...withNameKey(changes) });
+        const { columns, conflicts = new Conflicts() } = merged.get(id) ?? {};
+        const changes = { ...withNameKey(this.merge(row, given, said, conflicts)), ...columns };
+        conflicts.report(context, origin, this.type, row.slug);
+        if (Object.keys(changes).length > 0) updated.push({ id, ...changes });
         else tally.unchanged++;
       }
     }
@@ -128,9 +143,8 @@ export class Labels {
   }
 
   /** The columns to change: those that the source has changed since it `said` them. */
-  private merge(row: Row, given: Details, said: Details | undefined, origin: Origin): Details {
+  private merge(row: Row, given: Details, said: Details | undefined, conflicts: Conflicts): Details {
     const isForced = this.context.restore || this.context.overwrite;
-    const conflicts = new Conflicts();
     const changes: Details = {};
     for (const [column, value] of Object.entries(given)) {
       const stored = column === 'name' ? row.name : row.details[column];
@@ -142,14 +156,15 @@ export class Labels {
         if (isEdited) conflicts.overwritten.push(column);
       } else conflicts.undecided.push(column);
     }
-    conflicts.report(this.context, origin, this.type, row.slug);
     return changes;
   }
 
-  private async write(created: Details[], updated: Details[]): Promise<void> {
+  private async write(created: object[], updated: object[]): Promise<void> {
     const { db, publicationId } = this.context;
     const table = raw(this.table);
-    const columns = raw(['name', 'name_key', ...Object.values(columnsOf(this.details))].join(', '));
+    const columns = raw(
+      ['name', 'name_key', 'custom', 'custom_nested', ...Object.values(columnsOf(this.details))].join(', '),
+    );
     for (const json of batchesOf(created)) {
       await db.query(sql`
         INSERT INTO ${table} (id, publication_id, slug, ${columns})
@@ -189,7 +204,7 @@ export class Labels {
   }
 }
 
-function* batchesOf(rows: Details[]): Iterable<string> {
+function* batchesOf(rows: object[]): Iterable<string> {
   for (let start = 0; start < rows.length; start += ROWS_PER_STATEMENT) {
     yield JSON.stringify(rows.slice(start, start + ROWS_PER_STATEMENT));
   }

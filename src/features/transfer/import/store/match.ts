@@ -1,7 +1,10 @@
+import { v7 as uuid } from 'uuid';
+import type { Stored } from '../../../../core/custom/values.js';
 import { sql } from '../../../../platform/postgres/sql.js';
-import { baselinesOf } from './baselines.js';
+import { baselinesOf, postsKind } from './baselines.js';
 import type { StoreContext } from './context.js';
 import { hashPart, KEY_COLUMN, NATIVE_PREFIX, numberedKey, sameIn, splitKey } from './keys.js';
+import { titleOfEntry } from './prepare-post.js';
 import { type Incoming, type Summary, titleDigest } from './stage.js';
 
 const ROWS_PER_FETCH = 5000;
@@ -23,6 +26,8 @@ export interface Existing extends Summary {
 }
 
 export interface Match {
+  /** The id that it has or will get. */
+  id: string;
   incoming: Incoming;
   key: string;
   existing: Existing | undefined;
@@ -38,7 +43,7 @@ export async function loadExisting(context: StoreContext): Promise<Map<string, E
   for (let after = ''; ; ) {
     const rows = await context.db.query<Pick<Existing, 'key' | 'hash' | 'hasSnapshot'>>(sql`
       SELECT key, baseline ->> 'hash' AS hash, baseline -> 'post' IS NOT NULL AS "hasSnapshot"
-      FROM ${baselinesOf(context, 'posts')} AND key > ${after} ORDER BY key LIMIT ${ROWS_PER_FETCH}`);
+      FROM ${baselinesOf(context, postsKind(context))} AND key > ${after} ORDER BY key LIMIT ${ROWS_PER_FETCH}`);
     for (const row of rows) {
       const post = existing.get(row.key);
       if (post) post.hasSnapshot = row.hasSnapshot;
@@ -49,14 +54,25 @@ export async function loadExisting(context: StoreContext): Promise<Map<string, E
   }
 }
 
-async function loadPosts({ db, publicationId }: StoreContext): Promise<Map<string, Existing>> {
+async function loadPosts(context: StoreContext): Promise<Map<string, Existing>> {
+  const { db, publicationId, entryType } = context;
+  const rest = entryType ? sql`custom FROM entries WHERE type = ${entryType} AND` : sql`title FROM posts WHERE`;
   const existing = new Map<string, Existing>();
   for (let after = ''; ; ) {
-    const rows = await db.query<Existing>(sql`
-      SELECT id, ${KEY_COLUMN} AS key, slug, status::text, import_hash AS hash, title,
-        (extract(epoch FROM published_at) * 1000)::float8 AS "publishedAt"
-      FROM posts WHERE publication_id = ${publicationId} AND slug > ${after} ORDER BY slug LIMIT ${ROWS_PER_FETCH}`);
-    for (const { id, key, slug, status, hash, title, publishedAt } of rows) {
+    const rows = await db.query<Existing & { custom?: Stored | null }>(sql`
+      SELECT id, ${KEY_COLUMN} AS key, slug, status::text, import_hash AS hash,
+        (extract(epoch FROM published_at) * 1000)::float8 AS "publishedAt",
+      ${rest} publication_id = ${publicationId} AND slug > ${after} ORDER BY slug LIMIT ${ROWS_PER_FETCH}`);
+    for (const {
+      id,
+      key,
+      slug,
+      status,
+      hash,
+      custom,
+      title = titleOfEntry(context, entryType, custom),
+      publishedAt,
+    } of rows) {
       existing.set(key, { id, key, slug, status, hash, title: titleDigest(title), publishedAt, hasSnapshot: false });
       after = slug;
     }
@@ -136,7 +152,7 @@ export function matchPosts(
 
   function add(incoming: Incoming, key: string): void {
     taken.add(key);
-    matches.push({ incoming, key, existing: existing.get(key), slug: incoming.slug });
+    matches.push({ id: '', incoming, key, existing: existing.get(key), slug: incoming.slug });
   }
 
   let group = new Map<string | null, Incoming>();
@@ -147,5 +163,8 @@ export function matchPosts(
     matchGroup(source + post.key, [...group.values()]);
     group = new Map();
   });
-  return { matches: matches.sort((one, other) => one.incoming.position - other.incoming.position), repeats };
+  matches.sort((one, other) => one.incoming.position - other.incoming.position);
+  // In the order of the file, which an export then follows.
+  for (const match of matches) match.id = match.existing?.id ?? uuid();
+  return { matches, repeats };
 }

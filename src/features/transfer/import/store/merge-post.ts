@@ -12,10 +12,12 @@ import { columnDigest, markdownDigest, markdownOf, type PostSnapshot, snapshotOf
 import type { PostPatch, StoredPost } from './post-rows.js';
 import type { PreparedPost } from './prepare-post.js';
 import { isBodyUnedited, recoverPost } from './recover-baseline.js';
+import type { ImportedValues } from './values.js';
 
 export interface Merging extends StoreContext {
   tags: Labels;
   authors: Labels;
+  values: ImportedValues;
 }
 
 const REACH: Record<PostStatus, number> = { DRAFT: 0, SCHEDULED: 1, PUBLISHED: 2 };
@@ -32,6 +34,8 @@ export class PostMerge {
   /** Absent when nothing tells which side has changed. */
   private readonly base: PostSnapshot | undefined;
   private readonly isForced: boolean;
+  /** The table has lost a column that could hide the entry, so it cannot be trusted to show it. */
+  private readonly saysLess: boolean;
 
   constructor(
     private readonly context: Merging,
@@ -41,6 +45,7 @@ export class PostMerge {
   ) {
     this.isForced = context.restore || context.overwrite;
     this.base = context.restore ? undefined : (recorded ?? recoverPost(post, stored));
+    this.saysLess = recorded?.stateKeys?.some((key) => !post.stateKeys?.includes(key)) ?? false;
     this.patch = { id: stored.id };
     this.next = snapshotOf(post, {
       status: this.base?.expected.status ?? post.columns.status,
@@ -49,9 +54,11 @@ export class PostMerge {
         : (post.columns.published_at ?? stored.columns.published_at),
       markdown: markdownDigest(markdownOf(post)),
     });
-    for (const column of Object.keys(post.columns)) if (!SPECIAL.includes(column)) this.mergeColumn(column);
-    if (typeof this.patch.title === 'string') this.patch.title_key = sortKey(this.patch.title);
-    this.mergeBody();
+    if (!context.entryType) {
+      for (const column of Object.keys(post.columns)) if (!SPECIAL.includes(column)) this.mergeColumn(column);
+      if (typeof this.patch.title === 'string') this.patch.title_key = sortKey(this.patch.title);
+      this.mergeBody();
+    }
     this.mergeVisibility();
     this.mergeStatusAndDate();
     this.mergeLinks('tagIds', context.tags, MAX_TAGS_PER_POST);
@@ -94,7 +101,7 @@ export class PostMerge {
     const { visibility } = this.post.columns;
     const stored = this.stored.columns.visibility;
     const isEdited = this.isEdited('visibility') || this.base?.holdsVisibility === true;
-    const holds = stored === 'MEMBERS' && isEdited && !this.isForced;
+    const holds = stored === 'MEMBERS' && (isEdited || this.saysLess) && !this.isForced;
     this.next.holdsVisibility = (holds && (this.base !== undefined || visibility !== stored)) || undefined;
     if (visibility === stored || !(this.isForced || !this.base || this.sourceChanged('visibility'))) return;
     if (holds) this.conflicts.withheld.push('visibility');
@@ -108,7 +115,7 @@ export class PostMerge {
     const wasDue = next.expected.status === 'SCHEDULED' && stored === 'PUBLISHED' && !isDateEdited;
     const isEdited = base?.holdsStatus === true || (stored !== next.expected.status && !wasDue);
     // A date that was set here also gives away a draft that was published and then withdrawn.
-    const holds = stored !== 'PUBLISHED' && (isEdited || isDateEdited) && !isForced;
+    const holds = stored !== 'PUBLISHED' && (isEdited || isDateEdited || this.saysLess) && !isForced;
     next.holdsStatus = holds || undefined;
 
     const dateChanged = this.sourceChanged('published_at');

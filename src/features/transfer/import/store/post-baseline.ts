@@ -1,5 +1,6 @@
 import type { CommentStatus, PostStatus } from '../../../../generated/prisma/enums.js';
 import { digest, PART_LENGTH } from './keys.js';
+import type { ValuesSnapshot } from './merge-values.js';
 import { isUnsetLaterColumn } from './post-columns.js';
 import type { PreparedPost } from './prepare-post.js';
 
@@ -14,6 +15,8 @@ export interface PostSnapshot {
   /** Hidden here. That is remembered even while the source agrees, so that it cannot open the post afterwards. */
   holdsStatus?: boolean;
   holdsVisibility?: boolean;
+  values?: ValuesSnapshot;
+  stateKeys?: string[];
 }
 
 export interface CommentSnapshot {
@@ -38,11 +41,11 @@ export function columnDigest(column: string, value: unknown): string | undefined
 }
 
 export function snapshotOf(
-  { columns, tagIds, authorIds }: Pick<PreparedPost, 'columns' | 'tagIds' | 'authorIds'>,
+  { columns, tagIds, authorIds, stateKeys }: Pick<PreparedPost, 'stateKeys' | 'columns' | 'tagIds' | 'authorIds'>,
   expected: PostSnapshot['expected'],
 ): PostSnapshot {
   const digests = Object.entries(columns).map(([column, value]) => [column, columnDigest(column, value)]);
-  return { columns: Object.fromEntries(digests), tagIds, authorIds, expected };
+  return { columns: Object.fromEntries(digests), tagIds, authorIds, expected, stateKeys };
 }
 
 /** The same as the part of an import hash for a body in Markdown. */

@@ -1,7 +1,10 @@
+import type { Stored } from '../../../../core/custom/values.js';
 import { slugify } from '../../../../core/slug.js';
 import { MAX_EMAIL_LENGTH } from '../../../../core/validation.js';
 import type { CommentStatus, PostStatus } from '../../../../generated/prisma/enums.js';
 import { MAX_COMMENTER_NAME_LENGTH } from '../../../content/comments/create.js';
+import { slugSourceOf } from '../../../content/entries/edit.js';
+import type { EntryType } from '../../../content/entries/entry-type.js';
 import { postFields } from '../../../content/posts/fields.js';
 import { MAX_AUTHORS_PER_POST, MAX_TAGS_PER_POST } from '../../../content/posts/links.js';
 import { postDetails } from '../post-details.js';
@@ -14,7 +17,7 @@ import type { PostColumns } from './post-columns.js';
 import { hashedColumns } from './post-columns.js';
 
 /** A post that is fit to store but not yet rendered. Names in snake case are columns. */
-export interface PreparedPost {
+export interface PreparedPost extends Pick<PostRecord, 'values' | 'stateKeys'> {
   origin: Origin;
   key: string;
   slug: string;
@@ -49,9 +52,12 @@ export function preparePost(
   labels: Record<'tags' | 'authors', Labels>,
 ): PreparedPost {
   const clean = new Cleaner(context, record.origin);
-  const title = clean.line(record.title, 'title', postFields.title.max) ?? '';
+  const { entryType, values, stateKeys } = record;
+  const title = entryType
+    ? titleOfEntry(context, entryType, values?.stored)
+    : (clean.line(record.title, 'title', postFields.title.max) ?? '');
   const slug = storableSlug(record.slug) || slugify(title) || 'untitled';
-  if (title === '' && !context.restore) clean.warn('The post has no title', slug);
+  if (title === '' && !entryType && !context.restore) clean.warn('The post has no title', slug);
   const publishedAt = clean.date(record.publishedAt);
   const body =
     'html' in record.body ? { html: storable(record.body.html) } : { markdown: storable(record.body.markdown) };
@@ -62,9 +68,9 @@ export function preparePost(
     title,
     published_at: publishedAt,
     markdown: record.markdownSource === undefined ? null : storable(record.markdownSource),
-    ...clean.columns(context.restore ? RESTORED_DETAILS : postDetails, record),
+    ...(!entryType && clean.columns(context.restore ? RESTORED_DETAILS : postDetails, record)),
   };
-  if (columns.status === 'PUBLISHED' && publishedAt === null && !context.restore) {
+  if (columns.status === 'PUBLISHED' && publishedAt === null && !entryType && !context.restore) {
     clean.warn('Has no date, so it gets the time of its first import', title);
   }
   const tagIds = distinct(record.tags.map((tag) => labels.tags.add(tag, clean)));
@@ -76,12 +82,19 @@ export function preparePost(
     clean.warn(`Only the first ${MAX_AUTHORS_PER_POST} authors of a post are kept`, title);
   }
   const comments = prepareComments(record.comments, clean, context.restore);
+  // As with a later column, declaring a field makes no source look changed until it gives a value.
+  const set = Object.entries(values?.stored ?? {})
+    .filter(([, value]) => value !== null)
+    .sort(([one], [other]) => (one < other ? -1 : 1));
+  const post = [hashedColumns(columns), tagIds, authorIds, ...set];
   return {
+    values,
+    stateKeys,
     origin: record.origin,
-    key: storableKey(record.key, context.restore),
+    key: storableKey(entryType ? record.key || title : record.key, context.restore),
     slug,
     formerSlugs: (record.formerSlugs ?? []).map(storableSlug).filter(Boolean),
-    hash: importHash({ body, slug, post: [hashedColumns(columns), tagIds, authorIds], comments }),
+    hash: importHash({ body: entryType ? set : body, slug, post, comments }),
     body,
     createdAt: clean.date(record.createdAt),
     updatedAt: clean.date(record.updatedAt),
@@ -90,6 +103,12 @@ export function preparePost(
     authorIds,
     comments,
   };
+}
+
+/** The text that an entry's slug is made from. Empty for an export's entry whose type is not declared. */
+export function titleOfEntry({ registry }: StoreContext, name = '', stored?: Stored | null): string {
+  const type = registry.collections.get(name) as EntryType | undefined;
+  return type ? slugSourceOf(type, stored ?? {}) : '';
 }
 
 /** A post dated in the future is not out yet, and one without a usable date cannot be scheduled. */

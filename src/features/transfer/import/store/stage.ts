@@ -1,6 +1,7 @@
 import type { PostStatus } from '../../../../generated/prisma/enums.js';
 import { sql } from '../../../../platform/postgres/sql.js';
 import type { ImportRecord, Origin, SiteRecord } from '../records.js';
+import { Undeclared } from '../values/undeclared.js';
 import { Cleaner } from './clean.js';
 import { BATCH_CHARACTERS, BATCH_POSTS, type StoreContext } from './context.js';
 import { digest } from './keys.js';
@@ -29,6 +30,10 @@ export interface Incoming extends Summary {
 export interface Staged {
   site: SiteRecord;
   posts: Incoming[];
+  /** By type. */
+  entries: Map<string, Incoming[]>;
+  /** Whether any value refers to something. */
+  hasReferences: boolean;
   tags: Labels;
   authors: Labels;
 }
@@ -50,24 +55,28 @@ export async function stage(
   const tags = await Labels.load(context, 'tags');
   const authors = await Labels.load(context, 'authors');
   const clean = new Cleaner(context, origin);
-  const staged: Staged = { site: { type: 'site' }, posts: [], tags, authors };
+  const staged: Staged = { site: { type: 'site' }, posts: [], entries: new Map(), hasReferences: false, tags, authors };
+  const undeclared = new Undeclared();
+  let count = 0;
   let batch: string[] = [];
   let characters = 0;
 
   async function flush(): Promise<void> {
     // JSON holds no raw line break, so one can separate the rows, and nothing needs escaping twice.
     await db.query(sql`
-      INSERT INTO staged_posts SELECT ${staged.posts.length - batch.length}::int + number - 1, post
+      INSERT INTO staged_posts SELECT ${count - batch.length}::int + number - 1, post
       FROM string_to_table(${batch.join('\n')}, chr(10)) WITH ORDINALITY AS batch (post, number)`);
     batch = [];
     characters = 0;
-    context.onProgress({ phase: 'reading', done: staged.posts.length });
+    context.onProgress({ phase: 'reading', done: count });
   }
 
   await db.query(sql`CREATE TEMPORARY TABLE staged_posts (position int PRIMARY KEY, post text) ON COMMIT DROP`);
   await db.query(sql`ALTER TABLE staged_posts ALTER post SET STORAGE EXTERNAL`);
   for await (const record of records) {
-    if (record.type === 'site') {
+    if ('values' in record) staged.hasReferences ||= Object.keys(record.values?.references ?? {}).length > 0;
+    if (record.type === 'undeclared') undeclared.add(record);
+    else if (record.type === 'site') {
       staged.site = { ...staged.site, ...record };
       context.restore = staged.site.restore ?? false;
     } else if (record.type === 'tag') tags.add(record, clean);
@@ -76,12 +85,15 @@ export async function stage(
     else if (record.type === 'post') {
       const post = preparePost(record, context, staged);
       const json = JSON.stringify(post);
-      staged.posts.push(summarize(post, staged.posts.length, json.length));
+      const { entryType } = record;
+      if (entryType && !staged.entries.has(entryType)) staged.entries.set(entryType, []);
+      (staged.entries.get(entryType ?? '') ?? staged.posts).push(summarize(post, count++, json.length));
       characters += json.length;
       if (batch.push(json) >= BATCH_POSTS || characters >= BATCH_CHARACTERS) await flush();
     }
   }
   await flush();
+  context.report.undeclared = undeclared.describe(context.registry);
   return staged;
 }
 

@@ -3,18 +3,17 @@ import { recordEvent } from '../../../../core/events.js';
 import { type Change, write } from '../../../../core/write.js';
 import type { Platform } from '../../../../platform/platform.js';
 import { indexPublication } from '../../../content/search/job.js';
-import { ImportError } from '../import-error.js';
+import { Faults, ImportError } from '../import-error.js';
 import type { ImportRecord } from '../records.js';
-import { addNotice, changedAnything, emptyReport, type ImportReport, type Progress } from '../report.js';
-import { assignSlugs } from './assign-slugs.js';
+import { addNotice, changedAnything, emptyReport, emptyTally, type ImportReport, type Progress } from '../report.js';
 import { claimPublication } from './claim-publication.js';
 import type { StoreContext } from './context.js';
 import { describePublication, type PublicationVersion } from './describe-publication.js';
-import { findDeparted, markHiddenTwins, reportStillPublished } from './hidden-twins.js';
-import { digest } from './keys.js';
-import { bySource, type Existing, earlierSource, loadExisting, matchPosts } from './match.js';
+import { reportStillPublished } from './hidden-twins.js';
+import { offer, plan, type SourceOptions } from './plan.js';
 import { restoringAssets } from './restore-assets.js';
-import { type Staged, stage, unstage } from './stage.js';
+import { stage } from './stage.js';
+import { ImportedValues } from './values.js';
 import { writePosts } from './write-posts.js';
 
 /** Prisma insists on a timeout, and this is the longest that a timer takes. */
@@ -23,16 +22,11 @@ const NO_TIMEOUT_MS = 2 ** 31 - 1;
 const EDITED_MEANWHILE = 'The publication was edited during the import, which changed nothing. Run it again.';
 const ANALYZE_FROM_POSTS = 1000;
 
-export interface StoreOptions {
+export interface StoreOptions extends SourceOptions {
   publicationSlug: string;
-  path: string;
-  format: string;
-  /** Where the source lies, which identifies it unless it gives a site address. */
-  location: string;
-  /** A name for the source, which overrides both. */
-  source?: string | undefined;
   /** Makes everything as the source has it, whatever was edited or deleted here. */
   overwrite?: boolean | undefined;
+  isStrict: boolean;
   dryRun: boolean;
   onProgress(progress: Progress): void;
 }
@@ -55,6 +49,9 @@ export async function storeRecords(
       now: platform.clock.now(),
       restore: false,
       overwrite: options.overwrite ?? false,
+      isStrict: options.isStrict,
+      registry: platform.registry,
+      faults: new Faults(),
       report,
       notify: (notice) => addNotice(report, notice),
       onProgress: options.onProgress,
@@ -78,10 +75,10 @@ export async function storeRecords(
     if (error instanceof DryRunFinished) return report;
     throw error;
   }
-  const { posts, pages } = report;
-  if (posts.created + posts.updated + pages.created + pages.updated >= ANALYZE_FROM_POSTS) {
+  const tallies = [report.posts, report.pages, ...Object.values(report.entries)];
+  if (tallies.reduce((sum, { created, updated }) => sum + created + updated, 0) >= ANALYZE_FROM_POSTS) {
     await platform.db.pool.query(
-      'ANALYZE posts, post_tags, post_authors, post_counts, comments, tags, authors, import_baselines',
+      'ANALYZE posts, entries, content_references, post_tags, post_authors, post_counts, comments, tags, authors, import_baselines',
     );
   }
   // The import has succeeded whatever happens here.
@@ -99,41 +96,37 @@ async function storeContent(
   const origin = { file: options.path };
   const staged = await stage(records, origin, context);
   const { tags, authors } = staged;
-  if (staged.posts.length === 0 && !staged.site.title && context.report.skipped.length === 0) {
+  if (staged.posts.length + staged.entries.size === 0 && !staged.site.title && context.report.skipped.length === 0) {
     throw new ImportError(origin, 'There is nothing to import.');
   }
-  const existing = await loadExisting(context);
-  const source = context.restore ? '' : identifySource(staged, existing, options);
-  const { matches, repeats } = matchPosts(staged.posts, existing, source);
-  for (const repeat of repeats) {
-    for (const post of await unstage(context, [repeat])) {
-      context.notify({
-        type: 'skipped',
-        origin: post.origin,
-        reason: 'Repeats an earlier post exactly',
-        detail: post.slug,
-      });
-    }
+  // Every id is settled before anything is written, so that a reference may point anywhere in the source.
+  const posts = await plan(context, staged, staged.posts, options);
+  const plans = [posts];
+  for (const [entryType, entries] of staged.entries) {
+    context.report.entries[entryType] = emptyTally();
+    plans.push(await plan({ ...context, entryType }, staged, entries, options));
   }
-  const isForced = context.restore || context.overwrite;
-  assignSlugs(matches, existing.values(), isForced);
-  const departed = context.restore ? [] : findDeparted(matches, existing.values(), source);
-  if (!isForced) await markHiddenTwins(context, matches, departed);
-  await tags.save(source, origin);
-  await authors.save(source, origin);
-  await writePosts({ ...context, tags, authors }, matches);
-  reportStillPublished(context, departed, origin);
-  const sources = [...bySource(existing).keys()];
-  const isAlone = sources.every((other) => other === source);
-  return describePublication(context, staged.site, { key: source, origin, isAlone, isNew: !sources.includes(source) });
-}
+  const values = new ImportedValues(context);
+  if (staged.hasReferences) {
+    for (const labels of [tags, authors]) labels.offerTo(values);
+    for (const one of plans) offer(one, values, options.format);
+  }
 
-/** Gives the prefix of this source's keys. */
-function identifySource({ site, posts }: Staged, existing: Map<string, Existing>, options: StoreOptions): string {
-  if (options.source !== undefined) return `${digest(['name', options.source], 10)}:`;
-  const address = site.url?.replace(/^https?:\/\/(www\.)?|\/$/gi, '').toLowerCase();
-  const source = `${digest([options.format, address || options.location], 10)}:`;
-  if (bySource(existing).has(source)) return source;
-  // Another address says more than another path does, so it takes more to overrule it.
-  return earlierSource(posts, existing, { strict: Boolean(address) }) ?? source;
+  const { source, sources } = posts;
+  await tags.save(source, origin, values);
+  await authors.save(source, origin, values);
+  for (const one of plans) {
+    await writePosts({ ...one.context, tags, authors, values }, one.matches);
+    reportStillPublished(context, one.departed, origin);
+  }
+  const isAlone = sources.every((other) => other === source);
+  const version = await describePublication(
+    context,
+    staged.site,
+    { key: source, origin, isAlone, isNew: !sources.includes(source) },
+    values,
+  );
+  await values.unique.settle();
+  context.faults.throwIfAny();
+  return version;
 }

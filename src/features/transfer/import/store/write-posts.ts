@@ -1,7 +1,6 @@
-import { v7 as uuid } from 'uuid';
 import { sortKey } from '../../../../core/slug.js';
 import type { Tally } from '../report.js';
-import { loadBaselines, saveBaselines } from './baselines.js';
+import { loadBaselines, postsKind, saveBaselines } from './baselines.js';
 import { reportDeleted } from './conflicts.js';
 import { BATCH_CHARACTERS, BATCH_POSTS, type StoreContext } from './context.js';
 import { NATIVE_PREFIX } from './keys.js';
@@ -70,8 +69,19 @@ async function writeBatch(context: Merging, matches: Match[]): Promise<void> {
   );
   const baselines = await loadBaselines<PostBaseline>(
     context,
-    'posts',
+    postsKind(context),
     matches.flatMap(({ existing }) => existing?.key ?? []),
+  );
+  const values = await context.values.merge(
+    context.entryType ?? 'Post',
+    matches.flatMap(({ id, key, existing }, index) => {
+      const { origin, values: given } = posts[index] as PreparedPost;
+      const isNew = !storedPosts.has(id);
+      const last = isNew || restore ? undefined : baselines.get(key)?.post;
+      return existing && isNew && !restore && !overwrite
+        ? []
+        : { id, origin, isNew, given, base: last && (last.values ?? {}) };
+    }),
   );
   const created: NewPost[] = [];
   const patches: PostPatch[] = [];
@@ -81,13 +91,13 @@ async function writeBatch(context: Merging, matches: Match[]): Promise<void> {
 
   for (const [index, match] of matches.entries()) {
     const post = posts[index] as PreparedPost;
-    const { key, existing, slug } = match;
+    const { id, key, existing, slug } = match;
     const stored = storedPosts.get(existing?.id ?? '');
     if (existing && !stored && !restore && !overwrite) {
       reportDeleted(context, post.origin, post.slug);
       continue;
     }
-    const id = stored?.id ?? uuid();
+    const merged = values.get(id);
     const baseline = stored && baselines.get(key);
     const tally = tallyOf(context, match);
     let snapshot: PostSnapshot;
@@ -99,7 +109,9 @@ async function writeBatch(context: Merging, matches: Match[]): Promise<void> {
       if (moves) merge.moveTo(slug);
       if (moves && !restore && existing.status === 'PUBLISHED') formerSlugs.push({ id, value: existing.slug });
       if (stored.hash === null && !moves && slug !== post.slug && !restore) merge.conflicts.undecided.push('slug');
-      merge.conflicts.report(context, post.origin, 'post', slug);
+      Object.assign(merge.patch, merged?.columns);
+      if (merged) merge.conflicts.add(merged.conflicts);
+      merge.conflicts.report(context, post.origin, context.entryType ?? 'post', slug);
       const differs = Object.keys(merge.patch).length > 1;
       const hash = restore ? stored.hash : post.hash;
       if (differs) patches.push({ ...merge.patch, import_hash: hash });
@@ -107,7 +119,7 @@ async function writeBatch(context: Merging, matches: Match[]): Promise<void> {
       tally[differs ? 'updated' : 'unchanged']++;
       snapshot = merge.next;
     } else {
-      const row = toRow(context, id, match, post);
+      const row = { ...toRow(context, match, post), ...merged?.columns };
       tally.created++;
       const markdown = markdownDigest(markdownOf(post));
       snapshot = snapshotOf(post, { status: row.status, publishedAt: row.published_at, markdown });
@@ -120,6 +132,7 @@ async function writeBatch(context: Merging, matches: Match[]): Promise<void> {
       created.push(row);
     }
 
+    snapshot.values = merged?.next ?? baseline?.post?.values;
     for (const value of post.formerSlugs) formerSlugs.push({ id, value });
     threads.push({ key, snapshot, post, postId: id, slug, storedHash: stored?.hash, baseline });
     if (slug !== post.slug && (!stored || slug !== existing?.slug)) {
@@ -132,7 +145,7 @@ async function writeBatch(context: Merging, matches: Match[]): Promise<void> {
   await updatePosts(context, patches);
   await setHashes(context, hashes);
   await keepFormerSlugs(context, formerSlugs);
-  const comments = await writeComments(context, threads);
+  const comments = context.entryType ? [] : await writeComments(context, threads);
   const next = threads.flatMap(({ key, snapshot, post }, index): { key: string; baseline: PostBaseline }[] => {
     const baseline = { hash: post.hash, post: snapshot, comments: comments[index] ?? [] };
     if (!restore) return [{ key, baseline }];
@@ -140,19 +153,20 @@ async function writeBatch(context: Merging, matches: Match[]): Promise<void> {
     if (baselines.has(key) || key.startsWith(NATIVE_PREFIX)) return [];
     return [{ key, baseline: { hash: null, comments: baseline.comments.map(({ key }) => ({ key })) } }];
   });
-  await saveBaselines(context, 'posts', next);
+  await saveBaselines(context, postsKind(context), next);
 }
 
-function tallyOf({ report }: StoreContext, { incoming }: Match): Tally {
+function tallyOf({ report, entryType }: StoreContext, { incoming }: Match): Tally {
+  if (entryType) return report.entries[entryType] as Tally;
   return incoming.page ? report.pages : report.posts;
 }
 
-function toRow(context: Merging, id: string, { key, slug }: Match, post: PreparedPost): NewPost {
+function toRow(context: Merging, { id, key, slug }: Match, post: PreparedPost): NewPost {
   const { columns } = post;
   const status = statusOf(context, post);
   return {
     ...columns,
-    ...bodyColumns(context, post),
+    ...(context.entryType ? { type: context.entryType } : bodyColumns(context, post)),
     status,
     published_at: dateOf(context, post, status, null),
     id,

@@ -1,3 +1,4 @@
+export { isGiven, LIST_SEPARATOR, spelledOut, splitList } from './cells.js';
 export { DateEvidence } from './date-evidence.js';
 export { countLines, decodeFile, readText } from './decode-file.js';
 export { isEncoding } from './encoding.js';

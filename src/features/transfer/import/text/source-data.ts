@@ -63,6 +63,19 @@ export class SourceData {
     return isMapping(parent) ? new SourceData(parent).get(name.slice(dot + 1)) : undefined;
   }
 
+  /** The first value that is not blank. All the names count as read. */
+  first(names: string[]): unknown {
+    return names.map((name) => this.get(name)).find((value) => value instanceof Object || textOf(value));
+  }
+
+  has(name: string): boolean {
+    return this.#values.has(name);
+  }
+
+  remove(name: string): void {
+    this.#values.delete(name);
+  }
+
   /** Whether a getter has looked at this key, in any spelling. */
   wasRead(key: string): boolean {
     return this.#asked.has(fieldName(key));

@@ -1,12 +1,16 @@
 import type { CommentStatus, PostStatus } from '../../../../generated/prisma/enums.js';
+import type { EntryType } from '../../../content/entries/entry-type.js';
 import { htmlToText } from '../../../content/html/index.js';
 import { at, type ImportError, orFault } from '../import-error.js';
 import { filesIn } from '../list-folder.js';
 import type { CommentRecord, ImportRecord, Notice, Origin, PostRecord, TagRecord } from '../records.js';
 import { isProse, lastSegment, parseDate, RESTRICTED_PART, type ReadOptions } from '../text/index.js';
+import { findEntryType } from '../values/read-entry.js';
+import { declaredFields, fillsField } from '../values/read-values.js';
 import { withFootnotes, withPatterns } from './blocks.js';
 import { bodyToHtml, findRestriction } from './body.js';
 import { childrenOf, type Element, metaEntriesOf, metaOf, plainTextOf, readChannel, textOf } from './elements.js';
+import { withFields } from './fields.js';
 import { isMenu } from './menus.js';
 import { restoreParagraphs } from './paragraphs.js';
 import { seoOf } from './seo.js';
@@ -32,6 +36,7 @@ interface ItemContext {
   survey: Survey;
   options: ReadOptions;
   notices: Notice[];
+  entryType: EntryType | undefined;
 }
 
 /** Reads a WordPress or Squarespace export (WXR 1.0 to 1.2): one file, or a folder of the files that it was split into. */
@@ -53,30 +58,33 @@ async function* readItems(
   for await (const item of readChannel(file, options)) {
     if (item.name !== 'item' || isMenu(item) || SURVEYED.test(textOf(item, 'wp:post_type'))) continue;
     const origin = { file, line: item.line };
-    const reason = reasonToSkip(item);
+    const postType = textOf(item, 'wp:post_type');
+    const entryType = /^(?:post|page|attachment|)$/.test(postType)
+      ? undefined
+      : findEntryType(options.registry, postType);
+    const reason = reasonToSkip(item, entryType);
     if (reason) {
-      const type = textOf(item, 'wp:post_type');
       yield {
         type: 'skipped',
         origin,
         reason,
-        detail: `${type} ${textOf(item, 'wp:post_id')} ${plainTextOf(item, 'title')}`.trim(),
+        detail: `${postType} ${textOf(item, 'wp:post_id')} ${plainTextOf(item, 'title')}`.trim(),
       };
       continue;
     }
     yield* orFault(() => {
       const notices: Notice[] = [];
-      const post = at(origin, () => toPost(item, { origin, survey, options, notices }));
-      survey.menus.meetPost(post);
-      return [post, ...notices];
+      const post = at(origin, () => toPost(item, { origin, survey, options, notices, entryType }));
+      if (!entryType) survey.menus.meetPost(post);
+      return [...withFields(post, item, entryType, options), ...notices];
     });
   }
 }
 
-function reasonToSkip(item: Element): string | undefined {
+function reasonToSkip(item: Element, entryType: EntryType | undefined): string | undefined {
   const type = textOf(item, 'wp:post_type') || 'post';
   if (type === 'attachment') return 'Attachments are not posts; their files stay where they are';
-  if (type !== 'post' && type !== 'page') return 'Only posts and pages are imported';
+  if (type !== 'post' && type !== 'page' && !entryType) return 'Only posts and pages are imported';
   const status = textOf(item, 'wp:status');
   if (status === 'trash') return 'In the trash';
   return status === 'auto-draft' ? 'An automatic draft that was never saved' : undefined;
@@ -97,8 +105,10 @@ function toPost(item: Element, context: ItemContext): PostRecord {
   if (locked) note(context, 'warning', 'A password-protected post became members-only', title);
   const excerpt = plainTextOf(item, 'excerpt:encoded');
   if (locked && excerpt) note(context, 'warning', 'The excerpt of a protected post was left out', title);
+  const fields = declaredFields(context.options, context.entryType?.entity.name ?? 'Post');
   const customFields = [...meta].filter(
-    ([key, value]) => !key.startsWith('_') && !key.startsWith('rank_math_') && isProse(value),
+    ([key, value]) =>
+      !key.startsWith('_') && !key.startsWith('rank_math_') && isProse(value) && !fillsField(fields, key),
   );
   if (customFields.length > 0) {
     note(context, 'warning', 'Text in custom fields was not read', customFields.map(([key]) => key).join(', '));
@@ -138,7 +148,7 @@ function toPost(item: Element, context: ItemContext): PostRecord {
     createdAt: status === 'DRAFT' ? date : undefined,
     updatedAt: dateOf(item, ['wp:post_modified_gmt', 'wp:post_modified'], context),
     authors: loginsOf(item).map((login) => survey.authors.get(login) ?? authorOf(login)),
-    tags: tagsOf(item, context),
+    tags: context.entryType ? [] : tagsOf(item, context),
     comments: childrenOf(item, 'wp:comment').flatMap((comment, index) =>
       toComment(comment, index, date, { ...context, origin: { ...origin, line: comment.line } }),
     ),

@@ -1,0 +1,96 @@
+import { slugify } from '../../../../core/slug.js';
+import type { EntryType } from '../../../content/entries/entry-type.js';
+import { ImportError } from '../import-error.js';
+import { assignSlugs } from './assign-slugs.js';
+import type { StoreContext } from './context.js';
+import { findDeparted, markHiddenTwins } from './hidden-twins.js';
+import { digest } from './keys.js';
+import { bySource, type Existing, earlierSource, loadExisting, type Match, matchPosts } from './match.js';
+import { type Incoming, type Staged, unstage } from './stage.js';
+import type { ImportedValues } from './values.js';
+
+export interface SourceOptions {
+  path: string;
+  format: string;
+  /** Where the source lies, which identifies it unless it gives a site address. */
+  location: string;
+  /** A name for the source, which overrides both. */
+  source?: string | undefined;
+}
+
+/** What is to become of the posts, or of the entries of one type. */
+export interface Plan {
+  context: StoreContext;
+  source: string;
+  /** Those that the publication has some from. */
+  sources: string[];
+  matches: Match[];
+  departed: Existing[];
+}
+
+export async function plan(
+  context: StoreContext,
+  { site }: Staged,
+  posts: Incoming[],
+  options: SourceOptions,
+): Promise<Plan> {
+  const existing = await loadExisting(context);
+  const source = context.restore ? '' : identifySource({ site, posts }, existing, options);
+  const { matches, repeats } = matchPosts(posts, existing, source);
+  for (const repeat of repeats) {
+    for (const { origin, slug } of await unstage(context, [repeat])) {
+      const reason = `Repeats an earlier ${context.entryType ? 'entry' : 'post'} exactly`;
+      context.notify({ type: 'skipped', origin, reason, detail: slug });
+    }
+  }
+  const type = context.registry.collections.get(context.entryType ?? '') as EntryType | undefined;
+  if (type?.declaration.singleton) matchSingleton(matches, existing, type.entity.name, options.path);
+  // A table with neither slugs nor titles has no reason to move anything.
+  const fallback = type && !context.restore && slugify(type.eventPrefix);
+  for (const match of matches)
+    if (match.incoming.slug === fallback && match.existing?.id) match.incoming.slug = match.existing.slug;
+  const isForced = context.restore || context.overwrite;
+  assignSlugs(matches, existing.values(), isForced);
+  const departed = context.restore ? [] : findDeparted(matches, existing.values(), source);
+  if (!isForced) await markHiddenTwins(context, matches, departed);
+  return { context, source, sources: [...bySource(existing).keys()], matches, departed };
+}
+
+/** The source's one entry continues the publication's, whatever their keys. */
+function matchSingleton(
+  [match, ...others]: Match[],
+  existing: Map<string, Existing>,
+  type: string,
+  file: string,
+): void {
+  if (others.length > 0)
+    throw new ImportError({ file }, `${type} is a singleton, but the source has ${others.length + 1}.`);
+  const only = [...existing.values()].find(({ id }) => id !== null);
+  if (match && only) Object.assign(match, { id: only.id, key: only.key, existing: only });
+}
+
+/** A reference names the slug that the source gives, which may not be the one that its target has here. */
+export function offer({ context, matches }: Plan, { targets }: ImportedValues, format: string): void {
+  const type = context.entryType ?? 'Post';
+  const idOf = ({ id, existing }: Match): string | null =>
+    existing?.id === null && !context.restore && !context.overwrite ? null : id;
+  for (const match of matches) if (match.slug === match.incoming.slug) targets.add(type, match.slug, idOf(match));
+  for (const match of matches) {
+    targets.add(type, match.incoming.slug, idOf(match));
+    if (format === 'wordpress') targets.add(type, `#${match.incoming.key}`, idOf(match));
+  }
+}
+
+/** Gives the prefix of this source's keys. */
+function identifySource(
+  { site, posts }: Pick<Staged, 'site' | 'posts'>,
+  existing: Map<string, Existing>,
+  options: SourceOptions,
+): string {
+  if (options.source !== undefined) return `${digest(['name', options.source], 10)}:`;
+  const address = site.url?.replace(/^https?:\/\/(www\.)?|\/$/gi, '').toLowerCase();
+  const source = `${digest([options.format, address || options.location], 10)}:`;
+  if (bySource(existing).has(source)) return source;
+  // Another address says more than another path does, so it takes more to overrule it.
+  return earlierSource(posts, existing, { strict: Boolean(address) }) ?? source;
+}
