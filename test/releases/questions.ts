@@ -53,6 +53,8 @@ export async function findQuestions(client: Client): Promise<Question[]> {
 function selectAll(type: any, denied: string[] = []): string {
   const fields = Object.values<GraphQLField<unknown, unknown>>(type.getFields())
     .filter(({ name, args }) => ![...NOT_STORED, ...denied].includes(name) && !args.some(isRequiredArgument))
+    // Such as a menu item's children, which have no id to ask further by.
+    .filter((field) => field.type.toString() !== `[${type}!]!` || type.getFields().id)
     .map(({ name, type }) => `${name}${selectionOf(getNamedType(type))}`);
   return `{ ${fields.join(' ')} }`;
 }
