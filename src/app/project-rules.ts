@@ -56,6 +56,7 @@ const optionalParts = {
   jobs: z.array(z.object({ name: named(/^[a-z_][\w.:-]*$/i, 'ideas.purge'), run: callable })),
   commands: z.array(callable),
   prepare: callable,
+  plan: callable,
   start: callable,
 } satisfies Record<Exclude<keyof Feature, 'name'>, z.ZodType>;
 

@@ -79,7 +79,9 @@ function listOf(of: Field, options: ListOptions = {}): never {
     of?.kind === 'reference'
       ? sized.refine((ids) => new Set(ids).size === ids.length, 'Must not hold an id twice')
       : sized;
-  return declare('list', options, rule, { of, max, bounds, ...(!required && { default: [] }) });
+  // A default that was given is kept, for the check of declarations to name.
+  const { default: fallback = [] } = options as { default?: unknown };
+  return declare('list', options, rule, { of, max, bounds, ...(!required && { default: fallback }) });
 }
 
 /** Built on first use, when the declarations are known to be sound. */

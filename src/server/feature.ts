@@ -4,6 +4,7 @@ import type { Builder } from '../graphql/builder.js';
 import type { Config } from '../platform/config/index.js';
 import type { SettingGroup } from '../platform/config/setting.js';
 import type { Platform, Registry, Store } from '../platform/platform.js';
+import type { Reader } from '../platform/postgres/database.js';
 import type { Authenticator } from './authenticator.js';
 import type { ForeignPlugin, PhasedPlugin } from './phases.js';
 import type { Route } from './routes.js';
@@ -22,8 +23,25 @@ export interface Feature<Groups extends readonly SettingGroup[] = readonly Setti
   commands?: ((cli: Cli) => Command)[];
   /** Runs after the migrations, whenever a server, a worker or a command opens the database. To refuse that, throw. */
   prepare?(platform: Platform, signal?: AbortSignal): Promise<void>;
+  /** Tells `catchword migrate --plan` what `prepare` would do. */
+  plan?(planning: Planning): Plan | Promise<Plan>;
   /** Runs once, before a server takes requests. A worker or a command does not run it. */
   start?(platform: Platform): Promise<void>;
+}
+
+export interface Planning {
+  /** It cannot write, and pending migrations have not been applied to it. */
+  db: Reader;
+  config: Config;
+  registry: Registry;
+}
+
+/** Each line is for a person to read. */
+export interface Plan {
+  changes?: string[];
+  warnings?: string[];
+  /** What would refuse the start or break a client. With any, the command fails. */
+  problems?: string[];
 }
 
 /** What a feature's command works with. Nothing is read or opened until it asks. */

@@ -18,6 +18,7 @@ import { HEALTH_ROUTES } from './health.js';
 import { metricsRoutes } from './observability/metrics-route.js';
 import { useObservation } from './observability/plugin.js';
 import { useTracing } from './observability/tracing.js';
+import { planTrustedDocuments } from './persisted/plan.js';
 import {
   PERSISTED_QUERY_NOT_FOUND,
   PERSISTED_QUERY_NOT_SUPPORTED,
@@ -73,6 +74,7 @@ export const serverFeature = defineFeature({
     inPhase('respond', useErrorModel),
     inPhase('respond', useHintSwitch),
   ],
+  plan: planTrustedDocuments,
   routes: [...HEALTH_ROUTES, metricsRoutes, graphiqlRoutes, (platform) => [cspReportRoute(platform)]],
   jobs: [deliverMail],
 });

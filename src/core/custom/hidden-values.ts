@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { Sql } from '../../platform/postgres/sql.js';
 import { type Field, keyOf } from '../field.js';
 import { defineHook } from '../hooks.js';
@@ -7,7 +6,9 @@ import { isObject, own, type Stored, toOutput } from './values.js';
 export interface Purged {
   /** The name of a collection, which may no longer be declared. */
   type: string;
-  /** Takes the field out of some `Stored` values, as `jsonb`. Absent if the whole type goes. */
+  /** Those that lead to the field. None if the whole type goes. */
+  keys: string[];
+  /** Takes the field out of some `Stored` values, as `jsonb`. Absent for a type. */
   without?(stored: Sql): Sql;
 }
 
@@ -30,22 +31,38 @@ export function keepHiddenValues(field: Field, before: unknown, after: unknown):
   return kept;
 }
 
-/** Items have no ids. One that is unchanged is known wherever it moves, and one that is edited by its place. */
+/**
+ * Items have no ids. One that is unchanged is known wherever it moves. One that is edited is known by the item before
+ * it, or else by its place.
+ */
 function keepInList(item: Field, before: unknown[], after: unknown[]): unknown[] {
   if (!('fields' in item)) return after;
-  const olds = before.map((stored) => ({ stored, seen: toOutput(item, stored), isTaken: false }));
-  const shown = olds.filter(({ seen }) => seen !== null);
-  const take = (old: (typeof olds)[number] | undefined): unknown => {
-    if (!old || old.isTaken) return undefined;
-    old.isTaken = true;
-    return old.stored;
-  };
-  const unchanged = after.map((value) => {
-    const seen = toOutput(item, value);
-    return take(shown.find((old) => !old.isTaken && isDeepStrictEqual(old.seen, seen)));
+  const texts = before.map((stored) => textOf(item, stored));
+  const shown = [...before.keys()].filter((index) => texts[index] !== 'null');
+  const free = new Map(shown.map((index, place) => [place, before[index]]));
+  const places = new Map<string | undefined, number[]>();
+  for (const [place, index] of shown.entries()) places.set(texts[index], [...(places.get(texts[index]) ?? []), place]);
+  const unchanged = after.map((value) => places.get(textOf(item, value))?.shift());
+  const kept = new Set(unchanged);
+  let previous = -1;
+  const items = after.map((value, index) => {
+    const place = unchanged[index] ?? [previous + 1, index].find((one) => free.has(one) && !kept.has(one));
+    if (place === undefined) return value;
+    const old = free.get(place);
+    free.delete(place);
+    previous = place;
+    return keepHiddenValues(item, old, value);
   });
-  const items = after.map((value, index) => keepHiddenValues(item, unchanged[index] ?? take(shown[index]), value));
   // Blocks of a kind that is not declared stay where they were.
-  for (const [index, { stored, seen }] of olds.entries()) if (seen === null) items.splice(index, 0, stored);
+  for (const [index, text] of texts.entries()) if (text === 'null') items.splice(index, 0, before[index]);
   return items;
+}
+
+/** What a caller sees of an item. The keys are sorted, since the database does not keep their order. */
+function textOf(item: Field, stored: unknown): string {
+  return JSON.stringify(toOutput(item, stored), (_key, value) =>
+    isObject(value)
+      ? Object.fromEntries(Object.entries(value).sort(([one], [other]) => (one < other ? -1 : 1)))
+      : value,
+  );
 }

@@ -9,7 +9,8 @@ import { addCommentMutations } from './comments/mutations.js';
 import { addCommentTypes } from './comments/schema.js';
 import { historySettings } from './history/settings.js';
 import { addMenuMutations, addMenuTypes } from './menus/schema.js';
-import { prepareModel } from './model/changes/reconcile.js';
+import { purgeCommand } from './model/changes/purge-command.js';
+import { planModel, prepareModel } from './model/changes/reconcile.js';
 import { addPathTypes } from './paths/schema.js';
 import { renderField } from './posts/body.js';
 import { POSTS } from './posts/entity.js';
@@ -83,6 +84,8 @@ export const contentFeature = defineFeature({
     addMenuMutations(builder);
   },
   prepare: prepareModel,
+  plan: planModel,
+  commands: [purgeCommand],
   authenticators: [previewAuthenticator],
   hooks: [markdownRendering.on(renderField)],
   jobs: [publishDueJob(POSTS, 'posts'), updateSearchIndex],

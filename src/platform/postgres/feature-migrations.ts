@@ -1,7 +1,7 @@
 import pg from 'pg';
 import { messageOf, ProjectError } from '../startup-error.js';
 import { checksumOf, hasChecksum, hasTable } from './history.js';
-import type { LockedSession } from './migration-lock.js';
+import type { LockedSession, SchemaSession } from './migration-lock.js';
 import { searchPathOf } from './schema-names.js';
 
 /** One step in the life of a feature's tables. Once it has been applied, neither part may change. */
@@ -38,7 +38,7 @@ export const labelOf = ({ feature, name }: { feature: string; name: string }): s
   `migration ${name} of the feature ${feature}`;
 
 /** In the order in which they were applied. */
-export async function readFeatureHistory({ client, schema }: LockedSession): Promise<AppliedByFeature[]> {
+export async function readFeatureHistory({ client, schema }: SchemaSession): Promise<AppliedByFeature[]> {
   if (!(await hasTable(client, schema, FEATURE_HISTORY))) return [];
   return (await client.query(`SELECT feature, name, checksum FROM ${FEATURE_HISTORY} ORDER BY position`)).rows;
 }
@@ -62,12 +62,15 @@ export function stepOf(applied: AppliedByFeature, features: FeatureMigrations, h
   return { feature, ...migration };
 }
 
-/** Applies what is pending. What a feature that is gone has applied is left as it is. */
+/** What a feature that is gone has applied is left as it is. */
+export async function pendingSteps(session: SchemaSession, features: FeatureMigrations): Promise<Step[]> {
+  const history = await readFeatureHistory(session);
+  for (const applied of history) if (features.has(applied.feature)) stepOf(applied, features, 'The database');
+  return stepsOf(features).filter((step) => !history.some((applied) => isSameStep(applied, step)));
+}
+
 export async function migrateFeatures(session: LockedSession, features: FeatureMigrations): Promise<string[]> {
-  for (const applied of await readFeatureHistory(session)) {
-    if (features.has(applied.feature)) stepOf(applied, features, 'The database');
-  }
-  return applySteps(session, stepsOf(features));
+  return applySteps(session, await pendingSteps(session, features));
 }
 
 /** Applies those that are not recorded yet, each in its own transaction, and returns their names. */

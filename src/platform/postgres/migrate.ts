@@ -4,9 +4,9 @@ import { fileURLToPath } from 'node:url';
 import pg from 'pg';
 import { createJobsSchema, migrateJobs } from '../jobs/schema.js';
 import { codeOf, messageOf, StartupError } from '../startup-error.js';
-import { type FeatureMigrations, migrateFeatures } from './feature-migrations.js';
-import { CREATE_HISTORY, checkApplied, type Migration, readHistory, recordApplied } from './history.js';
-import { type LockedSession, type LockOptions, withMigrationLock } from './migration-lock.js';
+import { type FeatureMigrations, labelOf, migrateFeatures, pendingSteps } from './feature-migrations.js';
+import { type Applied, CREATE_HISTORY, checkApplied, type Migration, readHistory, recordApplied } from './history.js';
+import { type LockedSession, type LockOptions, type SchemaSession, withMigrationLock } from './migration-lock.js';
 import { createSchema, searchPathOf } from './schema-names.js';
 import { refuseUnfinishedRestore } from './unfinished-restore.js';
 
@@ -38,12 +38,23 @@ export async function migrate(url: string, options: MigrateOptions = {}): Promis
   });
 }
 
+/** What `migrate` would apply, as in "migration 0001_content". It throws where that would refuse to begin. */
+export async function pendingMigrations(session: SchemaSession, features: FeatureMigrations): Promise<string[]> {
+  await refuseUnfinishedRestore(session);
+  const ours = notApplied(await readHistory(session.client, session.schema), await readMigrations());
+  return [...ours.map(({ name }) => `migration ${name}`), ...(await pendingSteps(session, features)).map(labelOf)];
+}
+
+function notApplied(history: Applied[], migrations: Migration[]): Migration[] {
+  for (const applied of history) checkApplied(applied, migrations);
+  return migrations.filter(({ name }) => !history.some((applied) => applied.name === name));
+}
+
 /** Each migration has its own transaction. In a new schema they share one, so that a failure leaves nothing behind. */
 export async function applyPending(session: LockedSession, migrations: Migration[]): Promise<string[]> {
   const { client, schema } = session;
   const history = await readHistory(client, schema);
-  for (const applied of history) checkApplied(applied, migrations);
-  const pending = migrations.filter(({ name }) => !history.some((applied) => applied.name === name));
+  const pending = notApplied(history, migrations);
   const isNew = history.length === 0;
   for (const group of isNew ? [pending] : pending.map((migration) => [migration])) {
     await client.query('BEGIN');

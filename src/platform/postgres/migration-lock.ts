@@ -22,10 +22,14 @@ export interface LockOptions {
   signal?: AbortSignal;
 }
 
-/** A session that holds the lock, with the schema on its path. */
-export interface LockedSession {
+/** A session with the schema on its path. */
+export interface SchemaSession {
   client: pg.Client;
   schema: string;
+}
+
+/** One that holds the lock. */
+export interface LockedSession extends SchemaSession {
   unlock(): Promise<unknown>;
 }
 

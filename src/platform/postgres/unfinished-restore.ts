@@ -1,7 +1,7 @@
 import pg from 'pg';
 import { StartupError } from '../startup-error.js';
 import { hasTable } from './history.js';
-import type { LockedSession } from './migration-lock.js';
+import type { LockedSession, SchemaSession } from './migration-lock.js';
 import { createSchema } from './schema-names.js';
 
 /** An empty table that exists from the start of a restore until its rows are committed. */
@@ -18,7 +18,7 @@ export async function unmarkRestore({ client }: LockedSession): Promise<void> {
 }
 
 /** A restore that failed or was killed has loaded nothing, and what it leaves would pass for a new, empty site. */
-export async function refuseUnfinishedRestore({ client, schema }: LockedSession): Promise<void> {
+export async function refuseUnfinishedRestore({ client, schema }: SchemaSession): Promise<void> {
   if (!(await hasTable(client, schema, RESTORE_MARK))) return;
   throw new StartupError(
     `A restore into this database did not finish, so it holds none of the backup. Run \`catchword restore\` again. To start empty instead, use a new database or data folder, or run: DROP TABLE ${pg.escapeIdentifier(schema)}.${RESTORE_MARK}`,

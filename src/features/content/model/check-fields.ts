@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { constantCase } from '../../../core/custom/listing.js';
 import { isObject } from '../../../core/custom/values.js';
 import { type Field, type FieldMap, inputName, type Kind, withFormerNames } from '../../../core/field.js';
+import { messageOf } from '../../../platform/startup-error.js';
 import { MAX_BODY_LENGTH } from '../html/limits.js';
 
 // A config file is run without a type check, and may be JavaScript.
@@ -50,7 +51,7 @@ const OPTIONS: Partial<Record<Kind, z.ZodRawShape>> = {
   float: { ...SCALAR, min: z.number(), max: z.number() },
   boolean: SCALAR,
   dateTime: { ...SCALAR, min: instant, max: instant },
-  enum: { ...SCALAR, type, values: anything },
+  enum: { ...SCALAR, type, values: z.record(z.string(), z.string().optional()) },
   url: { ...SCALAR, allowsPath: flag },
   json: { default: anything, max: length },
   group: { type, fields: anything },
@@ -117,15 +118,25 @@ function checkField(at: string, field: unknown, around: Surroundings, depth: num
     isItem && field.renamedFrom && 'renamedFrom belongs on the list',
     ...problemsOfKind(field, around),
   ];
-  const fallback =
-    field.kind === 'list' || field.default === undefined ? undefined : field.rule.safeParse(field.default);
+  const malformed = options.safeParse(field).error;
   return [
-    ...describeIssues(at, options.safeParse(field).error),
+    ...describeIssues(at, malformed),
     ...problems.flatMap((problem) => (problem ? `${at}: ${problem}` : [])),
-    ...describeIssues(`${at}.default`, fallback?.error),
+    ...(malformed ? [] : checkDefault(at, field)),
     ...(field.kind === 'list' ? checkField(at, field.of, around, depth + 1, true) : []),
     ...('fields' in field ? checkFields(at, field.fields, around, depth + 1) : []),
   ];
+}
+
+function checkDefault(at: string, { kind, rule, default: fallback }: Field): string[] {
+  if (kind === 'list' || fallback === undefined) return [];
+  if (fallback === null) return [`${at}.default: Expected a value. A field without a default is null`];
+  try {
+    return describeIssues(`${at}.default`, rule.safeParse(fallback).error);
+  } catch (error) {
+    // `refine` and `normalize` are the project's own code.
+    return [`${at}.default: Checking it failed: ${messageOf(error)}`];
+  }
 }
 
 function isAbove(min: unknown, max: unknown): boolean {

@@ -61,7 +61,7 @@ export function checkModel({ fields = {}, types = [] }: Model, host: Host): void
   const problems = [
     ...Object.entries(fields).flatMap(([name, declared]) => {
       const unsupported = UNSUPPORTED[name as keyof typeof UNSUPPORTED];
-      if (!unsupported) return `fields.${name}: Expected one of ${EXTENSIBLE.join(', ')}`;
+      if (!Object.hasOwn(UNSUPPORTED, name)) return `fields.${name}: Expected one of ${EXTENSIBLE.join(', ')}`;
       return checkFields(name, declared, around(RESERVED_IN_CUSTOM, unsupported));
     }),
     ...types.flatMap((type, index) => {
@@ -142,6 +142,9 @@ function findClashes({ fields = {}, types = [] }: Model, { registry, schema }: H
       RESERVED.map((field) => ({ name: `${name}.${field}`, by: 'Catchword', shared: field })),
     ),
     ...EXTENSIBLE.map((name) => ({ name: `${name}Custom`, by: 'Catchword' })),
+    ...[...registry.collections.keys()].flatMap((name) =>
+      RESERVED_IN_CUSTOM.map((field) => ({ name: `${name}Custom.${field}`, by: 'Catchword', shared: field })),
+    ),
     ...sets.flatMap(([name, declared]) => [
       ...claimsOfFields(declared, holderOf(name), name),
       // Clashes among these have been named already.

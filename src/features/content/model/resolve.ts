@@ -3,7 +3,7 @@ import { upperFirst } from './content-type.js';
 
 /**
  * One app's own copy of some sound declarations, in which each enum, group and list of blocks has its type's name.
- * `storedAs` is a first guess, which the database's record of earlier configs may correct when it is opened.
+ * `storedAs` is the key on a new database. `prepareModel` sets the real one when the database is opened.
  */
 export function resolveFields(fields: FieldMap, typeName: string): FieldMap {
   return mapFields(fields, (field, name) => ({

@@ -23,7 +23,16 @@ import type { Storage } from '../../../platform/storage/index.js';
 import { BackupFile } from './backup-file.js';
 import { type Header, SESSION_SETTINGS } from './format.js';
 import { RestoredFiles, STORED_FILE } from './stored-files.js';
-import { columnList, listTables, quote, refreshViews, setSequences, suspendRules, tablesWithRows } from './tables.js';
+import {
+  columnList,
+  FILLED_BY_OPENING,
+  listTables,
+  quote,
+  refreshViews,
+  setSequences,
+  suspendRules,
+  tablesWithRows,
+} from './tables.js';
 import { stageJobs, WAITING_JOBS } from './waiting-jobs.js';
 
 const NEW_PLACE = 'Restore into a new database or schema, or into a new CATCHWORD_DATA_DIR.';
@@ -138,7 +147,9 @@ async function load(
 ): Promise<Pick<Restored, 'rows' | 'skipped'>> {
   const { client, schema } = session;
   await client.query(`${SESSION_SETTINGS}; BEGIN`);
-  if (await hasTable(client, schema, 'installation')) await client.query('DELETE FROM installation');
+  for (const table of FILLED_BY_OPENING) {
+    if (await hasTable(client, schema, table)) await client.query(`DELETE FROM ${table}`);
+  }
   const tables = await listTables(client);
   const resumeRules = await suspendRules(client, tables);
   const queueJobs = await stageJobs(client);

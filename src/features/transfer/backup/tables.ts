@@ -20,11 +20,13 @@ export async function listTables(client: pg.Client): Promise<Table[]> {
   return rows;
 }
 
+/** Any command that opens a database leaves rows there, which a restore replaces. */
+export const FILLED_BY_OPENING = ['installation', 'content_models', 'content_fields'];
+
 export async function tablesWithRows(client: pg.Client): Promise<string[]> {
   const found: string[] = [];
   for (const { table } of await listTables(client)) {
-    // Any command that opens a database leaves a row there.
-    if (table === 'installation') continue;
+    if (FILLED_BY_OPENING.includes(table)) continue;
     if ((await client.query(`SELECT FROM ${quote(table)} LIMIT 1`)).rowCount) found.push(table);
   }
   return found;

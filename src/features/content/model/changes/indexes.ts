@@ -109,20 +109,18 @@ export interface IndexChanges {
 }
 
 /**
- * Only the newest config decides what is unique. When it lifts that, an instance with an older one keeps a plain index
- * for its own check.
+ * The newest config that declares a field decides whether it is unique, which `uniquePaths` tells. Where that has been
+ * lifted, an instance with an older config keeps a plain index for its own check.
  */
-export function indexChanges(registry: Registry, existing: ReadonlySet<string>, isNewest: boolean): IndexChanges {
+export function indexChanges(registry: Registry, existing: ReadonlySet<string>, uniquePaths: string[]): IndexChanges {
   const wanted = topFields(registry).flatMap(listIndexesOf);
   const drop: FieldIndex[] = [];
   for (const indexed of topFields(registry)) {
     const [unique, plain] = [valueIndexOf(indexed, true), valueIndexOf(indexed, false)];
-    const isEnforced = existing.has(unique.name);
-    if (indexed.field.unique) wanted.push(isNewest || isEnforced ? unique : plain);
-    else if (isEnforced && isNewest) {
-      wanted.push(plain);
-      drop.push(unique);
-    }
+    const isUnique = uniquePaths.includes(`${indexed.collection.entity.name}.${keyOf(indexed.field, indexed.name)}`);
+    const isLifted = !isUnique && existing.has(unique.name);
+    if (indexed.field.unique || isLifted) wanted.push(isUnique ? unique : plain);
+    if (isLifted) drop.push(unique);
   }
   return { build: wanted.filter(({ name }) => !existing.has(name)), drop };
 }
