@@ -34,6 +34,7 @@ export { dateTime, idOf, keptIfOmitted, line, parseInput, text } from './core/va
 export { type Change, write } from './core/write.js';
 export { authors } from './features/content/authors/entity.js';
 export { comments } from './features/content/comments/entity.js';
+export { entriesOf } from './features/content/entries/entries-of.js';
 export { type ContentType, contentType, type Save } from './features/content/model/content-type.js';
 export { posts } from './features/content/posts/entity.js';
 export { tags } from './features/content/tags/entity.js';

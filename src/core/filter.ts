@@ -8,7 +8,7 @@ import { idOf } from './validation.js';
 /** Of `and`, `or` and `not` inside one another. */
 export const MAX_FILTER_DEPTH = 3;
 export const MAX_FILTER_CONDITIONS = 30;
-/** In `in`, `any`, `all`, `none` and `excludeIds`. */
+/** In `in`, `any`, `none` and `excludeIds`. */
 export const MAX_FILTER_VALUES = 100;
 
 /** What the conditions of one filter share. */
@@ -111,7 +111,9 @@ export function measureFilter(filter: unknown): { conditions: number; mayScan: b
     if (given.length === 0 && value !== filter) measure.conditions++;
     for (const [name, inner] of given) {
       measure.mayScan ||= SCANNING.includes(name);
-      visit(inner);
+      // Each value of `all` is a subquery of its own.
+      if (name === 'all' && Array.isArray(inner)) measure.conditions += Math.max(inner.length, 1);
+      else visit(inner);
     }
   };
   visit(filter);

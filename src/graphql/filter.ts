@@ -32,7 +32,7 @@ const OPERATORS = {
   slug: 'Has this slug.',
   isNull: 'True for those without a value, false for those with one.',
   any: `Holds at least one of these: ${AT_MOST}.`,
-  all: `Holds every one of these: ${AT_MOST}.`,
+  all: 'Holds every one of these. Each counts as a condition.',
   none: `Holds none of these: ${AT_MOST}.`,
 };
 

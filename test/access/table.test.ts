@@ -5,6 +5,7 @@ import { limitStore } from '../../src/features/limits/stores/index.js';
 import { buildSchema } from '../../src/server/request-handler.js';
 import { stoppedClock } from '../limits/support.js';
 import { BEHIND_PROXY } from '../support/certificates.js';
+import { kitchen } from '../support/kitchen.js';
 import { seedPublication } from '../support/seed.js';
 import { useBilledServer } from '../support/stripe/index.js';
 import { ask, outcomeOf, type Question, questionFor, ROOT_TYPES } from './table/ask.js';
@@ -13,7 +14,7 @@ import { IDENTITY_SETTINGS } from './table/identity.js';
 import type { Row, Rows } from './table/row.js';
 import { newStage, type Stage } from './table/scene.js';
 
-const schema = buildSchema(registryOf());
+const schema = buildSchema(registryOf(kitchen));
 const files = import.meta.glob<Rows>('./rows/*.ts', { eager: true, import: 'rows' });
 const cases = Object.values(files).flatMap((rows) => Object.entries(rows));
 const coordinateOf = (name: string) => name.split(' ')[0]!;
@@ -28,22 +29,25 @@ it('has a row in test/access/rows for every root field, restricted field and nod
         .map((field) => `${type.name}.${field.name}`),
     ]);
   const covered = new Set(cases.map(([name]) => coordinateOf(name)));
-  expect(required).toEqual(expect.arrayContaining(['Query.node', 'Comment.authorEmail', 'Post']));
+  expect(required).toEqual(expect.arrayContaining(['Query.node', 'Comment.authorEmail', 'Post', 'Recipe.cost']));
   expect(required.filter((coordinate) => !covered.has(coordinate))).toEqual([]);
 });
 
 describe('every kind of caller gets what the table says, and a refusal changes nothing', () => {
   // With no jobs running, only a request changes the database.
-  const server = useBilledServer({
-    ...IDENTITY_SETTINGS,
-    CATCHWORD_WORKER: 'off',
-    CATCHWORD_SIGN_UP: 'open',
-    CATCHWORD_WEBHOOK_ALLOW_HOSTS: '127.0.0.1',
-    CATCHWORD_KEY_USAGE_SECONDS: '3600',
-    // Each row seeds several keys for the one owner.
-    CATCHWORD_MAX_KEYS: '10000',
-    ...BEHIND_PROXY,
-  });
+  const server = useBilledServer(
+    {
+      ...IDENTITY_SETTINGS,
+      CATCHWORD_WORKER: 'off',
+      CATCHWORD_SIGN_UP: 'open',
+      CATCHWORD_WEBHOOK_ALLOW_HOSTS: '127.0.0.1',
+      CATCHWORD_KEY_USAGE_SECONDS: '3600',
+      // Each row seeds several keys for the one owner.
+      CATCHWORD_MAX_KEYS: '10000',
+      ...BEHIND_PROXY,
+    },
+    { project: kitchen },
+  );
   const clockOfLimits = stoppedClock();
   let shared: Stage;
   let digestQuery: string;

@@ -1,20 +1,26 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { sortKey } from '../../src/core/slug.js';
-import { seedPublication } from '../support/seed.js';
+import { columnsWith, kitchen, seedEntry } from '../support/kitchen.js';
+import { type SeededPublication, seedPublication } from '../support/seed.js';
 import { useServer } from '../support/server.js';
 
-const server = useServer();
+const server = useServer({}, { project: kitchen });
 
-const PAGE = `query ($slug: String!, $first: Int, $after: String, $last: Int, $before: String, $orderBy: PostOrder, $filter: PostFilter) {
+const pageQuery = (
+  type: string,
+  plural: string,
+) => `query ($slug: String!, $first: Int, $after: String, $last: Int, $before: String, $orderBy: ${type}Order, $filter: ${type}Filter) {
   publication(slug: $slug) {
-    posts(first: $first, after: $after, last: $last, before: $before, orderBy: $orderBy, filter: $filter) {
+    list: ${plural}(first: $first, after: $after, last: $last, before: $before, orderBy: $orderBy, filter: $filter) {
       totalCount
       edges { cursor node { slug } }
       pageInfo { hasNextPage hasPreviousPage startCursor endCursor }
     }
   }
 }`;
+
+const LEVELS = ['EASY', 'MEDIUM', 'HARD'];
 
 // Few distinct values, so that ties are the rule.
 const instant = fc.constantFrom(0, 1, 999, 86_400_000).map((ms) => new Date(Date.UTC(2020, 0, 1) + ms));
@@ -23,6 +29,17 @@ const content = fc.record({
   publishedAt: fc.option(instant, { freq: 4 }),
   updatedAt: instant,
   mentions: fc.integer({ min: 1, max: 3 }),
+  minutes: fc.option(fc.constantFrom(1, 2, 10), { freq: 3 }),
+  price: fc.option(fc.constantFrom(-1e300, -0.5, 0, 5e-324, 0.1 + 0.2, 0.3, 1e21), { freq: 3 }),
+  subtitle: fc.option(fc.constantFrom('~', '~~', 'Äpfel', 'apple', 'APPLE', '猫', '😀', 'x'.repeat(200)), { freq: 3 }),
+  testedAt: fc.option(
+    instant.map((date) => date.toISOString()),
+    { freq: 3 },
+  ),
+  // A row from before the field was declared has no value, and so has the default.
+  level: fc.option(fc.constantFrom(...LEVELS)),
+  isFeatured: fc.option(fc.boolean()),
+  visibility: fc.constantFrom(...(['PUBLIC', 'PUBLIC', 'PUBLIC', 'MEMBERS'] as const)),
   status: fc.constantFrom(...(['PUBLISHED', 'PUBLISHED', 'PUBLISHED', 'DRAFT'] as const)),
 });
 const newPost = fc.record({ content, isTagged: fc.constantFrom(true, true, false) });
@@ -36,26 +53,102 @@ const write = fc.oneof(
 type Content = typeof content extends fc.Arbitrary<infer Value> ? Value : never;
 type Model = Content & { id: string; slug: string; isTagged: boolean };
 
-const KEYS: Record<string, (post: Model) => number | Buffer> = {
-  PUBLISHED_AT: (post) => post.publishedAt?.getTime() ?? Number.MAX_SAFE_INTEGER,
-  UPDATED_AT: (post) => post.updatedAt.getTime(),
-  TITLE: (post) => Buffer.from(sortKey(post.title)),
-  RELEVANCE: (post) => post.mentions,
-};
+type Keys = Record<string, (row: Model) => number | Buffer>;
 
-function columns({ mentions, ...rest }: Content) {
-  return { ...rest, titleKey: sortKey(rest.title), html: `<p>${'otter '.repeat(mentions)}</p>` };
+/** A kind of list: its orders, and how its rows are stored and which of them a visitor gets. */
+interface Subject {
+  query: string;
+  keys: Keys;
+  insert(site: SeededPublication, content: Content, tags: { id: string }[]): Promise<{ id: string; slug: string }>;
+  update(id: string, content: Content): Promise<unknown>;
+  delete(id: string): Promise<unknown>;
+  filter(field: string, byTag: boolean): object;
+  shows(row: Model): boolean;
 }
 
-const orders = Object.keys(KEYS).flatMap((field) => ['ASC', 'DESC'].map((direction) => ({ field, direction })));
+const LAST = Number.MAX_VALUE;
+const textKey = (text: string | null) => (text === null ? Buffer.of(255) : Buffer.from(sortKey(text)));
+const DATE_KEYS: Keys = {
+  PUBLISHED_AT: (row) => row.publishedAt?.getTime() ?? LAST,
+  UPDATED_AT: (row) => row.updatedAt.getTime(),
+};
 
-describe.each(orders)('a walk by $field $direction', (orderBy) => {
+const stateOf = ({ status, visibility, publishedAt, updatedAt }: Content) => ({
+  status,
+  visibility,
+  publishedAt,
+  updatedAt,
+});
+
+function postColumns(content: Content) {
+  const { title, mentions, minutes, subtitle } = content;
+  return {
+    ...stateOf(content),
+    ...columnsWith(server, 'Post', { rating: minutes, subtitle }),
+    // A closed body is not searched.
+    visibility: 'PUBLIC' as const,
+    title,
+    titleKey: sortKey(title),
+    html: `<p>${'otter '.repeat(mentions)}</p>`,
+  };
+}
+
+const POSTS: Subject = {
+  query: pageQuery('Post', 'posts'),
+  keys: {
+    ...DATE_KEYS,
+    TITLE: (row) => textKey(row.title),
+    RELEVANCE: (row) => row.mentions,
+    CUSTOM_RATING: (row) => row.minutes ?? LAST,
+    CUSTOM_SUBTITLE: (row) => textKey(row.subtitle),
+  },
+  insert: (site, content, tags) => site.post({ ...postColumns(content), tags }),
+  update: (id, content) => server.prisma.post.update({ where: { id }, data: postColumns(content) }),
+  delete: (id) => server.prisma.post.delete({ where: { id } }),
+  filter: (field, byTag) => ({ tag: byTag ? 'red' : null, search: field === 'RELEVANCE' ? 'otter' : null }),
+  shows: (row) => row.status === 'PUBLISHED',
+};
+
+const RECIPES: Subject = {
+  query: pageQuery('Recipe', 'recipes'),
+  keys: {
+    ...DATE_KEYS,
+    TITLE: (row) => textKey(row.title),
+    MINUTES: (row) => row.minutes ?? LAST,
+    PRICE: (row) => row.price ?? LAST,
+    TESTED_AT: (row) => (row.testedAt ? Date.parse(row.testedAt) : LAST),
+    LEVEL: (row) => LEVELS.indexOf(row.level ?? 'EASY'),
+    IS_FEATURED: (row) => Number(row.isFeatured),
+  },
+  insert: (site, content, tags) =>
+    seedEntry(server, site, 'Recipe', { ...content, keywords: tags.map(() => 'red') }, stateOf(content)),
+  update: (id, content) =>
+    server.prisma.entry.update({
+      where: { id },
+      data: { ...stateOf(content), custom: columnsWith(server, 'Recipe', content).custom },
+    }),
+  delete: (id) => server.prisma.entry.delete({ where: { id } }),
+  filter: (_field, byTag) => ({ keywords: byTag ? { any: ['red'] } : null }),
+  shows: (row) => row.status === 'PUBLISHED' && row.visibility === 'PUBLIC',
+};
+
+const walks = Object.entries({ posts: POSTS, recipes: RECIPES }).flatMap(([name, subject]) =>
+  Object.keys(subject.keys).flatMap((field) =>
+    ['ASC', 'DESC'].map((direction) => ({ name, subject, field, direction })),
+  ),
+);
+
+describe.each(walks)('a walk of $name by $field $direction', (walk) => {
+  const { subject, field, direction } = walk;
+  const orderBy = { field, direction };
+  const numRuns = subject === POSTS && !field.startsWith('CUSTOM_') ? 6 : 2;
+
   it.each(['forward', 'backward'])('agrees with the model going %s, between writes', async (way) => {
     const forward = way === 'forward';
     const sign = (orderBy.direction === 'ASC') === forward ? 1 : -1;
     /** Negative if the walk meets `a` before `b`. */
     const compare = (a: Model, b: Model) => {
-      const [x, y] = [a, b].map(KEYS[orderBy.field]!);
+      const [x, y] = [a, b].map(subject.keys[field]!);
       const byKey = typeof x === 'number' ? x - (y as number) : Buffer.compare(x!, y as Buffer);
       return sign * (byKey || a.id.localeCompare(b.id));
     };
@@ -70,7 +163,7 @@ describe.each(orders)('a walk by $field $direction', (orderBy) => {
         const tag = await site.tag('Red');
         const model = new Map<string, Model>();
         const insert = async ({ content, isTagged }: (typeof initial)[number]) => {
-          const { id, slug } = await site.post({ ...columns(content), tags: isTagged ? [tag] : [] });
+          const { id, slug } = await subject.insert(site, content, isTagged ? [tag] : []);
           model.set(id, { ...content, id, slug, isTagged });
         };
         for (const post of initial) await insert(post);
@@ -78,29 +171,29 @@ describe.each(orders)('a walk by $field $direction', (orderBy) => {
         let reached: { post: Model; cursor: string } | undefined;
         for (let step = 0; ; step++) {
           const listed = [...model.values()]
-            .filter((post) => post.status === 'PUBLISHED' && (post.isTagged || !byTag))
+            .filter((post) => subject.shows(post) && (post.isTagged || !byTag))
             .sort(compare);
           const ahead = listed.filter((post) => !reached || compare(reached.post, post) < 0);
           const expected = ahead.slice(0, size);
 
-          const { posts } = (
-            await server.data(PAGE, {
+          const { list } = (
+            await server.data(subject.query, {
               slug: site.slug,
               orderBy,
-              filter: { tag: byTag ? 'red' : null, search: orderBy.field === 'RELEVANCE' ? 'otter' : null },
+              filter: subject.filter(field, byTag),
               ...(forward ? { first: size, after: reached?.cursor } : { last: size, before: reached?.cursor }),
             })
           ).publication;
 
-          const met = forward ? posts.edges : posts.edges.toReversed();
+          const met = forward ? list.edges : list.edges.toReversed();
           const [goesOn, cameFrom] = [ahead.length > size, listed.length > ahead.length];
           expect(met.map((edge) => edge.node.slug)).toEqual(expected.map((post) => post.slug));
-          expect(posts.totalCount).toBe(listed.length);
-          expect(posts.pageInfo).toEqual({
+          expect(list.totalCount).toBe(listed.length);
+          expect(list.pageInfo).toEqual({
             hasNextPage: forward ? goesOn : cameFrom,
             hasPreviousPage: forward ? cameFrom : goesOn,
-            startCursor: posts.edges[0]?.cursor ?? null,
-            endCursor: posts.edges.at(-1)?.cursor ?? null,
+            startCursor: list.edges[0]?.cursor ?? null,
+            endCursor: list.edges.at(-1)?.cursor ?? null,
           });
           if (expected.length === 0) return;
           reached = { post: expected.at(-1)!, cursor: met.at(-1).cursor };
@@ -111,16 +204,16 @@ describe.each(orders)('a walk by $field $direction', (orderBy) => {
             if (change.type === 'insert') {
               await insert(change.post);
             } else if (target && change.type === 'update') {
-              await server.prisma.post.update({ where: { id: target.id }, data: columns(change.content) });
+              await subject.update(target.id, change.content);
               model.set(target.id, { ...target, ...change.content });
             } else if (target) {
-              await server.prisma.post.delete({ where: { id: target.id } });
+              await subject.delete(target.id);
               model.delete(target.id);
             }
           }
         }
       },
     );
-    await fc.assert(property, { seed: 20_260 + orders.indexOf(orderBy) * 2 + Number(forward), numRuns: 6 });
+    await fc.assert(property, { seed: 20_260 + walks.indexOf(walk) * 2 + Number(forward), numRuns });
   });
 });

@@ -10,7 +10,6 @@ import { startSession } from '../../src/features/identity/sessions/start.js';
 import { signAccessToken } from '../../src/features/identity/tokens/access-tokens.js';
 import { currentSigningKey } from '../../src/features/identity/tokens/signing-keys.js';
 import type { Role } from '../../src/generated/prisma/enums.js';
-import { SCOPES } from './permissions.js';
 import { unique } from './seed.js';
 import type { Client, TestServer } from './server.js';
 
@@ -88,7 +87,11 @@ export async function seedUser(server: TestServer, seed: UserSeed = {}) {
     return { ...caller(signed.accessToken, id), refreshToken };
   }
 
-  async function key({ scopes = SCOPES, allowedAddresses = [], ...fields }: KeySeed = {}) {
+  async function key({
+    scopes = [...platform.registry.permissions.keys()],
+    allowedAddresses = [],
+    ...fields
+  }: KeySeed = {}) {
     const secret = newSecret(KEY_PREFIX);
     const stored = {
       userId,

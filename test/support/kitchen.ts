@@ -1,7 +1,11 @@
+import { registryOf } from '../../src/app/project.js';
+import { splitStored } from '../../src/core/custom/columns.js';
+import { toStored } from '../../src/core/custom/values.js';
 import { encodeGlobalId } from '../../src/core/global-id.js';
+import { Prisma } from '../../src/generated/prisma/client.js';
 import { contentType, defineProject, field, z } from '../../src/index.js';
 import { seedUser } from './auth.js';
-import { seedPublication } from './seed.js';
+import { seedPublication, unique } from './seed.js';
 import type { Client, TestServer } from './server.js';
 
 const seo = field.group({ title: field.text(), image: field.url() }, { type: { name: 'Seo' } });
@@ -60,6 +64,31 @@ export const kitchen = defineProject({
     contentType('HomePage', { singleton: true, fields: { headline: field.text({ default: 'Welcome' }) } }),
   ],
 });
+
+export const KITCHEN_SCOPES = [...registryOf(kitchen).permissions.keys()];
+
+/** The two columns that hold some values of a type, for a row that is written straight into the database. */
+export function columnsWith({ platform }: TestServer, type: string, values: Record<string, unknown>) {
+  const stored = toStored(platform.registry.fields.get(type)!, values, (text) => {
+    text.html = `<p>${text.markdown}</p>`;
+  });
+  const [custom, customNested] = splitStored(stored).map((json) => (json ? JSON.parse(json) : Prisma.DbNull));
+  return { custom, customNested };
+}
+
+/** An entry that is written straight into the database. By default it is published. */
+export function seedEntry(
+  server: TestServer,
+  site: { id: string },
+  type: string,
+  values: Record<string, unknown>,
+  row: Partial<Prisma.EntryUncheckedCreateInput> = {},
+) {
+  const state = { slug: unique('entry'), status: 'PUBLISHED', publishedAt: new Date('2024-01-01') } as const;
+  return server.prisma.entry.create({
+    data: { publicationId: site.id, type, ...state, ...columnsWith(server, type, values), ...row },
+  });
+}
 
 /** Writes entries and posts through the API. */
 export function writerOf(client: Client, publicationId: string) {

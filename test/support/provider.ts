@@ -5,7 +5,7 @@ import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { type JWTPayload, SignJWT } from 'jose';
 import Provider, { type Configuration } from 'oidc-provider';
-import { SCOPES } from './permissions.js';
+import { KITCHEN_SCOPES } from './kitchen.js';
 import type { TestServer } from './server.js';
 
 export const AUDIENCE = 'https://api.example.com';
@@ -69,7 +69,7 @@ export async function startProvider(redirectUris = ['https://app.example.com/cal
       devInteractions: { enabled: false },
       resourceIndicators: {
         getResourceServerInfo: () => ({
-          scope: SCOPES.join(' '),
+          scope: KITCHEN_SCOPES.join(' '),
           accessTokenFormat: 'jwt',
           jwt: { sign: { alg: 'ES256' } },
         }),

@@ -12,7 +12,7 @@ import { authorize, type Subject } from '../policy.js';
 import type { Change } from '../write.js';
 import { storedColumns, storedOf, uniqueKeyOf } from './columns.js';
 import { keepHiddenValues } from './hidden-values.js';
-import { findMissingTargets, indexReferences, referencesIn } from './references.js';
+import { findMissingTargets, indexReferences, type Reference, referencesIn } from './references.js';
 import { own, type Stored, type StoredMarkdown, toStored } from './values.js';
 
 /** All the values of one object, as JSON with the HTML of its Markdown. */
@@ -114,8 +114,9 @@ export async function checkValues(
   }
   const [old, current] = [referencesIn(registry, collection, before ?? {}), referencesIn(registry, collection, after)];
   // One that was there may have been hidden or deleted since, which must not stand in the way of another change.
-  const kept = new Set(old.map(({ field, value }) => `${field.to} ${value}`));
-  const added = current.filter(({ field, value }) => !kept.has(`${field.to} ${value}`));
+  const linkOf = ({ keys, value }: Reference): string => `${keys.join('.')} ${value}`;
+  const kept = new Set(old.map(linkOf));
+  const added = current.filter((reference) => !kept.has(linkOf(reference)));
   const missing = await findMissingTargets(change, holder.publicationId, added);
   if (missing.length > 0) throw badInput(below(missing));
   const taken = await findTaken(change, collection, holder, before, after);

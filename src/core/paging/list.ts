@@ -22,8 +22,8 @@ export interface Order {
 export interface List<Row extends Identified> extends Relation<Row> {
   where: Sql;
   order: Order;
-  /** Whether an index gives a page with few rows to pass over, whoever asks and whatever the values. */
-  isSeek?: boolean;
+  /** Whether an index gives a page with few rows to pass over, whatever the values. It may depend on the parent. */
+  isSeek?: boolean | ((parentId: string) => boolean);
   /** An expression that gives the number of visible rows faster than counting them. */
   keptCount?: Sql;
   /** For a list that takes more than one statement to read, as a searched one does. */

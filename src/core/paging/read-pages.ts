@@ -84,7 +84,8 @@ export async function readPages<Row extends Identified>(
       ${visibleRows(list, actor, ...inRange)}
       ${orderBy(list, fromEnd)} LIMIT ${raw(String(limit))} ${offset > 0 ? sql`OFFSET ${offset}` : NOTHING}
     ) page ON TRUE${joinedTables(joins, actor, PAGE_ID)}`;
-  const isSeek = list.isSeek && parentIds.length * (offset + limit) <= MAX_SEEK_ROWS;
+  const seeks = typeof list.isSeek === 'function' ? parentIds.every(list.isSeek) : list.isSeek;
+  const isSeek = seeks && parentIds.length * (offset + limit) <= MAX_SEEK_ROWS;
   const rows = await db.query<Keyed<Row> & OfParent & Probes>(query, { isSeek });
 
   return groupByParent(parentIds, nestJoined(joins, rows)).map((group) => {

@@ -26,9 +26,11 @@ export async function questionFor(
   if (ROOT_TYPES.includes(typename)) {
     return { query: `${typename.toLowerCase()} ${parenthesized(declared)} { ${selection} }`, variables: values };
   }
+  const node = typename.replace(/Custom$/, '');
+  const onNode = node === typename ? selection : `custom { ${selection} }`;
   return {
-    query: `query ($node: ID! ${declared}) { node(id: $node) { ... on ${typename} { ${selection} } } }`,
-    variables: { ...values, node: idOf(typename, await row.on!(scene)) },
+    query: `query ($node: ID! ${declared}) { node(id: $node) { ... on ${node} { ${onNode} } } }`,
+    variables: { ...values, node: idOf(node, await row.on!(scene)) },
   };
 }
 
@@ -65,7 +67,7 @@ export async function ask(
 
 /** `allowed`, `hidden`, an error's code, or `401` and the code. */
 export function outcomeOf({ status, data, errors = [] }: Answer): string {
-  const value = data && 'node' in data ? data.node?.it : data?.it;
+  const value = data && 'node' in data ? (data.node?.custom ?? data.node)?.it : data?.it;
   const isGiven = [value].flat()[0] != null;
   if (errors.length === 0) return isGiven ? 'allowed' : 'hidden';
   const [{ extensions, message }] = errors;

@@ -1,6 +1,6 @@
 import { bearer, type KeySeed, type SeededUser } from '../../support/auth.js';
 import { sharedCertificate } from '../../support/certificates.js';
-import { SCOPES } from '../../support/permissions.js';
+import { KITCHEN_SCOPES } from '../../support/kitchen.js';
 import { newSigner } from '../../support/signing.js';
 import type { Question } from './ask.js';
 import { appToken, machineToken, viaProvider } from './identity.js';
@@ -43,7 +43,9 @@ function key(person: Person, seed: (row: Row, stage: Stage) => KeySeed, isEnough
 const always = () => true;
 const needsNoScope = ({ scopes = [] }: Row) => scopes.length === 0;
 const justTheScopes = ({ scopes = [] }: Row) => ({ scopes });
-const allOtherScopes = ({ scopes = [] }: Row) => ({ scopes: SCOPES.filter((scope) => !scopes.includes(scope)) });
+const allOtherScopes = ({ scopes = [] }: Row) => ({
+  scopes: KITCHEN_SCOPES.filter((scope) => !scopes.includes(scope)),
+});
 const confinedElsewhere = (_row: Row, { elsewhere }: Stage) => ({ publicationId: elsewhere.id });
 
 const signer = newSigner();

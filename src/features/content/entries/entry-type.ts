@@ -14,8 +14,6 @@ export interface EntryType extends Publishable {
   declaration: ContentType;
   /** Whether a `MEMBERS` entry is listed for everyone, with only its `membersOnly` fields closed. */
   hasTeaser: boolean;
-  /** Whether the actor holds the permission that opens a closed entry. */
-  isEntitled(actor: Actor): Sql;
 }
 
 const ID = raw('entry.id');
@@ -34,7 +32,6 @@ export function entryType(declaration: ContentType): EntryType {
   const type: EntryType = {
     declaration,
     hasTeaser,
-    isEntitled,
     opensBody,
     scopes,
     subject: SUBJECT,

@@ -4,11 +4,12 @@ import { fieldConditions, textConditions } from '../../../core/custom/conditions
 import { Listing, type OrderBy, type Within } from '../../../core/custom/listing.js';
 import { condition, conditionGroup, excludingIds, type Filter, filterRule } from '../../../core/filter.js';
 import type { List } from '../../../core/paging/list.js';
+import { allowedWhere, can, canSomewhere } from '../../../core/policy.js';
 import { PARENT_ID, type ShortRelation } from '../../../core/reading/relation.js';
 import { slugLookup } from '../../../core/validation.js';
 import { PostStatus, PostVisibility } from '../../../generated/prisma/enums.js';
 import type { Registry } from '../../../platform/platform.js';
-import { and, enumLiteral, FALSE, join, raw, type Sql, sql, TRUE } from '../../../platform/postgres/sql.js';
+import { and, enumLiteral, raw, type Sql, sql, TRUE } from '../../../platform/postgres/sql.js';
 import { DATE_ORDERS, dateConditions, dateSorts, NEWEST_FIRST } from '../publishing/dates.js';
 import type { PublishableRow } from '../publishing/publishable.js';
 import { relevanceHasSearch, relevanceTo, SEARCH_ORDERS, searchRule, withSearch } from '../search/list.js';
@@ -54,27 +55,28 @@ export function entryList(
   const ownSort = field === 'RELEVANCE' ? relevanceTo(filter?.search) : SORTS[field as keyof typeof SORTS];
   const { where, sort = ownSort } = listing.narrow(filter, orderBy, actor, publicationId);
   const narrowing = and(where, within?.where);
-  const shown = status === 'PUBLISHED' && narrowing === TRUE ? shownTo(actor, type) : undefined;
-  const list = {
+  // A private type's rule depends on each row's owner, and a preview's on each row's id.
+  const isAllPublished =
+    status === 'PUBLISHED' && narrowing === TRUE && !type.declaration.private && actor.credential?.kind !== 'preview';
+  const { read } = type.scopes;
+  const list: List<PublishableRow> = {
     entity: type.entity,
     where: and(sql`entry.publication_id = ${publicationId} AND entry.status = ${enumLiteral(status)}`, narrowing),
     order: { ...sort, descending: direction === 'DESC' },
-    isSeek: shown !== undefined,
-    keptCount: shown && keptCount(type, shown),
+    // Someone who is a member only elsewhere gets neither index, and may pass over every closed entry.
+    isSeek: (publicationId) =>
+      isAllPublished && (type.hasTeaser || can(actor, read, { publicationId }) || !canSomewhere(actor, read)),
+    keptCount: isAllPublished ? keptCount(type, actor) : undefined,
   };
   return withSearch(list, { filter, orderBy }, publicationId);
 }
 
-/** The visibilities of which the actor sees every published entry, unless that depends on the row. */
-function shownTo(actor: Actor, { declaration, hasTeaser, isEntitled }: EntryType): PostVisibility[] | undefined {
-  const entitled = isEntitled(actor);
-  if (entitled === TRUE || (hasTeaser && !declaration.private)) return ['PUBLIC', 'MEMBERS'];
-  return entitled === FALSE && !declaration.private ? ['PUBLIC'] : undefined;
-}
-
-function keptCount({ entity }: EntryType, shown: PostVisibility[]): Sql {
-  const scopes = shown.map((visibility) => sql`entry_scope(${PARENT_ID}, ${entity.name}, ${enumLiteral(visibility)})`);
-  return sql`(SELECT coalesce(sum(count), 0) FROM post_counts WHERE scope_id IN (${join(scopes, ', ')}))`;
+function keptCount({ entity, hasTeaser, scopes }: EntryType, actor: Actor): Sql {
+  const scopeOf = (visibility: PostVisibility): Sql =>
+    sql`entry_scope(${PARENT_ID}, ${entity.name}, ${enumLiteral(visibility)})`;
+  const seesClosed = hasTeaser ? TRUE : allowedWhere(actor, scopes.read, { publicationId: PARENT_ID });
+  return sql`(SELECT coalesce(sum(count), 0) FROM post_counts
+    WHERE scope_id IN (${scopeOf('PUBLIC')}, CASE WHEN ${seesClosed} THEN ${scopeOf('MEMBERS')} END))`;
 }
 
 /** The entry that has the slug or, without one, a singleton. */

@@ -34,9 +34,15 @@ export interface ContentType<Map extends FieldMap = FieldMap> extends ContentTyp
   name: string;
 }
 
+/** The same with its fields as they were written, so that `Values<typeof recipe.fields>` gives their types. */
+export type DeclaredType<Map extends FieldMap> = Omit<ContentType, 'fields'> & { fields: Map };
+
 /** Declares a type for a project's `types`. Its objects are called entries. */
-export function contentType<const Map extends FieldMap>(name: string, options: ContentTypeOptions<Map>): ContentType {
-  return { ...options, name } as unknown as ContentType;
+export function contentType<const Map extends FieldMap>(
+  name: string,
+  options: ContentTypeOptions<Map>,
+): DeclaredType<Map> {
+  return { ...options, name } as unknown as DeclaredType<Map>;
 }
 
 export const EXTENSIBLE = ['Post', 'Tag', 'Author', 'Publication'] as const;
