@@ -3,6 +3,7 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { deepCursors, deleteWritten, type Endpoints, operationOf, reader, readers, writers } from './compare.js';
 import { measureDeepPaging } from './deep-paging.js';
+import { measureOwnType } from './own-type/measure.js';
 import { measureCommonWord, measureSlowQueries } from './slow-queries.js';
 import { datasetOf, openBenchPostgres } from './support/dataset.js';
 import { CONNECTIONS, latencies } from './support/load.js';
@@ -99,6 +100,8 @@ try {
   console.log('\nMedian latency in ms of what no index answers');
   for (const { title, outcome } of await measureSlowQueries(catchword)) console.log(`${title.padEnd(52)}${outcome}`);
 
+  const ownType = await measureOwnType(database, deepRow, schedule, NODE);
+
   // Last, because it changes the data.
   console.log(
     `\n(g) Posts created and published a second: ${describeRates(await race(writers(endpoints), schedule))}\n`,
@@ -116,6 +119,7 @@ try {
     commonOverRareWord,
     deepOverFirst: deepMs / firstMs,
     deepOverFirstInAnyOrder: Math.max(...deepPages.map((page) => page.ratio)),
+    ...ownType,
     growth10x: Math.max(...growth),
   }).map(([name, value]) => [name, Number(value.toFixed(2))] as const);
   if (flags.json) console.log(JSON.stringify(Object.fromEntries(figures)));

@@ -57,19 +57,24 @@ export function startCatchword(
   return startProcess(node, [CLI, 'serve'], { ...settings(databaseUrl), ...env });
 }
 
+/** Runs a command to its end, and returns what it printed. */
+export function runCatchword(
+  databaseUrl: string,
+  command: string,
+  { node, env, input }: { node: string; env: Record<string, string>; input?: string },
+): string {
+  const options = { env: { ...settings(databaseUrl), ...env }, input, stdio: 'pipe', encoding: 'utf8' } as const;
+  return execFileSync(node, [CLI, ...command.split(' ')], options);
+}
+
 /** The headers of a new editor's API key, made as an operator would make it. */
 export function keyHeaders(
   databaseUrl: string,
   scopes = 'posts:read,drafts:read,posts:write,posts:publish',
   node = NODE,
+  env: Record<string, string> = {},
 ): Endpoint['headers'] {
-  const cli = (command: string, input?: string): string =>
-    execFileSync(node, [CLI, ...command.split(' ')], {
-      env: settings(databaseUrl),
-      input,
-      stdio: 'pipe',
-      encoding: 'utf8',
-    });
+  const cli = (command: string, input?: string): string => runCatchword(databaseUrl, command, { node, env, input });
   const email = `${randomUUID()}@example.com`;
   cli(`user create --email ${email} --publication ${PUBLICATION} --role EDITOR`, randomUUID());
   const key = cli(`key create --email ${email} --scopes ${scopes}`);

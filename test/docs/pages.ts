@@ -6,9 +6,13 @@ import MarkdownIt from 'markdown-it';
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 const inDocs = readdirSync(join(ROOT, 'docs'), { recursive: true, encoding: 'utf8' }).map((name) => `docs/${name}`);
-export const PAGES = [...readdirSync(ROOT), ...inDocs, 'examples/blog/README.md', 'bench/README.md'].filter(
-  (path) => path.endsWith('.md') && existsSync(join(ROOT, path)),
-);
+export const PAGES = [
+  ...readdirSync(ROOT),
+  ...inDocs,
+  'examples/blog/README.md',
+  'examples/catalogue/README.md',
+  'bench/README.md',
+].filter((path) => path.endsWith('.md') && existsSync(join(ROOT, path)));
 
 export interface Block {
   /** Such as `docs/guides/paging.md:6`. */

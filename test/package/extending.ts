@@ -48,11 +48,15 @@ export default defineFeature({
 
 /** Runs the page's commands and writes its files, from a folder where the package is installed. */
 async function followGuide(installed: string): Promise<string> {
-  const [setUp, tryOut] = textsIn('sh').map((text) => text.replace(/^npm start\n/m, ''));
+  const [first, tryOut] = textsIn('sh').map((text) => text.replace(/^npm start\n/m, ''));
+  // The project is first checked as `init` wrote it.
+  const [setUp, removal] = first!.split(/^(?=rm )/m);
   const project = join(installed, 'newsroom');
   await run(installed, 'sh', '-ec', setUp!);
   expect(JSON.parse(readFileSync(join(project, 'package.json'), 'utf8')).dependencies.catchword).toMatch(/\.tgz$/);
   await run(project, 'sh', '-ec', tryOut!);
+  expect(readFileSync(join(project, 'src/generated/graphql.ts'), 'utf8')).toContain('QuickRecipesQuery');
+  await run(project, 'sh', '-ec', removal!);
 
   for (const text of textsIn('ts')) {
     const path = join(project, /^\/\/ (\S+)\n/.exec(text)![1]!);

@@ -2,6 +2,7 @@ import { existsSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { runCli, startCli } from '../support/cli.js';
+import { expectCatalogueToWork } from './catalogue.js';
 import { expectGuideToWork } from './extending.js';
 import { CHECKOUT, commitCheckout, install, PATH, post, run, useFolder } from './support.js';
 
@@ -32,11 +33,13 @@ function once<Result>(make: () => Promise<Result>): () => Promise<Result> {
   };
 }
 
-/** One install serves all the tests of the tarball, since each takes half a minute. Its scripts have not run yet. */
-const installed = once(async () => {
+const packed = once(async () => {
   await run(CHECKOUT, 'npm', 'pack', '--pack-destination', folder);
-  return install(join(folder, 'tarball'), '--ignore-scripts', join(folder, `catchword-${manifest.version}.tgz`));
+  return join(folder, `catchword-${manifest.version}.tgz`);
 });
+
+/** One install serves all the tests of the tarball, since each takes half a minute. Its scripts have not run yet. */
+const installed = once(async () => install(join(folder, 'tarball'), '--ignore-scripts', await packed()));
 
 /** What a new user does first. `path` decides which Node runs it. */
 async function expectToWork(project: string, path = PATH) {
@@ -106,4 +109,8 @@ it.concurrent('exports createServer and createApp with their types', async () =>
 
 it.concurrent('gets a feature and a plugin by following docs/guides/extending.md', async () => {
   await expectGuideToWork(await installed());
+});
+
+it.concurrent('runs examples/catalogue, with types from codegen, Relay and its declarations', async () => {
+  await expectCatalogueToWork(join(folder, 'catalogue'), await packed());
 });

@@ -44,10 +44,21 @@ function sourceOfThisCopy(folder: string): string | undefined {
 }
 
 export const STARTER_FILES: Record<string, string> = {
-  'catchword.config.ts': `import { defineProject } from 'catchword';
+  'catchword.config.ts': `import { contentType, defineProject, field } from 'catchword';
 
-// node_modules/catchword/docs/guides/extending.md shows what goes here. Settings, such as DATABASE_URL, go in .env.
+// In node_modules/catchword/docs/guides, content-types.md and extending.md show what goes here.
+// Settings, such as DATABASE_URL, go in .env.
 export default defineProject({
+  types: [
+    contentType('Recipe', {
+      plural: 'recipes',
+      fields: {
+        title: field.text({ required: true, search: true }),
+        minutes: field.int({ min: 1, sort: true, filter: true }),
+        method: field.markdown(),
+      },
+    }),
+  ],
   features: [],
   plugins: [],
 });
@@ -62,7 +73,7 @@ const config: CodegenConfig = {
   generates: {
     'src/generated/': {
       preset: 'client',
-      config: { scalars: { DateTime: 'string' }, useTypeImports: true },
+      config: { scalars: { DateTime: 'string', JSON: 'unknown' }, useTypeImports: true },
     },
   },
 };
@@ -87,6 +98,17 @@ export default config;
         slug
         title
         publishedAt
+      }
+    }
+  }
+}
+`,
+  'src/recipes.graphql': `query QuickRecipes($publication: String!) {
+  publication(slug: $publication) {
+    recipes(filter: { minutes: { lte: 30 } }, orderBy: { field: MINUTES, direction: ASC }) {
+      nodes {
+        title
+        minutes
       }
     }
   }
