@@ -1,7 +1,11 @@
 import fc from 'fast-check';
+import { parse } from 'graphql';
 import { beforeAll, expect, it } from 'vitest';
+import { registryOf } from '../../src/app/project.js';
 import { encodeGlobalId } from '../../src/core/global-id.js';
+import { isCompilable } from '../../src/server/compiling/compilable.js';
 import { RUNS_BEFORE_COMPILING } from '../../src/server/compiling/plugin.js';
+import { buildSchema } from '../../src/server/request-handler.js';
 import { seedPublication } from '../support/seed.js';
 import { useServer } from '../support/server.js';
 
@@ -78,15 +82,30 @@ it.each([
     'posts(filter: { tag: $tag }, orderBy: { field: TITLE, direction: $direction }) { nodes { title } }',
   ],
   [
+    'variables in the parts of a filter',
+    'posts(filter: { or: [{ tags: { all: [$slug] } }, { not: { tag: $tag } }] }) { nodes { title } }',
+  ],
+  [
     'one fragment under two conditions',
     'a: posts { ...Count @skip(if: $yes) pageCount } b: posts { ...Count @include(if: $yes) }',
   ],
   ['an error that empties its parent', 'title posts(first: -1) { totalCount }'],
 ])('answers alike with %s', (_name, fields) => {
-  const types = { tag: 'String', direction: 'OrderDirection!', yes: 'Boolean!' };
+  const types = { tag: 'String', slug: 'String!', direction: 'OrderDirection!', yes: 'Boolean!' };
   const used = Object.entries(types).filter(([name]) => fields.includes(`$${name}`));
   const declared = used.length > 0 ? `(${used.map(([name, type]) => `$${name}: ${type}`)})` : '';
   const fragment = fields.includes('...Count') ? 'fragment Count on PostConnection { totalCount }' : '';
   const query = `query ${declared} { publication(slug: "${slug}") { ${fields} } } ${fragment}`;
-  return expectSameOnceCompiled(query, { tag: 'one', direction: 'DESC', yes: true });
+  return expectSameOnceCompiled(query, { tag: 'one', slug: 'none', direction: 'DESC', yes: true });
+});
+
+it('does not compile a query with a variable whose type holds itself', async () => {
+  const schema = buildSchema(registryOf());
+  const queryWith = (type: string, filter: string) =>
+    `query ($value: ${type}) { publication(slug: "${slug}") { posts(filter: ${filter}) { nodes { title } } } }`;
+  const compiles = (type: string, filter: string) => isCompilable(schema, parse(queryWith(type, filter)));
+  expect(compiles('PostFilter', '$value')).toBe(false);
+  expect(compiles('[PostFilter!]', '{ or: $value }')).toBe(false);
+  expect(compiles('DateTimeFilter', '{ updatedAt: $value }')).toBe(true);
+  await expectSameOnceCompiled(queryWith('PostFilter', '$value'), { value: { not: { tag: 'one' } } });
 });

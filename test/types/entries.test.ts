@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { encodeGlobalId } from '../../src/core/global-id.js';
+import { RUNS_BEFORE_COMPILING } from '../../src/server/compiling/plugin.js';
 import { seedUser } from '../support/auth.js';
 import { kitchen, seedKitchen } from '../support/kitchen.js';
 import { codesOf, issuePathsOf, useServer } from '../support/server.js';
@@ -43,7 +44,7 @@ describe('an entry', () => {
       body { __typename ... on RecipeBodyProse { text { html } } ... on RecipeBodySeeAlso { recipe { title } stories { title } } }
     }`;
     // Often enough that it is compiled.
-    for (let run = 0; run < 4; run++) {
+    for (let run = 0; run < RUNS_BEFORE_COMPILING + 2; run++) {
       expect((await read(selection)).recipe).toEqual({
         ...plain,
         time: 45,

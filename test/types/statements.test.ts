@@ -55,7 +55,8 @@ it('never carry a value that the caller may not read', async () => {
   const secrets = ['hush-secret', '424242.5', 'hush-bonus', '737373737', 'hush-notes'];
   const readBy = async (client: Client, document: string) => {
     const statements = await statementsOf(server, () => client.send(document));
-    const results = await Promise.all(statements.map((statement) => server.platform.db.pool.query(statement)));
+    const reads = statements.filter(({ text }) => text.trimStart().startsWith('SELECT'));
+    const results = await Promise.all(reads.map((statement) => server.platform.db.pool.query(statement)));
     const sent = JSON.stringify(results.map(({ rows }) => rows));
     return secrets.filter((secret) => sent.includes(secret));
   };

@@ -42,7 +42,7 @@ export function useCompiledQueries(): Plugin {
 }
 
 function compile({ schema, document, operationName }: ExecutionArgs): Execute | undefined {
-  if (!isCompilable(document)) return undefined;
+  if (!isCompilable(schema, document)) return undefined;
   const compiled = compileQuery(schema, document, operationName ?? undefined, { disablingCapturingStackErrors: true });
   return isCompiledQuery(compiled) ? executorOf(compiled) : undefined;
 }
