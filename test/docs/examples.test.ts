@@ -8,6 +8,7 @@ import { importPath } from '../../src/features/transfer/import/import-path.js';
 import { EXAMPLES } from '../../src/server/graphiql/examples.js';
 import { mutate } from '../releases/read-back.js';
 import { seedMember } from '../support/auth.js';
+import { kitchen } from '../support/kitchen.js';
 import { useBilledServer } from '../support/stripe/index.js';
 import { type Block, blocksOf, PAGES, ROOT } from './pages.js';
 import { PASSWORD, PREPARATIONS, type Scene, VARIABLES } from './variables.js';
@@ -28,12 +29,15 @@ const examples = [
 ].flatMap(examplesIn);
 
 // No job runs, so no webhook or mail goes to an address that an example names.
-const server = useBilledServer({
-  CATCHWORD_WORKER: 'off',
-  CATCHWORD_SIGN_UP: 'open',
-  CATCHWORD_APP_URL: 'https://blog.example.com',
-  CATCHWORD_WEBHOOK_ALLOW_HOSTS: '127.0.0.1',
-});
+const server = useBilledServer(
+  {
+    CATCHWORD_WORKER: 'off',
+    CATCHWORD_SIGN_UP: 'open',
+    CATCHWORD_APP_URL: 'https://blog.example.com',
+    CATCHWORD_WEBHOOK_ALLOW_HOSTS: '127.0.0.1',
+  },
+  { project: kitchen },
+);
 let demo: { id: string };
 let passwordHash: string;
 
