@@ -5,6 +5,7 @@ import { hasSlug } from '../core/custom/conditions.js';
 import type { Listing, Within } from '../core/custom/listing.js';
 import { type Field, pickFields, withFormerNames } from '../core/field.js';
 import { MAX_FILTER_CONDITIONS, MAX_FILTER_DEPTH, MAX_FILTER_VALUES } from '../core/filter.js';
+import type { Scope } from '../core/permissions.js';
 import { OrderDirection } from './base-types.js';
 import type { Builder, Types } from './builder.js';
 import { named } from './define-type.js';
@@ -16,6 +17,8 @@ type Input = InputType<Types>;
 /** Where a connection stands: on a publication or, with `within`, on the target of a reference. */
 export interface ListPlace {
   description: string;
+  /** What it takes to read the reference. */
+  access?: Scope;
   within?(actor: Actor): Within;
 }
 

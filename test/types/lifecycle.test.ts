@@ -20,6 +20,7 @@ const banquet = contentType('Banquet', {
     toast: field.text({ membersOnly: true }),
     main: field.reference('Recipe'),
     host: field.reference('Cook'),
+    critic: field.reference('Cook', { read: 'banquets:write', reverse: 'reviews' }),
     deputy: field.reference('Cook', { onDelete: 'refuse' }),
   },
   hooks: {
@@ -59,7 +60,16 @@ describe('hooks', () => {
     const { draft, change } = writerOf(await seedMember(server, site, 'AUTHOR'), publicationId);
     const id = await draft('banquet', { title: 'Feast', mainId });
     await change('banquet', 'Update', { id, guests: 4 });
-    const first = { title: 'Feast', guests: 1, plates: 3, toast: null, mainId, hostId: null, deputyId: null };
+    const first = {
+      title: 'Feast',
+      guests: 1,
+      plates: 3,
+      toast: null,
+      mainId,
+      hostId: null,
+      criticId: null,
+      deputyId: null,
+    };
     expect(saves.filter((save) => save.id === id)).toEqual([
       { id, previous: null, values: first },
       { id, previous: first, values: { ...first, guests: 4, plates: 12 } },
@@ -98,6 +108,17 @@ it('takes a deleted target only in the field that had it', async () => {
   await send(owner, 'cookDelete', { id: cookId });
   expect(codesOf(await send(owner, 'banquetUpdate', { id, hostId: cookId }))).toEqual([]);
   expect(issuePathsOf(await send(owner, 'banquetUpdate', { id, deputyId: cookId }))).toEqual(['input.deputyId']);
+});
+
+it('refuses the reverse of a guarded reference, and leaves the rest of the answer standing', async () => {
+  const { site, owner, publish, query, read } = await seedKitchen(server);
+  await publish('banquet', { title: 'Feast', criticId: await publish('cook', { name: 'Critic' }) });
+  const selection = 'cook(slug: "critic") { name reviews { totalCount } }';
+  const answer = await server.send(query(selection));
+  expect(codesOf(answer)).toEqual(['UNAUTHENTICATED']);
+  expect(answer.data.publication.cook).toEqual({ name: 'Critic', reviews: null });
+  expect((await read(selection, await seedMember(server, site, 'AUTHOR'))).cook.reviews).toEqual({ totalCount: 0 });
+  expect((await read(selection, owner)).cook.reviews).toEqual({ totalCount: 1 });
 });
 
 it('tells of changes in the feed, in subscriptions and by webhook, only to those who see the entry', async () => {

@@ -44,7 +44,7 @@ interface Extra<Shape extends z.ZodRawShape> {
 export function labelsField<Parent extends Identified, Shape extends z.ZodRawShape>(
   t: Fields<Parent>,
   collection: Collection,
-  { description, within, orderBy: usual = BY_NAME }: LabelPlace,
+  { description, access, within, orderBy: usual = BY_NAME }: LabelPlace,
   extra?: Extra<Shape>,
 ): FieldRef<Types, unknown> {
   const { builder } = t;
@@ -70,6 +70,7 @@ export function labelsField<Parent extends Identified, Shape extends z.ZodRawSha
 
   return connectionField(t, {
     of: entity,
+    access,
     description,
     args: {
       ...extra?.args,

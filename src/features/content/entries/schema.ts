@@ -27,7 +27,7 @@ export function listingOf(builder: Builder, type: EntryType): Listing {
 export function entriesField<Parent extends Identified>(
   t: Fields<Parent>,
   type: EntryType,
-  { description, within }: ListPlace,
+  { description, access, within }: ListPlace,
 ): FieldRef<Types, unknown> {
   const { builder } = t;
   const listing = listingOf(builder, type);
@@ -55,6 +55,7 @@ export function entriesField<Parent extends Identified>(
   );
   return connectionField(t, {
     of: type.entity,
+    access,
     description: `${description} By default the published ones, newest first.`,
     args: {
       orderBy: t.arg({

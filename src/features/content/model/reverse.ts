@@ -4,6 +4,7 @@ import { filterKeyOf, requireReadable } from '../../../core/custom/columns.js';
 import type { Within } from '../../../core/custom/listing.js';
 import { referencePath } from '../../../core/custom/references.js';
 import { keyOf, referenceIn } from '../../../core/field.js';
+import type { Scope } from '../../../core/permissions.js';
 import { PARENT_ID } from '../../../core/reading/relation.js';
 import type { Registry } from '../../../platform/platform.js';
 import { and, raw, sql } from '../../../platform/postgres/sql.js';
@@ -12,6 +13,7 @@ import { and, raw, sql } from '../../../platform/postgres/sql.js';
 export interface Reverse {
   name: string;
   description: string;
+  access?: Scope;
   source: Collection;
   target: Collection;
   within(actor: Actor): Within;
@@ -34,7 +36,7 @@ export function reversesOf(registry: Registry): Reverse[] {
         return { publicationId, where: and(refers, requireReadable(actor, source, field)) };
       };
       const description = `Each \`${source.entity.name}\` whose \`${name}\` refers to it.`;
-      return { name: reference.reverse, description, source, target, within };
+      return { name: reference.reverse, description, access: field.read, source, target, within };
     }),
   );
 }

@@ -68,7 +68,7 @@ interface PostsPlace extends ListPlace {
 /** A connection of posts. Those of a tag or an author are found by their `links`. */
 export function postsField<Parent extends Identified>(
   t: Fields<Parent>,
-  { description, within, links, defaults, cost }: PostsPlace,
+  { description, access, within, links, defaults, cost }: PostsPlace,
 ): FieldRef<Types, unknown> {
   const { builder } = t;
   const usual = defaults?.orderBy ?? NEWEST_FIRST;
@@ -81,6 +81,7 @@ export function postsField<Parent extends Identified>(
   );
   return connectionField(t, {
     of: posts,
+    access,
     cost,
     description: `${description} ${defaults?.description ?? 'By default the published ones of kind `POST`, newest first.'}`,
     args: {
