@@ -4,10 +4,9 @@ import { type Change, write } from '../../../core/write.js';
 import type { Reader } from '../../../platform/postgres/database.js';
 import { takeLock } from '../../../platform/postgres/locks.js';
 import { sql } from '../../../platform/postgres/sql.js';
-import { namespaceOf, toVector } from './lexemes.js';
 import { searchablesOf } from './searchable.js';
-import { readStems } from './stemming.js';
-import { readTexts, type TextGroup, tokensIn } from './texts.js';
+import { readTexts, type TextGroup } from './texts.js';
+import { toVectors } from './vectors.js';
 
 /** How many changes one transaction indexes. A search first indexes a backlog that is no longer than this. */
 export const BATCH_SIZE = 100;
@@ -50,17 +49,11 @@ async function indexObjects(
     const { dictionary, objects } = group;
     for (const { id } of objects) deleted.delete(id);
     const scopeId = await claimScope(db, { publicationId, type, dictionary }, searchable?.recipe ?? '');
-    const stems = await readStems(db, dictionary, tokensIn(group));
-    const vectors = objects.map(({ fields }) =>
-      toVector(
-        fields.map(({ field, tokens }) => ({ namespace: namespaceOf(scopeId, field.key), tokens })),
-        stems,
-      ),
-    );
+    const vectors = await toVectors(db, scopeId, group);
     await db.query(sql`
       INSERT INTO search_documents (publication_id, type, scope_id, id, words)
-      SELECT ${publicationId}::uuid, ${type}::text, ${scopeId}::int, id, words::tsvector
-      FROM unnest(${objects.map(({ id }) => id)}::uuid[], ${vectors}::text[]) given (id, words) ORDER BY id
+      SELECT ${publicationId}::uuid, ${type}::text, ${scopeId}::int, id, coalesce(words, '')::tsvector
+      FROM unnest(${objects.map(({ id }) => id)}::uuid[], string_to_array(${vectors.join('\n')}, E'\\n')) given (id, words) ORDER BY id
       ON CONFLICT (id) DO UPDATE SET type = excluded.type, scope_id = excluded.scope_id, words = excluded.words
       WHERE search_documents.words <> excluded.words OR search_documents.scope_id <> excluded.scope_id`);
   }

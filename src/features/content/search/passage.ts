@@ -5,8 +5,8 @@ import { queryFormsOf } from './lexemes.js';
 import { type Clause, type QueryWord, wantedTerms } from './parse-query.js';
 import type { Searchable } from './searchable.js';
 import { formsOf, readStems, type Stems } from './stemming.js';
-import { type FieldText, readTexts, tokensIn } from './texts.js';
-import type { Token } from './tokenize.js';
+import { type FieldText, readTexts } from './texts.js';
+import { type Token, tokenize } from './tokenize.js';
 
 /** In characters, before escaping. */
 export const PASSAGE_LENGTH = 200;
@@ -17,6 +17,8 @@ export interface Highlights {
   title: string | null;
   passage: string | null;
 }
+
+type Tokenized = FieldText & { tokens: Token[] };
 
 interface Mark {
   start: number;
@@ -35,9 +37,14 @@ export async function readHighlights(
   const terms = wantedTerms(clauses).map(({ words }) => words);
   const highlights = new Map<string, Highlights>();
   for await (const group of readTexts(db, searchable, ids, actor)) {
-    const stems = await readStems(db, group.dictionary, [...terms, ...tokensIn(group)]);
+    const objects = group.objects.map(({ id, fields }) => ({
+      id,
+      fields: fields.map((field) => ({ ...field, tokens: tokenize(field.text) })),
+    }));
+    const texts = objects.flatMap(({ fields }) => fields.map(({ tokens }) => tokens));
+    const stems = await readStems(db, group.dictionary, [...terms, ...texts]);
     const tests = terms.map((words) => words.map((word) => meeting(word, stems)));
-    for (const { id, fields } of group.objects) highlights.set(id, highlight(fields, tests));
+    for (const { id, fields } of objects) highlights.set(id, highlight(fields, tests));
   }
   return ids.map((id) => highlights.get(id) ?? { title: null, passage: null });
 }
@@ -70,7 +77,7 @@ function findMarks(tokens: Token[], terms: WordTest[][]): Mark[] {
   return marks.sort((one, other) => one.start - other.start);
 }
 
-function highlight(fields: FieldText[], terms: WordTest[][]): Highlights {
+function highlight(fields: Tokenized[], terms: WordTest[][]): Highlights {
   const marked = fields
     .filter(({ text }) => text)
     .map((field) => ({ ...field, marks: findMarks(field.tokens, terms) }));
@@ -98,7 +105,7 @@ function richestPart(marks: Mark[]): { start: number; terms: number } {
 }
 
 /** It is cut between words. */
-function passageAround({ text, tokens }: FieldText, marks: Mark[], firstMark: number): string {
+function passageAround({ text, tokens }: Tokenized, marks: Mark[], firstMark: number): string {
   const earliest = Math.min(firstMark - LEAD_IN, text.length - PASSAGE_LENGTH);
   const start = earliest <= 0 ? 0 : (tokens.find((token) => token.start >= earliest)?.start ?? 0);
   const latest = start + PASSAGE_LENGTH;

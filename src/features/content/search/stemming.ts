@@ -56,19 +56,19 @@ export function wordsToStem(texts: Token[][]): string[] {
 export function stemsIn(dictionary: Sql, words: string[]): Sql {
   return sql`ARRAY(
     SELECT (ts_lexize(${dictionary}::regdictionary, word))[1]
-    FROM unnest(${words}::text[]) WITH ORDINALITY words (word, number) ORDER BY number)`;
+    FROM string_to_table(${words.join(' ')}, ' ') WITH ORDINALITY words (word, number) ORDER BY number)`;
 }
 
 export function toStems(words: string[], stems: (string | null)[]): Stems {
-  return new Map(words.map((word, index) => [word, stems[index] ?? null]));
+  return new Map(words.map((word, index) => [word, stems[index] || null]));
 }
 
 export async function readStems(db: Reader, dictionary: string, texts: Token[][]): Promise<Stems> {
   const words = wordsToStem(texts);
-  const [row] = await db.query<{ stems: (string | null)[] }>(
-    sql`SELECT to_json(${stemsIn(sql`${dictionary}::text`, words)}) AS stems`,
+  const [row] = await db.query<{ stems: string }>(
+    sql`SELECT array_to_string(${stemsIn(sql`${dictionary}::text`, words)}, ' ', '') AS stems`,
   );
-  return toStems(words, row?.stems ?? []);
+  return toStems(words, row?.stems.split(' ') ?? []);
 }
 
 /**

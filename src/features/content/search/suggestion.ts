@@ -9,8 +9,8 @@ import { publishedIn } from './results.js';
 import { openIndexes, type SearchIndex } from './scopes.js';
 import { type Searchable, searchableOf } from './searchable.js';
 import { findCommon, joinMatches } from './strategy.js';
-import { readTexts, tokensIn } from './texts.js';
-import { withoutAccents } from './tokenize.js';
+import { readTexts } from './texts.js';
+import { tokenize, withoutAccents } from './tokenize.js';
 
 /** How many words of a query are checked, from its start, and how many of those are corrected. */
 const CHECKED_WORDS = 8;
@@ -115,7 +115,9 @@ class Speller {
       const ids = await this.findAny(searchable, search);
       if (ids.length === 0) continue;
       for await (const group of readTexts(reader, searchable, ids, actor)) {
-        for (const { word, kind } of tokensIn(group).flat()) {
+        for (const { word, kind } of group.objects
+          .flatMap(({ fields }) => fields)
+          .flatMap(({ text }) => tokenize(text))) {
           if (kind === 'word') counts.set(word, (counts.get(word) ?? 0) + 1);
         }
       }

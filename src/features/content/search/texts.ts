@@ -4,7 +4,6 @@ import type { Reader } from '../../../platform/postgres/database.js';
 import { and, join, raw, type Sql, sql, TRUE } from '../../../platform/postgres/sql.js';
 import { MAX_SEARCHED_LENGTH, type Searchable, type SearchField } from './searchable.js';
 import { dictionaryOf } from './stemming.js';
-import { type Token, tokenize } from './tokenize.js';
 
 /** Tokens take many times the memory of their text, and making them holds up other requests. */
 const GROUP_BYTES = 250_000;
@@ -12,7 +11,6 @@ const GROUP_BYTES = 250_000;
 export interface FieldText {
   field: SearchField;
   text: string;
-  tokens: Token[];
 }
 
 /** Objects in one language, which is their own or else their publication's. */
@@ -75,9 +73,5 @@ function inGroups(sizes: Size[]): { dictionary: string; ids: string[] }[] {
 
 function textOf(field: SearchField, value: unknown): FieldText {
   const text = value == null ? '' : truncate(field.toText(value), MAX_SEARCHED_LENGTH).normalize('NFC');
-  return { field, text, tokens: tokenize(text) };
-}
-
-export function tokensIn({ objects }: TextGroup): Token[][] {
-  return objects.flatMap(({ fields }) => fields.map(({ tokens }) => tokens));
+  return { field, text };
 }
