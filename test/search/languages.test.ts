@@ -153,6 +153,15 @@ it('finds a phrase at the end of a long text without spaces', async () => {
   expect(await found(server, other, 'ひまわり')).toEqual(['longer', 'long']);
 });
 
+it('keeps the first words of a text that has too many different ones', async () => {
+  const other = await seedPublication(server);
+  const pairs = Array.from({ length: 49_000 }, (_, index) =>
+    String.fromCodePoint(0x4e00 + (index % 997), 0x6000 + (index % 991)),
+  );
+  await other.post({ slug: 'vast', title: 'Tulip', html: `ひまわり${pairs.join('')}` });
+  expect(await found(server, other, 'tulip ひまわり')).toEqual(['vast']);
+});
+
 describe('a passage', () => {
   const highlights = async (where: { slug: string }, query: string) =>
     (await ask(server, where, 'search(query: $query) { nodes { title passage } }', query)).search.nodes;

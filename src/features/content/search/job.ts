@@ -8,10 +8,19 @@ import { defineService } from '../../../platform/services.js';
 import { indexBatch, lockIndex, TIMEOUT_MS } from './indexer.js';
 import { searchablesOf } from './searchable.js';
 
-/** Indexes all that waits in one publication. */
+/** A few seconds' work. */
+const MAX_AWAITED_CHANGES = 10_000;
+
+/** For after a bulk write: indexes what waits in a publication, unless it is so much that the job had better do it. */
 export async function indexPublication(context: Context, publicationId: string): Promise<void> {
-  while (await indexBatch(context, publicationId));
-  await mergePendingWords(context);
+  const { db, log } = context.platform;
+  const waiting = await db.prisma.searchQueueItem.count({ where: { publicationId } });
+  if (waiting > MAX_AWAITED_CHANGES) {
+    log.warn(`Search does not know of ${waiting} changes yet. A running server indexes them in the background.`);
+  } else if (waiting > 0) {
+    while (await indexBatch(context, publicationId));
+    await mergePendingWords(context);
+  }
 }
 
 /** GIN keeps new entries in an unsorted list, which makes a batch cheap, but which every search has to read. */
