@@ -1,5 +1,8 @@
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { systemContext } from '../../src/core/context.js';
+import { valuesPurged } from '../../src/core/custom/hidden-values.js';
+import { write } from '../../src/core/write.js';
 import { describeReport } from '../../src/features/transfer/import/report.js';
 import { describeSampleQuery } from '../../src/features/transfer/import/sample-query.js';
 import { readNumber } from '../../src/features/transfer/import/values/read-number.js';
@@ -93,6 +96,7 @@ Crème brûlée;n/a;(2);;45322;;;soup;;;;;`);
       }),
       { seed: 1, numRuns: 500 },
     );
+    expect(readNumber('1.234,5-', false, { file: '' }, {})).toBe(-1234.5);
     for (const text of ['1,2,3', '12%', '0x10', '1 2', '$', 'Infinity', '1.234.5'])
       expect(readNumber(text, false, { file: '' }, {})).toBeUndefined();
   });
@@ -143,6 +147,7 @@ Crème brûlée;n/a;(2);;45322;;;soup;;;;;`);
     await expect(load('a\nb', { type: 'Cake' })).rejects.toThrow('no "Cake", only Recipe, Cook');
     await expect(load('title\nb', { columns: { size: 'title' } })).rejects.toThrow('"size" is no field');
     await expect(load(wxr([item(1)]), {}, 'a.xml')).rejects.toThrow('--type takes CSV');
+    await expect(load('// a\n{"title":"A"}', {}, 'a.jsonl')).rejects.toThrow(':1: The JSON is not valid');
     await expect(load('headline\na\nb', { type: 'HomePage' })).rejects.toThrow('singleton');
   });
 
@@ -190,13 +195,23 @@ Crème brûlée;n/a;(2);;45322;;;soup;;;;;`);
     expect(await recipes('minutes price code related { nodes { slug } }')).toEqual(merged);
     expect((await load(next)).entries.Recipe).toEqual({ created: 0, updated: 0, unchanged: 3 });
 
-    await load('id,title,related\n1,A,\n2,B,a');
+    await load('id,title,related\n1.0,A,\n2,B,a');
     expect(await recipes('price relatedTo { totalCount }')).toEqual([
       { price: 7, relatedTo: { totalCount: 1 } },
       { price: 2, relatedTo: { totalCount: 0 } },
     ]);
     await load(next, { overwrite: true });
     expect(await recipes('minutes')).toEqual([1, 2, 30, 40].map((minutes) => ({ minutes })));
+  });
+
+  test('brings back the entries of a type that was purged', async () => {
+    const { load, slug } = newKitchen();
+    await load('text\nA', { type: 'SupplierNote' });
+    await server.prisma.entry.deleteMany({ where: { publication: { slug } } });
+    await write(systemContext(server.platform), (purging) =>
+      valuesPurged.run(purging, { type: 'SupplierNote' } as never),
+    );
+    expect((await load('text\nA', { type: 'SupplierNote' })).entries.SupplierNote!.created).toBe(1);
   });
 
   test('refers and stays unique across batches', async () => {

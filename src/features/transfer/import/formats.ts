@@ -101,7 +101,11 @@ async function formatOfFile(file: string, options: ReadOptions): Promise<FormatN
   if (head === '') throw new ImportError({ file }, 'The file is empty.');
   if (MARKDOWN_FILE.test(file)) return 'markdown';
   if (options.entryType && !head.startsWith('<'))
-    return /^\[\s*[{\]]/.test(head) ? 'json' : head.startsWith('{') ? 'jsonl' : 'csv';
+    return /^\[\s*[{\]]/.test(head)
+      ? 'json'
+      : head.startsWith('{') || /\.(?:jsonl?|ndjson)$/i.test(file)
+        ? 'jsonl'
+        : 'csv';
   if (/\.(?:csv|tsv|tab)$/i.test(file)) return isSubstack(head) ? 'substack' : 'csv';
   if (/\.html$/i.test(file) && MEDIUM_POST.test(head)) return 'medium';
   if (head.startsWith('<') || /\.(?:xml|wxr)$/i.test(file)) return isFeed(head) ? 'feed' : 'wordpress';

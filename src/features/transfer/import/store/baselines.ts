@@ -1,3 +1,5 @@
+import type { Purged } from '../../../../core/custom/hidden-values.js';
+import type { Change } from '../../../../core/write.js';
 import { type Sql, sql } from '../../../../platform/postgres/sql.js';
 import type { StoreContext } from './context.js';
 
@@ -45,4 +47,9 @@ export async function saveBaselines(
       ON CONFLICT (publication_id, kind, key) DO UPDATE SET baseline = excluded.baseline
       WHERE old.baseline <> excluded.baseline`);
   }
+}
+
+/** The entries of a purged type were not deleted one by one, so a later import may bring them again. */
+export async function forgetPurged({ db }: Change, { type, without }: Purged): Promise<void> {
+  if (!without) await db.query(sql`DELETE FROM import_baselines WHERE kind = ${`entries ${type}`}`);
 }

@@ -3,6 +3,8 @@ import { uniqueKeyOf } from '../../../../core/custom/columns.js';
 import { type Field, keyOf } from '../../../../core/field.js';
 import { truncate } from '../../../../core/slug.js';
 import { raw, sql } from '../../../../platform/postgres/sql.js';
+import { recordImported } from '../../../content/history/revisions/record.js';
+import type { Publishable } from '../../../content/publishing/publishable.js';
 import { ImportError, MAX_LISTED_FAULTS } from '../import-error.js';
 import type { Origin } from '../records.js';
 import type { StoreContext } from './context.js';
@@ -65,6 +67,8 @@ export class UniqueValues {
       const patch = JSON.stringify({ [keyOf(column.field, column.name)]: value });
       await this.context.db.query(sql`
         UPDATE ${entity.table} SET custom = coalesce(custom, '{}') || ${patch}::jsonb WHERE id = ${id}::uuid`);
+      if ('scopes' in column.collection)
+        await recordImported(this.context.change, column.collection as Publishable, { updated: [id] });
     }
   }
 

@@ -63,7 +63,8 @@ export function* readEntry(type: EntryType, source: EntrySource, options: ReadOp
   const identifier = unique && textOf(data.first(keysFor(unique[1], unique[0])));
   const values = yield* readValues(name, { data, origin, options, isTable });
   const slug = data.text('slug');
-  const key = data.text('id', 'uuid', 'guid') ?? slug ?? identifier ?? '';
+  // A program that takes ids for numbers writes 7 as 7.0.
+  const key = data.text('id', 'uuid', 'guid')?.replace(/^(\d+)\.0$/, '$1') ?? slug ?? identifier ?? '';
 
   const claims = pairs.filter((pair) => isClaim(type, pair, origin));
   const state = new SourceData(Object.fromEntries(claims));

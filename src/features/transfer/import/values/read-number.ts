@@ -6,7 +6,7 @@ const PLAIN = /^[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?$/i;
 const GROUPED = /^[+-]?[1-9]\d{0,2}([.,' ])(?:\d{2,3}\1)*\d{3}(?:(?!\1)[.,]\d+)?$/;
 const AMBIGUOUS = /^[+-]?[1-9]\d{0,2}([.,])\d{3}$/;
 
-/** Reads a number as a spreadsheet shows it: `1,234.50`, `1.234,50 €`, `(5)`, `1.2E+3`. */
+/** Reads a number as a spreadsheet shows it: `1,234.50`, `1.234,50 €`, `(5)`, `5-`, `1.2E+3`. */
 export function readNumber(
   written: string,
   isWhole: boolean,
@@ -18,6 +18,7 @@ export function readNumber(
     .replace(/ ?\p{Sc} ?/u, '')
     .replace(/^\((.*)\)$/, '-$1')
     .replace('\u2212', '-')
+    .replace(/^(.+)-$/, '-$1')
     .replaceAll('’', "'");
   let separator = GROUPED.exec(text)?.[1];
   if (separator === undefined && !PLAIN.test(text)) return undefined;
