@@ -17,6 +17,7 @@ export { actionRecorded, recordAction } from './core/actions.js';
 export { ACCESS_CHANGED, type Actor, ANONYMOUS } from './core/actor.js';
 export { type Context, systemContext } from './core/context.js';
 export { CredentialError } from './core/credential-error.js';
+export { valuesPurged } from './core/custom/hidden-values.js';
 export { badInput, CatchwordError, type ErrorKind, notFound } from './core/errors.js';
 export { CONTENT_CHANGED, eventRecorded, recordEvent } from './core/events.js';
 export type { Values } from './core/field.js';
@@ -69,7 +70,7 @@ export type { FeatureMigration } from './platform/postgres/feature-migrations.js
 export { and, FALSE, or, raw, type Sql, sql, TRUE } from './platform/postgres/sql.js';
 export { defineService } from './platform/services.js';
 export type { Authenticator, Grant } from './server/authenticator.js';
-export { type Cli, defineFeature, type Feature } from './server/feature.js';
+export { type Cli, defineFeature, type Feature, type Plan, type Planning } from './server/feature.js';
 export type { CallOptions, Operation } from './server/host/calls.js';
 export { inPhase, type Phase, type Plugin } from './server/phases.js';
 export type { Route } from './server/routes.js';

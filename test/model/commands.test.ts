@@ -5,6 +5,8 @@ import type { Project } from '../../src/app/project.js';
 import { createProgram } from '../../src/commands/program.js';
 import { valuesPurged } from '../../src/core/custom/hidden-values.js';
 import { contentType, field } from '../../src/index.js';
+import { applyPending, readMigrations } from '../../src/platform/postgres/migrate.js';
+import { withMigrationLock } from '../../src/platform/postgres/migration-lock.js';
 import { emptyDatabase, objectsIn, temporaryFolder } from '../platform/support.js';
 import { rowsOfTables } from '../releases/tables.js';
 import { runCli } from '../support/cli.js';
@@ -50,6 +52,19 @@ it('plans the first start of a database, and leaves it empty', async () => {
     '  Build the index for unique values of Dish.name',
   ]);
   expect(await objectsIn(url)).toEqual(before);
+});
+
+it('checks the rows of a database that has no columns for own fields yet', async () => {
+  const url = await emptyDatabase();
+  const released = (await readMigrations()).slice(0, 8);
+  await withMigrationLock(url, {}, (session) => applyPending(session, released));
+  await queryOnce(
+    url,
+    "INSERT INTO publications (id, slug, title, updated_at) VALUES (gen_random_uuid(), 'a', 'A', now())",
+  );
+  const plan = await run(url, { fields: { Publication: { motto: field.text({ required: true }) } } }, 'migrate --plan');
+  expect(plan[1]).toBe('  Apply the migration 0009_installation');
+  expect(plan.at(-2)).toContain('Publication.motto is required, but is missing in 1 row');
 });
 
 it('plans a change of the config, with what would break', async () => {
@@ -151,7 +166,12 @@ it('purges only what is hidden and confirmed, with its references and indexes', 
   for (const label of hidden) await run(url, slim, `purge ${label} --yes`);
   expect(told).toEqual(hidden);
   expect(await fieldIndexes(url)).toHaveLength(1);
-  expect(await run(url, slim, 'purge --indexes')).toEqual(['Dropped 1 index.']);
+  expect(await run(url, {}, 'purge --indexes')).toEqual([
+    expect.stringContaining('No types or fields are declared here'),
+    'This config does not use 1 index.',
+    expect.stringContaining('Nothing was deleted'),
+  ]);
+  expect(await run(url, slim, 'purge --indexes --yes')).toEqual(['Dropped 1 index.']);
   expect(await run(url, slim, 'purge')).toEqual(['No field or type is hidden.']);
   expect(await queryOnce(url, 'SELECT field FROM content_references')).toEqual([{ field: 'Dish.sides' }]);
   const { entries, posts } = await rowsOfTables(url);

@@ -68,7 +68,8 @@ export async function compareModel(
       ...declared
         .filter((one) => !one.shape.unique && isEnforced(one) && staysUnique(one))
         .map(
-          ({ label }) => `${label} stays unique, as a later config asked. To lift that, run: catchword purge --indexes`,
+          ({ label }) =>
+            `${label} stays unique, as a later config asked. To lift that, run: catchword purge --indexes --yes`,
         ),
     ],
   };

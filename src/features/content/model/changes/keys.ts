@@ -47,9 +47,7 @@ export function assignKeys(registry: Registry, record: ModelRecord): Assignment 
         assignment.unknownRenames.push({ label, field });
       }
       if (source && namesake?.path !== source.path) {
-        if (namesake && record.isCurrent(namesake)) {
-          assignment.departures.push({ label, field, from: namesake, reason: 'rename' });
-        }
+        if (namesake) assignment.departures.push({ label, field, from: namesake, reason: 'rename' });
         assignment.overruledIds.push(...siblings.modelsThatMissed(name, source));
       }
       // Another kind gets another key, so that instances with the older config never meet its values.

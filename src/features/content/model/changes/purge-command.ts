@@ -11,7 +11,11 @@ Without a name, it lists what can be purged.
 
 Examples:
   catchword purge Recipe.minutes
-  catchword purge Recipe.minutes --yes`;
+  catchword purge Recipe.minutes --yes
+  catchword purge --indexes --yes`;
+
+const NO_MODEL = 'No types or fields are declared here. If the servers have a config file, run this with the same one.';
+const NOT_CONFIRMED = 'Nothing was deleted. To go ahead, add --yes.';
 
 interface Flags {
   yes?: boolean;
@@ -22,14 +26,15 @@ export function purgeCommand(cli: Cli): Command {
   return new Command('purge')
     .description('Delete the values of a field or a type that the config no longer declares')
     .argument('[name]', 'a type, or a field such as Recipe.minutes')
-    .option('--yes', 'delete the values, rather than only count them')
-    .option('--indexes', 'drop the indexes that this config does not use')
+    .option('--yes', 'delete, rather than only count')
+    .option('--indexes', 'the indexes that this config does not use')
     .addHelpText('after', EXAMPLES)
     .action((name: string | undefined, { yes, indexes }: Flags) => {
       if (yes && !name && !indexes) throw new CatchwordError('BAD_USER_INPUT', 'Name the field or the type to purge.');
       return cli.withPlatform(async (platform) => {
+        if (platform.registry.fields.size === 0) console.log(NO_MODEL);
         if (name) await purgeNamed(platform, name, yes);
-        if (indexes) await dropUnusedIndexes(platform);
+        if (indexes) await dropUnusedIndexes(platform, yes);
         if (!name && !indexes) await list(platform);
       });
     });
@@ -57,14 +62,15 @@ async function purgeNamed(platform: Platform, name: string, isConfirmed = false)
     );
   }
   console.log(hidden.map(describe).join('\n'));
-  if (!isConfirmed) return console.log('Nothing was deleted. To delete it for good, add --yes.');
+  if (!isConfirmed) return console.log(NOT_CONFIRMED);
   for (const one of hidden) await purge(platform, one);
   console.log(`Purged ${name}.`);
 }
 
-async function dropUnusedIndexes(platform: Platform): Promise<void> {
+async function dropUnusedIndexes(platform: Platform, isConfirmed = false): Promise<void> {
   await withIndexLock(platform, undefined, async (db) => {
     const unused = await findUnusedIndexes(platform);
+    if (!isConfirmed) return console.log(`This config does not use ${countIndexes(unused)}.\n${NOT_CONFIRMED}`);
     await dropIndexes(db, unused);
     console.log(`Dropped ${countIndexes(unused)}.`);
   });
