@@ -12,7 +12,7 @@ import { rowsOfTables } from '../releases/tables.js';
 import { runCli } from '../support/cli.js';
 import { queryOnce } from '../support/database.js';
 import { TEST_SECRET } from '../support/server.js';
-import { dishes, fieldIndexes, newSite } from './support.js';
+import { dishes, fieldIndexes, newSite, open, refusalOf } from './support.js';
 
 vi.setConfig({ testTimeout: 90_000 });
 
@@ -58,10 +58,7 @@ it('checks the rows of a database that has no columns for own fields yet', async
   const url = await emptyDatabase();
   const released = (await readMigrations()).slice(0, 8);
   await withMigrationLock(url, {}, (session) => applyPending(session, released));
-  await queryOnce(
-    url,
-    "INSERT INTO publications (id, slug, title, updated_at) VALUES (gen_random_uuid(), 'a', 'A', now())",
-  );
+  await queryOnce(url, "INSERT INTO publications (id, slug, title) VALUES (gen_random_uuid(), 'a', 'A')");
   const plan = await run(url, { fields: { Publication: { motto: field.text({ required: true }) } } }, 'migrate --plan');
   expect(plan[1]).toBe('  Apply the migration 0009_installation');
   expect(plan.at(-2)).toContain('Publication.motto is required, but is missing in 1 row');
@@ -188,4 +185,35 @@ it('purges only what is hidden and confirmed, with its references and indexes', 
     body: [{ name: 'Stir', cook: null }],
   });
   expect(await fieldIndexes(url)).toHaveLength(4);
+});
+
+it('checks and purges values that no config has declared', async () => {
+  const { deploy, url } = await newSite();
+  const name = field.text();
+  const first = dishes({ seo: field.group({ name }) });
+  const id = await (await deploy(first)).publish('dish');
+  await queryOnce(
+    url,
+    `UPDATE entries SET custom = '{"a": 1.5, "b": "soon", "c": "x", "d": "HARD", "e": 3}', custom_nested = '{"seo": {"f": true}}';
+     INSERT INTO entries (id, publication_id, type, slug) SELECT gen_random_uuid(), id, 'Cook', 'c' FROM publications`,
+  );
+  const next = dishes({
+    a: field.int(),
+    b: field.dateTime({ min: '2020-01-01T00:00:00Z' }),
+    c: field.list(name),
+    d: field.enum(['EASY']),
+    e: field.int(),
+    seo: field.group({ name, f: field.markdown() }),
+  });
+  const problems = await refusalOf(open(url, next));
+  expect(problems[0]).toContain(`Dish.a is int, but is stored as something else in 1 row (${id})`);
+  const misfits = ['Dish.a', 'Dish.b', 'Dish.c', 'Dish.d', 'Dish.seo.f'];
+  expect(problems.map((line) => line.split(' ')[0])).toEqual(misfits);
+
+  const listed = (await run(url, first, 'purge')).map((line) => line.split(' ')[0]);
+  expect(listed).toEqual(['Cook', 'Dish.a', 'Dish.b', 'Dish.c', 'Dish.d', 'Dish.e']);
+  for (const label of ['Cook', 'Dish.a', 'Dish.seo.f']) await run(url, first, `purge ${label} --yes`);
+  expect(await queryOnce(url, 'SELECT custom, custom_nested FROM entries')).toEqual([
+    { custom: { b: 'soon', c: 'x', d: 'HARD', e: 3 }, custom_nested: { seo: {} } },
+  ]);
 });

@@ -72,7 +72,7 @@ export function checksOf(declared: Declared, record: ModelRecord): Check[] {
         `${label} is required, but is missing in ${rows}. Give it a default, or fill it in while it is optional.`,
     });
   }
-  if (!record.isUsed(path)) return checks;
+  if (earlier.includes(undefined)) checks.push(...formCheck(declared));
   const { values } = shape;
   if (values && anyEarlier((before) => !before.values?.every((value) => values.includes(value)))) {
     checks.push({
@@ -87,19 +87,54 @@ export function checksOf(declared: Declared, record: ModelRecord): Check[] {
   return checks;
 }
 
+const is = (type: string): string => `jsonb_typeof(value) = '${type}'`;
+const TEXT = "value #>> '{}'";
+const NUMBER = `CASE WHEN ${is('number')} THEN value::float8 END`;
+const IS_INSTANT = `${TEXT} ~ '^\\d{4}-\\d\\d-\\d\\dT\\d\\d:\\d\\d:\\d\\d\\.\\d{3}Z$'`;
+/** How a value of each kind is stored. */
+const FORMS: Partial<Record<Shape['kind'], string>> = {
+  text: is('string'),
+  url: is('string'),
+  enum: is('string'),
+  int: `${TEXT} ~ '^-?\\d+$' AND ${NUMBER} BETWEEN ${-(2 ** 31)} AND ${2 ** 31 - 1}`,
+  float: is('number'),
+  boolean: is('boolean'),
+  dateTime: IS_INSTANT,
+  reference: `${TEXT} ~ '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$'`,
+  markdown: `${is('object')} AND value ?& '{markdown,html}'`,
+  group: is('object'),
+  block: is('object'),
+};
+
+/** An import keeps values that the config does not declare, so even a field that is new here may have some. */
+function formCheck({ path, label, shape }: Declared): Check[] {
+  const form = FORMS[shape.kind];
+  const conditions = [
+    form && hasValue(path, raw(`(${form}) IS NOT TRUE`), { items: shape.items !== undefined }),
+    shape.items && hasValue(path, raw(`NOT ${is('array')}`)),
+  ];
+  if (!conditions.some(Boolean)) return [];
+  return [
+    {
+      find: where(path, or(...conditions)),
+      describe: (rows) =>
+        `${label} is ${kindOf(shape)}, but is stored as something else in ${rows}. Give the field another name, or purge those values first.`,
+    },
+  ];
+}
+
 type Bounds = Pick<Shape, 'min' | 'max'>;
 
 function isTighter(before: Bounds = {}, { min = -Infinity, max = Infinity }: Bounds = {}): boolean {
   return min > (before.min ?? -Infinity) || max < (before.max ?? Infinity);
 }
 
-const NUMBER = "CASE WHEN jsonb_typeof(value) = 'number' THEN value::float8 END";
 /** What the bounds of each kind apply to. */
 const MEASURES: Partial<Record<Shape['kind'], string>> = {
   int: NUMBER,
   float: NUMBER,
-  dateTime: "extract(epoch FROM (value #>> '{}')::timestamptz) * 1000",
-  text: "length(value #>> '{}')",
+  dateTime: `CASE WHEN ${IS_INSTANT} THEN extract(epoch FROM (${TEXT})::timestamptz) * 1000 END`,
+  text: `length(${TEXT})`,
   markdown: "length(value ->> 'markdown')",
   json: 'length(value::text)',
 };
@@ -113,7 +148,7 @@ function boundsCheck({ path, label, shape }: Declared): Check[] {
   const conditions = [
     outside(MEASURES[shape.kind], shape, shape.items !== undefined),
     // A list that is empty and required is named by another check.
-    outside('nullif(jsonb_array_length(value), 0)', shape.items ?? {}, false),
+    outside(`CASE WHEN ${is('array')} THEN nullif(jsonb_array_length(value), 0) END`, shape.items ?? {}, false),
   ];
   if (!conditions.some(Boolean)) return [];
   return [

@@ -1,18 +1,20 @@
 import { systemContext } from '../../../../core/context.js';
 import { valuesPurged } from '../../../../core/custom/hidden-values.js';
 import { write } from '../../../../core/write.js';
-import type { Platform } from '../../../../platform/platform.js';
-import { raw, type Sql, sql, TRUE } from '../../../../platform/postgres/sql.js';
+import type { Platform, Registry } from '../../../../platform/platform.js';
+import type { Reader } from '../../../../platform/postgres/database.js';
+import { join, raw, type Sql, sql, TRUE } from '../../../../platform/postgres/sql.js';
+import { EXTENSIBLE } from '../content-type.js';
 import { dropIndexes, readIndexNames, withIndexLock } from './build-indexes.js';
 import { indexPrefixOf, listIndexesOf, topFields, valueIndexOf } from './indexes.js';
 import { type ModelRecord, readRecord } from './record.js';
 import { declarationsOf, isWithin, lastKeyOf, parentOf } from './shape.js';
-import { hasValue, rowsOf, StoredRows, typeOf } from './stored-rows.js';
+import { hasValue, rowsOf, StoredRows, typeOf, VALUES } from './stored-rows.js';
 
 const BATCH_SIZE = 500;
 const HOUR_MS = 3_600_000;
 
-/** A type or a field that an earlier config declared, and this one does not. */
+/** A type or a field that this config does not declare, from an earlier config or an import. */
 export interface Hidden {
   label: string;
   path: string;
@@ -31,19 +33,45 @@ export async function findHidden({ db, registry }: Platform, label?: string): Pr
   for (const type of registry.collections.keys()) labels.set(type, type);
   const rows = await StoredRows.of(db, registry);
   const hidden: Hidden[] = [];
-  for (const { path, name, modelId } of record.latest()) {
+  const candidates = [
+    ...record.latest(),
+    ...(label ? placesNamed(label, labels) : await storedPlaces(db, registry))
+      .filter((path) => /^\w+(\.\w+)*$/.test(path) && record.at(path).length === 0)
+      .map((path) => ({ path, name: lastKeyOf(path), modelId: 0 })),
+  ];
+  for (const { path, name, modelId } of candidates) {
     const parent = parentOf(path);
     const own = parent ? `${labels.get(parent)}.${name}` : name;
     if (labels.has(path) || (parent && !labels.has(parent)) || (label && own !== label)) continue;
+    const { count } = await rows.where(typeOf(path), parent ? hasValue(path) : TRUE);
+    if (count === 0 && modelId === 0) continue;
     hidden.push({
       label: own,
       path,
-      count: (await rows.where(typeOf(path), parent ? hasValue(path) : TRUE)).count,
+      count,
       isInLaterConfig: modelId > record.lastStartedId,
       isBlock: record.at(parent)[0]?.shape.kind === 'block',
     });
   }
   return hidden.sort((one, other) => one.label.localeCompare(other.label));
+}
+
+/** Where an import would have put the values of something that no config declares. */
+function placesNamed(label: string, labels: Map<string, string>): string[] {
+  if (!parentOf(label)) return [label];
+  return [...labels].filter(([, one]) => one === parentOf(label)).map(([path]) => `${path}.${lastKeyOf(label)}`);
+}
+
+/** The types and top-level keys that rows have, whether or not a config has declared them. */
+async function storedPlaces(db: Reader, registry: Registry): Promise<string[]> {
+  const keysOf = (type: Sql, table: string): Sql =>
+    sql`SELECT ${type} || '.' || key FROM ${raw(table)} stored, jsonb_object_keys(${VALUES}) key`;
+  const selects = [
+    raw('SELECT type AS path FROM entries'),
+    keysOf(raw('type'), 'entries'),
+    ...EXTENSIBLE.map((type) => keysOf(sql`${type}::text`, rowsOf(registry, type).table)),
+  ];
+  return (await db.query<{ path: string }>(join(selects, ' UNION '))).map(({ path }) => path);
 }
 
 /** Works in batches, so that no writer waits for long. If it is interrupted, running it again finishes it. */

@@ -2,7 +2,7 @@ import { storedOf } from '../../../../core/custom/columns.js';
 import { encodeGlobalId } from '../../../../core/global-id.js';
 import type { Registry } from '../../../../platform/platform.js';
 import type { Reader } from '../../../../platform/postgres/database.js';
-import { raw, type Sql, sql, TRUE } from '../../../../platform/postgres/sql.js';
+import { and, raw, type Sql, sql, TRUE } from '../../../../platform/postgres/sql.js';
 import { parentOf, type Shape } from './shape.js';
 
 const IDS_SHOWN = 5;
@@ -35,7 +35,12 @@ const jsonPathOf = (path: string): string => `$${path.replace(/^[^.]*/, '').repl
 /** Whether a row has a `value` at the path that passes the test. With `items`, each item of a list is one. */
 export function hasValue(path: string, test: Sql = TRUE, { items = false } = {}): Sql {
   const query = `${jsonPathOf(path)}${items ? '[*]' : ''}`;
-  return sql`EXISTS (SELECT FROM jsonb_path_query(${VALUES}, ${query}::jsonpath) value WHERE ${test})`;
+  const [, key] = path.split('.');
+  return and(
+    // Much faster, and for a new field it rules out every row.
+    key && sql`(stored.custom ? ${key} OR stored.custom_nested ? ${key})`,
+    sql`EXISTS (SELECT FROM jsonb_path_query(${VALUES}, ${query}::jsonpath) value WHERE ${test})`,
+  );
 }
 
 /** An empty list counts as none, since every new row is given one. */
