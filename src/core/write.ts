@@ -15,7 +15,7 @@ export interface Change {
   announce(topic: string, payload: string): void;
   /**
    * Runs an INSERT, UPDATE or DELETE just before the commit, in one round trip with the announcements. Deferred
-   * statements do not see each other's rows. One replaces an earlier one that has the same key.
+   * statements must not count on each other's rows. One replaces an earlier one that has the same key.
    */
   defer(statement: Sql, key?: string): void;
 }
@@ -50,14 +50,7 @@ export async function write<Result>(
     };
     const result = await work(change);
     await context.beforeCommit?.(change);
-    if (messages.size + deferred.size > 0) {
-      const steps = [...deferred.values()].map(
-        (statement, index) => sql`${raw(`deferred_${index}`)} AS (${statement})`,
-      );
-      await change.db.query(sql`
-        ${steps.length > 0 ? sql`WITH ${join(steps, ', ')}` : NOTHING}
-        SELECT count(pg_notify(${platform.db.channel}, message)) FROM unnest(${[...messages]}::text[]) message`);
-    }
+    await finish(change, [...deferred.values()], [...messages]);
     return result;
   };
 
@@ -69,6 +62,20 @@ export async function write<Result>(
     return result;
   } catch (error) {
     throw explainRace(error, conflict) ?? error;
+  }
+}
+
+/** A statement takes only so many parameters. */
+const DEFERRED_AT_ONCE = 20;
+
+async function finish({ db, context }: Change, deferred: Sql[], messages: string[]): Promise<void> {
+  while (deferred.length + messages.length > 0) {
+    const steps = deferred
+      .splice(0, DEFERRED_AT_ONCE)
+      .map((statement, index) => sql`${raw(`deferred_${index}`)} AS (${statement})`);
+    await db.query(sql`
+      ${steps.length > 0 ? sql`WITH ${join(steps, ', ')}` : NOTHING}
+      SELECT count(pg_notify(${context.platform.db.channel}, message)) FROM unnest(${messages.splice(0)}::text[]) message`);
   }
 }
 

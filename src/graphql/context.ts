@@ -3,6 +3,7 @@ import type { Actor } from '../core/actor.js';
 import type { Context } from '../core/context.js';
 import type { CredentialError } from '../core/credential-error.js';
 import type { Reader } from '../platform/postgres/database.js';
+import type { Sql } from '../platform/postgres/sql.js';
 
 /** The state of one HTTP request. Plugins, routes and resolvers all see this one object. */
 export interface RequestContext extends Context {
@@ -38,6 +39,8 @@ export interface RequestContext extends Context {
 
   /** What resolvers read through. It counts the answer's bytes, and keeps the caller to its share of the pool. */
   reader: Reader;
+  /** Rewrites each read of `readAs` and `readSelected`, as the draft view does. */
+  view?(query: Sql): Sql;
   /** See `perField`. */
   readonly fieldState: Map<object, unknown>;
 }

@@ -40,7 +40,7 @@ export function enumRef<Value extends string>(
   return named(builder, name, () => defineEnum(name, description, field.values)(builder));
 }
 
-const Json = defineType((builder) =>
+export const Json = defineType((builder) =>
   builder.scalarType('JSON', { description: 'Any JSON value.', serialize: (value) => value }),
 );
 

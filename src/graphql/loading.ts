@@ -2,6 +2,7 @@ import DataLoader from 'dataloader';
 import type { GraphQLResolveInfo } from 'graphql';
 import type { Entity, Identified } from '../core/reading/entity.js';
 import { type Read, readRelated, type ShortRelation } from '../core/reading/relation.js';
+import type { Reader } from '../platform/postgres/database.js';
 import type { RequestContext } from './context.js';
 import { planRead } from './read-plan.js';
 import { Selection } from './selection.js';
@@ -28,8 +29,13 @@ export function batchByParent<Value>(read: (parentIds: string[]) => Promise<Valu
   return loader;
 }
 
+function readerOf({ reader, view }: RequestContext): Reader {
+  // No hint is passed on: what is an index seek need not be one in a view.
+  return view ? { query: (query) => reader.query(view(query)) } : reader;
+}
+
 export function readAs(context: RequestContext, fields?: ReadonlySet<string>): Read {
-  return { db: context.reader, actor: context.actor, fields };
+  return { db: readerOf(context), actor: context.actor, fields };
 }
 
 /** A read of what is selected of an entity, with the rows that can be joined to it. */
@@ -40,7 +46,7 @@ export function readSelected(
   selection: Selection,
 ): Read {
   const { fields, joins } = planRead(schema, entity, selection);
-  return { db: context.reader, actor: context.actor, fields, joins };
+  return { db: readerOf(context), actor: context.actor, fields, joins };
 }
 
 /** Resolves a field to the few rows related to its parent. */

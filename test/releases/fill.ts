@@ -138,6 +138,8 @@ async function addContent(server: TestServer, owner: Client, reader: Client, pub
   await change('postPublish', await draft('For members', { visibility: 'MEMBERS' }));
   await change('postPublish', { ...(await draft('Next month')), at: new Date(Date.now() + 30 * 86_400_000) });
   await draft('About', { kind: 'PAGE' });
+  await change('postDraftSave', { ...post, title: 'Setting type by hand', tagIds: [] });
+  await mutate(owner, 'postDelete', await draft('Withdrawn'), 'deletedId');
   const { comment } = await mutate(owner, 'commentCreate', { postId: post.id, text: 'Questions?' }, 'comment { id }');
   await mutate(reader, 'commentCreate', { postId: post.id, parentId: comment.id, text: 'Which ink?' }, 'status');
 
@@ -172,12 +174,6 @@ async function addWhatTakesTime({ prisma }: TestServer, publicationId: string) {
   await prisma.eventHorizon.create({ data: { publicationId, position: oldest.position! } });
   // The list of sign-ins goes by the database's clock, which a test cannot stop.
   await prisma.session.updateMany({ data: { expiresAt: new Date('2200-01-01') } });
-  const item = { id: randomUUID(), publicationId, type: 'Post' };
-  await prisma.pendingChange.create({
-    data: { ...item, updatedAt: new Date(), baseVersion: 1, base: {}, changes: {} },
-  });
-  const rows = { create: { tableName: 'posts', data: {} } };
-  await prisma.trashItem.create({ data: { ...item, deletedAt: new Date(), slug: 'gone', title: 'Gone', rows } });
   await prisma.signatureNonce.create({ data: { id: 'a-spent-nonce', signedAt: new Date() } });
   await prisma.revokedToken.create({ data: { id: randomUUID(), expiresAt: new Date('2200-01-01') } });
   await prisma.refusalCount.create({ data: { id: '192.0.2.1', count: 20, since: new Date() } });

@@ -1,18 +1,26 @@
+import { valuesPurged } from '../../core/custom/hidden-values.js';
 import { markdownRendering } from '../../core/custom/save.js';
 import { EDITORS, inPublication, MEMBERS, sold, WRITERS } from '../../core/permissions.js';
 import { defineFeature } from '../../server/feature.js';
+import { inPhase } from '../../server/phases.js';
 import { AUTHORS } from './authors/entity.js';
 import { addAuthorMutations } from './authors/mutations.js';
 import { addAuthorTypes } from './authors/schema.js';
 import { contentCapSettings } from './caps.js';
 import { addCommentMutations } from './comments/mutations.js';
 import { addCommentTypes } from './comments/schema.js';
+import { useDraftView } from './history/pending/plugin.js';
+import { publishDueDraftsJob } from './history/pending/publish.js';
+import { emptyTrash, purgeValues } from './history/purge.js';
+import { addRevisionTypes } from './history/revisions/schema.js';
 import { historySettings } from './history/settings.js';
+import { addTrashTypes } from './history/trash/schema.js';
 import { addMenuMutations, addMenuTypes } from './menus/schema.js';
 import { purgeCommand } from './model/changes/purge-command.js';
 import { planModel, prepareModel } from './model/changes/reconcile.js';
 import { addPathTypes } from './paths/schema.js';
 import { renderField } from './posts/body.js';
+import { postEditor } from './posts/editor.js';
 import { POSTS } from './posts/entity.js';
 import { addPostLists } from './posts/list-schema.js';
 import { addPostMutations } from './posts/mutations.js';
@@ -73,6 +81,8 @@ export const contentFeature = defineFeature({
     addPostTypes(builder);
     addTagTypes(builder);
     addSearch(builder);
+    addRevisionTypes(builder);
+    addTrashTypes(builder);
     addAuthorMutations(builder);
     addCommentMutations(builder);
     addPostMutations(builder);
@@ -86,7 +96,8 @@ export const contentFeature = defineFeature({
   prepare: prepareModel,
   plan: planModel,
   commands: [purgeCommand],
+  plugins: [inPhase('authenticate', useDraftView)],
   authenticators: [previewAuthenticator],
-  hooks: [markdownRendering.on(renderField)],
-  jobs: [publishDueJob(POSTS, 'posts'), updateSearchIndex],
+  hooks: [markdownRendering.on(renderField), valuesPurged.on(purgeValues)],
+  jobs: [publishDueJob(POSTS, 'posts'), publishDueDraftsJob(postEditor, 'posts'), emptyTrash, updateSearchIndex],
 });

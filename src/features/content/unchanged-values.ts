@@ -3,7 +3,7 @@ import type { Issue } from '../../core/errors.js';
 import type { Entity } from '../../core/reading/entity.js';
 import { readOne } from '../../core/reading/relation.js';
 import { idOf } from '../../core/validation.js';
-import { sql } from '../../platform/postgres/sql.js';
+import { type Sql, sql } from '../../platform/postgres/sql.js';
 
 type Review = (context: Context, input: Record<string, unknown>, issues: Issue[]) => Promise<Issue[]>;
 
@@ -11,13 +11,14 @@ type Review = (context: Context, input: Record<string, unknown>, issues: Issue[]
  * Lets an update send any field back as it was read. An import keeps some values that the rules refuse, such as a
  * blank title or the slug `c++`, and a form sends all of its fields.
  */
-export function excuseUnchanged(entity: Entity): Review {
+export function excuseUnchanged(entity: Entity, view = (query: Sql): Sql => query): Review {
   return async ({ actor, platform }, input, issues) => {
     const fieldOf = ({ path }: Issue): string => String(path[0]);
     const id = idOf(entity.name).safeParse(input.id).data;
     if (!id) return issues;
     // Read as the caller, so that a guess tells nothing about what they may not see.
-    const read = { db: platform.db, actor, fields: new Set(issues.map(fieldOf)) };
+    const db = { query: <Row>(query: Sql) => platform.db.query<Row>(view(query)) };
+    const read = { db, actor, fields: new Set(issues.map(fieldOf)) };
     const row = await readOne(read, entity, sql`${entity.id} = ${id}::uuid`);
     const stored = new Map<string, unknown>(Object.entries(row ?? {}));
     return issues.filter(

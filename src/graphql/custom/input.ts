@@ -2,6 +2,7 @@ import { type Collection, fieldsOf } from '../../core/collection.js';
 import { type FieldMap, walkFields } from '../../core/field.js';
 import { mustBeGiven, type Purpose } from '../../core/field-rules.js';
 import type { Builder } from '../builder.js';
+import { named } from '../define-type.js';
 import { inputFields } from '../field.js';
 import { type InputField, type InputFields, textLength } from '../mutation.js';
 
@@ -11,10 +12,13 @@ export function customInput(t: InputFields, collection: Collection, purpose: Pur
   const fields = fieldsOf(builder.options.app.registry, collection);
   if (Object.keys(fields).length === 0) return {} as never;
   const { name } = collection.entity;
-  const type = builder.inputType(`${name}Custom${purpose === 'create' ? 'Create' : 'Update'}Input`, {
-    description: `The fields that this project adds to \`${name}\`.`,
-    fields: (inner) => inputFields(inner, fields, purpose),
-  });
+  const typeName = `${name}Custom${purpose === 'create' ? 'Create' : 'Update'}Input`;
+  const type = named(builder, typeName, () =>
+    builder.inputType(typeName, {
+      description: `The fields that this project adds to \`${name}\`.`,
+      fields: (inner) => inputFields(inner, fields, purpose),
+    }),
+  );
   const required = purpose === 'create' && Object.values(fields).some(mustBeGiven);
   return { custom: t.field({ type, required, description: "This project's own fields." }) as never };
 }

@@ -5,6 +5,7 @@ import { type ContentType, nounOf, scopePrefixOf } from '../../../src/features/c
 import { columnsWith, kitchen, seedEntry } from '../../support/kitchen.js';
 import { EDITORS, EDITORS_AND_AUTHOR, EVERYONE, MEMBERS, type Row, type Rows, WRITERS } from '../table/row.js';
 import { post, type Scene, target } from '../table/scene.js';
+import { historyRows } from './history.js';
 
 // These rows follow from the kitchen's declarations, so a new type or guarded field there needs none of its own.
 
@@ -85,6 +86,7 @@ function rowsOf(type: ContentType): Rows {
     [`${mutation}Delete`]: change(write),
     [`${mutation}Publish`]: change(publish, DRAFT),
     [`${mutation}Unpublish`]: change(publish),
+    ...historyRows(name, nounOf(type), make(), { write, publish, read: type.private ? read : undefined }),
     ...fieldRows(name, fields, make, read, (values) => [`${mutation}Update`, change(write, {}, values)]),
   };
 }

@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import { recordAction } from '../../../core/actions.js';
 import type { Context } from '../../../core/context.js';
-import { deleteUnlessReferred } from '../../../core/custom/references.js';
 import { customShape, prepareCustom } from '../../../core/custom/save.js';
 import { badInput, CatchwordError } from '../../../core/errors.js';
 import { type EventType, recordEvent } from '../../../core/events.js';
@@ -19,6 +18,7 @@ import { authorizeNew } from '../../publications/authorize-new.js';
 import { AUTHORS_CAP } from '../caps.js';
 import { freeSlug, slugsIn } from '../free-slug.js';
 import { authorizeLiveChange } from '../history/protect-live.js';
+import { moveToTrash } from '../history/trash/move.js';
 import { AUTHORS, type AuthorRow, authors } from './entity.js';
 import { authorFields } from './fields.js';
 
@@ -126,7 +126,7 @@ export async function deleteAuthor(context: Context, target: Target): Promise<Ch
   return write(context, async (change) => {
     const author = await lockForChange(change, authors, target, 'authors:write');
     if (author.isPublic) await authorizeLiveChange(change, 'posts:publish', author);
-    await deleteUnlessReferred(change, AUTHORS, author.id);
+    await moveToTrash(change, AUTHORS, author.id);
     await recordAuthorEvent(change, 'author.deleted', { ...author, version: author.version + 1 }, author.isPublic);
     return author;
   });

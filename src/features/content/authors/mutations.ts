@@ -2,6 +2,9 @@ import type { Builder } from '../../../graphql/builder.js';
 import { customInput, rendersCustom } from '../../../graphql/custom/input.js';
 import { inputFields } from '../../../graphql/field.js';
 import { changedField, createdEdgeField, deletedIdField, mutation, targetFields } from '../../../graphql/mutation.js';
+import { AUTHORS_CAP } from '../caps.js';
+import { restorableLabel } from '../history/trash/kinds.js';
+import { addTrashMutations } from '../history/trash/schema.js';
 import { excuseUnchanged } from '../unchanged-values.js';
 import {
   createAuthor,
@@ -58,11 +61,13 @@ export function addAuthorMutations(builder: Builder): void {
   });
 
   mutation(builder, 'authorDelete', {
-    description: 'Deletes a byline and takes it off its posts, which stay.',
+    description: 'Moves a byline to the trash, and takes it off its posts, which stay.',
     access: 'authors:write',
     input: (t) => targetFields(t, authors),
     rules: deleteAuthorRules,
     run: deleteAuthor,
     payload: (t) => ({ deletedId: deletedIdField(t, authors) }),
   });
+
+  addTrashMutations(builder, restorableLabel(AUTHORS, 'author', AUTHORS_CAP));
 }

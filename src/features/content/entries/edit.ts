@@ -15,7 +15,7 @@ import {
 } from '../../../core/custom/save.js';
 import { type Stored, toValues } from '../../../core/custom/values.js';
 import { CatchwordError } from '../../../core/errors.js';
-import { keyOf, type RowOf, type Values } from '../../../core/field.js';
+import { keyOf, mapFields, type RowOf, type Values } from '../../../core/field.js';
 import { createShape, takingFormerNames, updateShape } from '../../../core/field-rules.js';
 import { encodeGlobalId } from '../../../core/global-id.js';
 import { type Target, targetRules } from '../../../core/lock.js';
@@ -28,6 +28,7 @@ import { requireRoom } from '../../limits/caps.js';
 import { authorizeNew } from '../../publications/authorize-new.js';
 import { ENTRIES_CAP } from '../caps.js';
 import { freeSlug } from '../free-slug.js';
+import type { Editor } from '../history/pending/editor.js';
 import type { Save } from '../model/content-type.js';
 import { requireFreePath } from '../paths/edit.js';
 import {
@@ -37,6 +38,7 @@ import {
   lockRow,
   RETURNING_CHANGED,
   recordChange,
+  slugTaken,
 } from '../publishing/publishable.js';
 import type { EntryType } from './entry-type.js';
 import { entryFields } from './fields.js';
@@ -58,10 +60,6 @@ export function updateEntryRules({ entity, declaration: { fields } }: EntryType)
   const shape = { ...targetRules(entity), ...valuesShape(fields, 'update'), ...updateShape(entryFields) };
   return takingFormerNames(fields, z.strictObject(shape));
 }
-
-const slugTaken = ({ entity }: EntryType): Parameters<typeof write>[2] => ({
-  conflict: { path: ['slug'], message: `Another ${entity.name} in this publication has this slug already` },
-});
 
 export async function createEntry(context: Context, type: EntryType, input: CreateEntryInput): Promise<Changed> {
   const { publicationId, slug, path, visibility, ...values } = input;
@@ -99,6 +97,17 @@ export async function updateEntry(context: Context, type: EntryType, input: Upda
     return admit(context, await saveEntry(change, type, before, { slug, path, visibility }, patch));
   };
   return write(context, update, slugTaken(type));
+}
+
+export function entryEditor(type: EntryType): Editor<UpdateEntryInput> {
+  return {
+    collection: type,
+    prepare: async (context, input) => ({
+      values: mapFields(entryFields, (_field, name) => input[name]),
+      patch: await toPatch(context, type.declaration.fields, input),
+    }),
+    save: (change, row, { values, patch }) => saveEntry(change, type, row, values, patch),
+  };
 }
 
 /** Every change to a locked entry goes through here, whether it is made at once or was pending. */
@@ -164,7 +173,7 @@ export function slugSourceOf({ declaration, eventPrefix }: EntryType, stored: St
   return typeof texts[0] === 'string' ? texts[0] : eventPrefix;
 }
 
-async function requireNone({ db }: Change, { entity }: EntryType, publicationId: string): Promise<void> {
+export async function requireNone({ db }: Change, { entity }: EntryType, publicationId: string): Promise<void> {
   await takeLock(db, `singleton ${publicationId} ${entity.name}`);
   const rows = await db.query(
     sql`SELECT 1 FROM ${entity.table} WHERE ${entity.ofType} AND publication_id = ${publicationId}::uuid LIMIT 1`,

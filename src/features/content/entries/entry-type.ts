@@ -38,6 +38,7 @@ export function entryType(declaration: ContentType): EntryType {
     columns: entryFields,
     groups: [],
     links: {},
+    valuesAt: [],
     noun: nounOf(declaration),
     eventPrefix: constantCase(nounOf(declaration)).toLowerCase(),
     one: `an entry of type \`${name}\``,

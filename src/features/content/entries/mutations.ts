@@ -2,9 +2,13 @@ import type { InputFieldMap } from '@pothos/core';
 import type { Builder } from '../../../graphql/builder.js';
 import { renderedLength } from '../../../graphql/custom/input.js';
 import { inputFields } from '../../../graphql/field.js';
-import { createdEdgeField, mutation, targetFields } from '../../../graphql/mutation.js';
+import { createdEdgeField, type InputFields, mutation, targetFields } from '../../../graphql/mutation.js';
+import { ENTRIES_CAP } from '../caps.js';
+import { addDraftMutations } from '../history/pending/mutations.js';
+import { restorable } from '../history/trash/kinds.js';
+import { addTrashMutations } from '../history/trash/schema.js';
 import { addPublishingMutations, changedPayload } from '../publishing/schema.js';
-import { createEntry, createEntryRules, updateEntry, updateEntryRules } from './edit.js';
+import { createEntry, createEntryRules, entryEditor, requireNone, updateEntry, updateEntryRules } from './edit.js';
 import type { EntryType } from './entry-type.js';
 import { entryFields } from './fields.js';
 import { entryList } from './list.js';
@@ -36,18 +40,30 @@ export function addEntryMutations(builder: Builder, type: EntryType): void {
     }),
   });
 
-  mutation(builder, `${noun}Update`, {
-    description: `Changes ${one}. A field left out keeps its value, and null clears it. A group or a list is replaced whole.`,
-    access: scopes.write,
-    input: (t): InputFieldMap => ({
+  const update = {
+    input: (t: InputFields): InputFieldMap => ({
       ...targetFields(t, entity),
       ...inputFields(t, { ...fields, ...entryFields }, 'update'),
     }),
     renders: renderedLength(fields),
     rules: updateEntryRules(type),
+  };
+  mutation(builder, `${noun}Update`, {
+    description: `Changes ${one}. A field left out keeps its value, and null clears it. A group or a list is replaced whole.`,
+    access: scopes.write,
+    ...update,
     run: (context, input) => updateEntry(context, type, input),
     payload,
   });
 
   addPublishingMutations(builder, type);
+  addDraftMutations(builder, entryEditor(type), update);
+  addTrashMutations(
+    builder,
+    restorable(
+      type,
+      ENTRIES_CAP,
+      singleton ? (change, row) => requireNone(change, type, row.publicationId) : undefined,
+    ),
+  );
 }

@@ -1,4 +1,5 @@
 import { storedOf } from '../../../core/custom/columns.js';
+import type { Stored } from '../../../core/custom/values.js';
 import type { FieldMap } from '../../../core/field.js';
 import { columnOf } from '../../../core/field-storage.js';
 import type { Entity } from '../../../core/reading/entity.js';
@@ -20,9 +21,15 @@ export interface Versioned {
   groups: string[][];
   /** By their names in an input. */
   links: Record<string, LinkTable>;
+  /** Where an input has the project's fields. */
+  valuesAt: string[];
 }
 
 export const builtInKey = (name: string): string => `@${name}`;
+
+export function storedIn(content: Content): Stored {
+  return Object.fromEntries(Object.entries(content).filter(([key, value]) => !key.startsWith('@') && value !== null));
+}
 
 export function versionedColumns({ columns, groups }: Versioned): string[] {
   const declared = Object.entries(columns).map(([name, field]) => columnOf(field, name));

@@ -11,7 +11,7 @@ import { type ContentType, EXTENSIBLE, type Model, nounOf, scopePrefixOf, upperF
 export const RESERVED = `id slug status visibility publishedAt updatedAt version publication publicationId ownerId
   expectedVersion viewerCanRead viewerCanEdit viewerCanPublish language path translations translationOfId revisions
   hasPendingChanges and or not search searchPassage excludeIds sortKey parentNumber rowsBefore rowsAfter PUBLISHED_AT UPDATED_AT
-  RELEVANCE`.split(/\s+/);
+  RELEVANCE pendingChanges expectedPendingVersion`.split(/\s+/);
 export const RESERVED_IN_CUSTOM = ['id', 'publicationId', 'ownerId', 'parentNumber'];
 
 /** The types that a schema has only once a field needs them. */
@@ -90,12 +90,13 @@ function soundFields(fields: unknown): FieldMap {
   ) as FieldMap;
 }
 
+const VERBS = `Create Update Publish Unpublish Delete Restore Purge DraftSave DraftPublish DraftUnschedule DraftDiscard
+  RevisionRestore`.split(/\s+/);
+
 function claimsOfType(type: ContentType): Claim[] {
   const { name, plural } = type;
   const noun = nounOf(type);
-  const inputs = ['Create', 'Update', 'Publish', 'Unpublish', 'Delete'].map(
-    (verb) => `${upperFirst(noun)}${verb}Input`,
-  );
+  const inputs = VERBS.map((verb) => `${upperFirst(noun)}${verb}Input`);
   const names = [
     ...['', 'Connection', 'Edge', 'Filter', 'Order', 'OrderField', 'ReferenceFilter'].map((suffix) => name + suffix),
     ...inputs,

@@ -5,9 +5,11 @@ import type { Builder, Fields } from '../../../graphql/builder.js';
 import { addCustomField } from '../../../graphql/custom/output.js';
 import { defineFeature, type Feature } from '../../../server/feature.js';
 import { authorsField } from '../authors/schema.js';
+import { entryEditor } from '../entries/edit.js';
 import { type EntryType, entryType, permissionsOf } from '../entries/entry-type.js';
 import { addEntryMutations } from '../entries/mutations.js';
 import { addEntryType, entriesField } from '../entries/schema.js';
+import { publishDueDraftsJob } from '../history/pending/publish.js';
 import { postsField } from '../posts/list-schema.js';
 import { publishDueJob } from '../publishing/publish.js';
 import { eventsOf } from '../publishing/publishable.js';
@@ -29,7 +31,10 @@ export function modelFeature({ fields = {}, types: declared = [] }: Model): Feat
       ...types.map(({ declaration }) => [declaration.name, declaration.fields]),
     ]),
     schema: ({ builder }) => addModel(builder, types),
-    jobs: types.map((type) => publishDueJob(type, scopePrefixOf(type.declaration))),
+    jobs: types.flatMap((type) => {
+      const plural = scopePrefixOf(type.declaration);
+      return [publishDueJob(type, plural), publishDueDraftsJob(entryEditor(type), plural)];
+    }),
   });
 }
 

@@ -80,6 +80,7 @@ export const POSTS: Publishable = {
     ['markdown', 'html', 'auto_excerpt', 'reading_minutes'],
   ],
   links: POST_LINKS,
+  valuesAt: ['custom'],
   noun: 'post',
   eventPrefix: 'post',
   one: 'a post',

@@ -164,7 +164,8 @@ export function neighbour(side: 'older' | 'newer'): ShortRelation<PostRow> {
 
 /** The post that has the slug or, failing that, the one that last had it. */
 export function postWithSlug(slug: string): ShortRelation<PostRow> {
-  const withSlug = sql`WHERE publication_id = ${PARENT_ID} AND slug = ${slug}`;
+  // In the draft view, two posts can have one slug.
+  const withSlug = sql`WHERE publication_id = ${PARENT_ID} AND slug = ${slug} LIMIT 1`;
   return {
     entity: posts,
     where: sql`post.id = ANY(ARRAY[(SELECT id FROM posts ${withSlug}), (SELECT post_id FROM former_slugs ${withSlug})])`,

@@ -1,3 +1,4 @@
+import type { InputFieldMap } from '@pothos/core';
 import type { Builder } from '../../../graphql/builder.js';
 import { customInput, rendersCustom } from '../../../graphql/custom/input.js';
 import { inputFields } from '../../../graphql/field.js';
@@ -10,11 +11,17 @@ import {
   targetFields,
   textLength,
 } from '../../../graphql/mutation.js';
+import { POSTS_CAP } from '../caps.js';
+import { addDraftMutations } from '../history/pending/mutations.js';
+import { draftViewOf } from '../history/pending/plugin.js';
+import { restorable } from '../history/trash/kinds.js';
+import { addTrashMutations } from '../history/trash/schema.js';
 import { MAX_BODY_LENGTH } from '../html/index.js';
 import { addPublishingMutations } from '../publishing/schema.js';
 import { excuseUnchanged } from '../unchanged-values.js';
 import { addBodyIssues } from './body.js';
 import { createPost, updatePost } from './edit.js';
+import { postEditor } from './editor.js';
 import { POSTS, posts } from './entity.js';
 import { postInputFields } from './fields.js';
 import { MAX_AUTHORS_PER_POST, MAX_TAGS_PER_POST } from './links.js';
@@ -62,16 +69,17 @@ export function addPostMutations(builder: Builder): void {
     }),
   });
 
+  const updateInput = (t: InputFields): InputFieldMap => ({
+    ...targetFields(t, posts),
+    ...inputFields(t, postInputFields, 'update'),
+    ...linkInput(t),
+    ...customInput(t, POSTS, 'update'),
+  });
   mutation(builder, 'postUpdate', {
     description:
       'Changes a post. A field left out keeps its value, and null clears it. An old slug still finds the post.',
     access: 'posts:write',
-    input: (t) => ({
-      ...targetFields(t, posts),
-      ...inputFields(t, postInputFields, 'update'),
-      ...linkInput(t),
-      ...customInput(t, POSTS, 'update'),
-    }),
+    input: updateInput,
     renders,
     rules: updatePostRules,
     reviewIssues: async (context, input, issues) =>
@@ -81,6 +89,14 @@ export function addPostMutations(builder: Builder): void {
   });
 
   addPublishingMutations(builder, POSTS);
+  addDraftMutations(builder, postEditor, {
+    input: updateInput,
+    renders,
+    rules: updatePostRules,
+    reviewIssues: async (context, input, issues) =>
+      addBodyIssues(context, input, await excuseUnchanged(posts, await draftViewOf(context))(context, input, issues)),
+  });
+  addTrashMutations(builder, restorable(POSTS, POSTS_CAP));
 
   mutation(builder, 'postPin', {
     description: 'Pins a post. Pinning one that is pinned changes nothing, and a pinned draft stays unseen.',

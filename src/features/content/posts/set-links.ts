@@ -1,12 +1,19 @@
 import { badInput, type Issue } from '../../../core/errors.js';
 import type { Change } from '../../../core/write.js';
 import { raw, sql } from '../../../platform/postgres/sql.js';
-import { AUTHOR_LINKS, TAG_LINKS } from './links.js';
+import { type LinkTable, POST_LINKS } from './links.js';
 
 /** The ids of a post's tags and authors, in order. Undefined leaves them as they are. */
 export interface LinkedIds {
   tagIds?: string[] | null;
   authorIds?: string[] | null;
+}
+
+const LINKS = Object.entries(POST_LINKS) as [keyof LinkedIds, LinkTable][];
+
+function missingAmong(field: keyof LinkedIds, ids: string[], found: { id: string }[]): Issue[] {
+  const message = `No such ${POST_LINKS[field].alias} in this publication`;
+  return ids.flatMap((id, index) => (found.some((row) => row.id === id) ? [] : { path: [field, index], message }));
 }
 
 /** Replaces a post's tags and authors, which must be of its own publication. */
@@ -16,10 +23,7 @@ export async function setLinks(
   linked: LinkedIds,
 ): Promise<void> {
   const issues: Issue[] = [];
-  for (const [field, { table, column, target, alias }] of [
-    ['tagIds', TAG_LINKS],
-    ['authorIds', AUTHOR_LINKS],
-  ] as const) {
+  for (const [field, { table, column, target }] of LINKS) {
     if (linked[field] === undefined) continue;
     const ids = linked[field] ?? [];
     await db.query(sql`DELETE FROM ${raw(table)} WHERE post_id = ${post.id}::uuid`);
@@ -29,10 +33,21 @@ export async function setLinks(
       FROM unnest(${ids}::uuid[]) WITH ORDINALITY wanted (id, number) JOIN ${raw(target)} USING (id)
       WHERE publication_id = ${post.publicationId}::uuid
       RETURNING ${raw(column)} AS id`);
-    for (const [index, id] of ids.entries()) {
-      if (!found.some((row) => row.id === id))
-        issues.push({ path: [field, index], message: `No such ${alias} in this publication` });
-    }
+    issues.push(...missingAmong(field, ids, found));
   }
   if (issues.length > 0) throw badInput(issues);
+}
+
+/** What `setLinks` would refuse. */
+export async function findMissingLinks({ db }: Change, publicationId: string, linked: LinkedIds): Promise<Issue[]> {
+  const issues: Issue[] = [];
+  for (const [field, { target }] of LINKS) {
+    const ids = linked[field];
+    if (!ids?.length) continue;
+    const found = await db.query<{ id: string }>(
+      sql`SELECT id FROM ${raw(target)} WHERE id = ANY(${ids}::uuid[]) AND publication_id = ${publicationId}::uuid`,
+    );
+    issues.push(...missingAmong(field, ids, found));
+  }
+  return issues;
 }

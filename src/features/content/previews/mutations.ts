@@ -5,10 +5,11 @@ import { createPreviewToken, DEFAULT_MINUTES, MAX_MINUTES, previewRules } from '
 export function addPreviewMutations(builder: Builder): void {
   mutation(builder, 'previewTokenCreate', {
     description:
-      'Makes a short-lived token that shows one post, and otherwise only what is public. For a `MEMBERS` post the caller must also hold `posts:read`.',
+      'Makes a short-lived token that shows one post or entry with its pending changes, and otherwise only what is public. For one that is closed the caller must also hold the permission to read it, such as `posts:read`.',
     access: 'drafts:read',
     input: (t) => ({
-      postId: t.id({ required: true, description: 'The post to show.' }),
+      id: t.id({ description: 'The post or entry to show.' }),
+      postId: t.id({ description: 'The same as `id`, for a post.' }),
       minutes: t.int({ description: `How long it lasts: 1 to ${MAX_MINUTES}, by default ${DEFAULT_MINUTES}.` }),
     }),
     rules: previewRules,

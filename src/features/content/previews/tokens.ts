@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { errors, jwtVerify, SignJWT } from 'jose';
 import { CredentialError } from '../../../core/credential-error.js';
+import type { GlobalId } from '../../../core/global-id.js';
 import type { Platform } from '../../../platform/platform.js';
 import { deriveKey } from '../../../platform/sealing.js';
 
@@ -12,22 +13,32 @@ const ALGORITHM = 'HS256';
 
 export interface Preview {
   id: string;
-  postId: string;
+  /** The post or entry that it shows. */
+  subject: GlobalId;
   /** The user who handed it out. */
   issuerId: string;
   /** The API key that they did it with, if any. */
   keyId?: string;
-  /** Whether their credential could read the body of a `MEMBERS` post. */
+  /** Whether their credential could read what is closed in it. */
   isEntitled: boolean;
   /** A whole second. */
   expiresAt: Date;
 }
 
-type Claims = { jti: string; sub: string; iss: string; exp: number } & Partial<Pick<Preview, 'keyId' | 'isEntitled'>>;
+type Claims = { jti: string; sub: string; iss: string; exp: number; type?: string } & Partial<
+  Pick<Preview, 'keyId' | 'isEntitled'>
+>;
 
 export async function signPreview(platform: Platform, preview: Omit<Preview, 'id'>): Promise<string> {
-  const { postId, issuerId, keyId, isEntitled } = preview;
-  const jwt = new SignJWT({ jti: randomUUID(), sub: postId, iss: issuerId, keyId, isEntitled })
+  const { subject, issuerId, keyId, isEntitled } = preview;
+  const jwt = new SignJWT({
+    jti: randomUUID(),
+    sub: subject.id,
+    type: subject.typename,
+    iss: issuerId,
+    keyId,
+    isEntitled,
+  })
     .setProtectedHeader({ alg: ALGORITHM })
     .setExpirationTime(preview.expiresAt);
   return PREVIEW_PREFIX + (await jwt.sign(deriveKey(platform, PURPOSE)));
@@ -39,8 +50,8 @@ export async function verifyPreview(platform: Platform, token: string): Promise<
       algorithms: [ALGORITHM],
       currentDate: platform.clock.now(),
     });
-    const { jti: id, sub: postId, iss: issuerId, exp, keyId, isEntitled = false } = payload;
-    return { id, postId, issuerId, keyId, isEntitled, expiresAt: new Date(exp * 1000) };
+    const { jti: id, sub, type = 'Post', iss: issuerId, exp, keyId, isEntitled = false } = payload;
+    return { id, subject: { typename: type, id: sub }, issuerId, keyId, isEntitled, expiresAt: new Date(exp * 1000) };
   } catch (error) {
     if (error instanceof errors.JWTExpired) throw new CredentialError('expired', 'The preview token has expired.');
     throw new CredentialError('invalid', 'The preview token is not valid.');

@@ -1,11 +1,11 @@
 import { type Context, systemContext } from '../../../core/context.js';
-import { deleteUnlessReferred } from '../../../core/custom/references.js';
 import type { Target } from '../../../core/lock.js';
 import { type Change, write } from '../../../core/write.js';
 import type { PostStatus } from '../../../generated/prisma/enums.js';
 import { type AnyJob, defineJob } from '../../../platform/jobs/job.js';
 import { and, enumLiteral, NOTHING, type Sql, sql } from '../../../platform/postgres/sql.js';
 import { startHistory } from '../history/revisions/record.js';
+import { moveToTrash } from '../history/trash/move.js';
 import { admit, type Changed, lockRow, type Publishable, RETURNING_CHANGED, recordChange } from './publishable.js';
 
 /** Publishes now or as of a past time, or schedules for a future one. Asking for what holds already changes nothing. */
@@ -53,7 +53,7 @@ export async function unpublish(context: Context, collection: Publishable, targe
 export async function remove(context: Context, collection: Publishable, target: Target): Promise<Changed> {
   return write(context, async (change) => {
     const row = await lockRow(change, collection, target, collection.scopes.write);
-    await deleteUnlessReferred(change, collection, row.id);
+    await moveToTrash(change, collection, row.id);
     await recordChange(change, collection, 'deleted', { ...row, version: row.version + 1 });
     return row;
   });

@@ -1,6 +1,7 @@
 import type { Actor } from '../../../core/actor.js';
 import type { Collection } from '../../../core/collection.js';
 import type { Context } from '../../../core/context.js';
+import type { Issue } from '../../../core/errors.js';
 import { type Audience, recordEvent } from '../../../core/events.js';
 import { type Locked, lockForChange, type Target } from '../../../core/lock.js';
 import type { Scope } from '../../../core/permissions.js';
@@ -59,6 +60,10 @@ export function seesUnpublished(actor: Actor, subject: SubjectColumns, id: Sql):
 export function holdsReadScope(actor: Actor, scope: Scope, subject: SubjectColumns, id: Sql): Sql {
   // A preview was made with that scope. Having changed a row takes no such permission.
   return or(allowedWhere(actor, scope, subject), actor.credential?.kind === 'preview' && isAdmitted(actor, id));
+}
+
+export function slugTaken({ entity }: Publishable): { conflict: Issue } {
+  return { conflict: { path: ['slug'], message: `Another ${entity.name} in this publication has this slug already` } };
 }
 
 const LOCKED_STATE = ['status', 'visibility', 'slug', 'publishedAt'] as const;

@@ -7,11 +7,14 @@ import type { Builder, Fields } from '../../../graphql/builder.js';
 import { changedField, deletedIdField, mutation, targetFields } from '../../../graphql/mutation.js';
 import { referenceField, versionField, viewerCanField } from '../../../graphql/node.js';
 import { publications } from '../../publications/entity.js';
+import { pendingFields } from '../history/pending/schema.js';
+import { revisionsField } from '../history/revisions/schema.js';
 import { publish, remove, unpublish } from './publish.js';
 import type { Publishable, PublishableRow } from './publishable.js';
 
 /** The fields that posts and entries share, besides those that are declared. */
-export function publishingFields<Row extends PublishableRow>(fields: Fields<Row>, { scopes }: Publishable): FieldMap {
+export function publishingFields<Row extends PublishableRow>(fields: Fields<Row>, collection: Publishable): FieldMap {
+  const { scopes } = collection;
   const t = fields as unknown as Fields<PublishableRow>;
   return {
     publishedAt: t.expose('publishedAt', {
@@ -21,6 +24,8 @@ export function publishingFields<Row extends PublishableRow>(fields: Fields<Row>
     }),
     updatedAt: t.expose('updatedAt', { type: 'DateTime', description: 'When it last changed.' }),
     version: versionField(t),
+    ...pendingFields(t, collection),
+    revisions: revisionsField(t),
     viewerCanEdit: viewerCanField(t, scopes.write, (row) => row),
     viewerCanPublish: viewerCanField(t, scopes.publish, (row) => row),
     publication: referenceField(t, publications, {
@@ -66,7 +71,7 @@ export function addPublishingMutations(builder: Builder, collection: Publishable
   });
 
   mutation(builder, `${noun}Delete`, {
-    description: `Deletes ${one} with all that belongs to it, for good.`,
+    description: `Moves ${one} to the trash, with all that belongs to it.`,
     access: scopes.write,
     input: (t) => targetFields(t, entity),
     rules,

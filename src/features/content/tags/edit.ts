@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import type { Context } from '../../../core/context.js';
-import { deleteUnlessReferred } from '../../../core/custom/references.js';
 import { customShape, prepareCustom } from '../../../core/custom/save.js';
 import { badInput } from '../../../core/errors.js';
 import { type EventType, recordEvent } from '../../../core/events.js';
@@ -18,6 +17,7 @@ import { authorizeNew } from '../../publications/authorize-new.js';
 import { TAGS_CAP } from '../caps.js';
 import { freeSlug, slugsIn } from '../free-slug.js';
 import { authorizeLiveChange } from '../history/protect-live.js';
+import { moveToTrash } from '../history/trash/move.js';
 import { requireFreePath } from '../paths/edit.js';
 import { TAGS, type TagRow, tags } from './entity.js';
 import { tagFields } from './fields.js';
@@ -104,7 +104,7 @@ export async function deleteTag(context: Context, target: Target): Promise<Chang
   return write(context, async (change) => {
     const tag = await lockForChange(change, tags, target, 'tags:write');
     if (tag.isPublic) await authorizeLiveChange(change, 'posts:publish', tag);
-    await deleteUnlessReferred(change, TAGS, tag.id);
+    await moveToTrash(change, TAGS, tag.id);
     await recordTagEvent(change, 'tag.deleted', { ...tag, version: tag.version + 1 }, tag.isPublic);
     return tag;
   });

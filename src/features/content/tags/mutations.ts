@@ -2,6 +2,9 @@ import type { Builder } from '../../../graphql/builder.js';
 import { customInput, rendersCustom } from '../../../graphql/custom/input.js';
 import { inputFields } from '../../../graphql/field.js';
 import { changedField, createdEdgeField, deletedIdField, mutation, targetFields } from '../../../graphql/mutation.js';
+import { TAGS_CAP } from '../caps.js';
+import { restorableLabel } from '../history/trash/kinds.js';
+import { addTrashMutations } from '../history/trash/schema.js';
 import { excuseUnchanged } from '../unchanged-values.js';
 import { createTag, createTagRules, deleteTag, deleteTagRules, updateTag, updateTagRules } from './edit.js';
 import { TAGS, tags, tagsOfPublication } from './entity.js';
@@ -41,11 +44,13 @@ export function addTagMutations(builder: Builder): void {
   });
 
   mutation(builder, 'tagDelete', {
-    description: 'Deletes a tag and takes it off its posts.',
+    description: 'Moves a tag to the trash, and takes it off its posts.',
     access: 'tags:write',
     input: (t) => targetFields(t, tags),
     rules: deleteTagRules,
     run: deleteTag,
     payload: (t) => ({ deletedId: deletedIdField(t, tags) }),
   });
+
+  addTrashMutations(builder, restorableLabel(TAGS, 'tag', TAGS_CAP));
 }
