@@ -7,7 +7,7 @@ const config: CodegenConfig = {
     'examples/blog/src/generated/': {
       preset: 'client',
       presetConfig: { fragmentMasking: false },
-      config: { strictScalars: true, scalars: { DateTime: 'string' }, useTypeImports: true },
+      config: { strictScalars: true, scalars: { DateTime: 'string', JSON: 'unknown' }, useTypeImports: true },
     },
   },
 };

@@ -8,7 +8,7 @@ const config: CodegenConfig = {
   generates: {
     'src/generated/': {
       preset: 'client',
-      config: { scalars: { DateTime: 'string' }, useTypeImports: true },
+      config: { scalars: { DateTime: 'string', JSON: 'unknown' }, useTypeImports: true },
     },
   },
 };

@@ -180,7 +180,7 @@ export type PostVisibility =
 
 /** Conditions on one field, all of which must hold. One that is null counts as left out. */
 export type StringListFilter = {
-  /** Holds every one of these: at most 100. */
+  /** Holds every one of these. Each counts as a condition. */
   all?: Array<string> | null | undefined;
   /** Holds at least one of these: at most 100. */
   any?: Array<string> | null | undefined;
@@ -230,9 +230,11 @@ export type NewPostsSubscription = { events: { cursor: string, node: { subject:
         | { __typename: 'Post', kind: PostKind, id: string, slug: string, title: string, excerpt: string | null, publishedAt: string | null, status: PostStatus, visibility: PostVisibility, isPinned: boolean, author: { id: string, name: string } | null, tags: { nodes: Array<{ id: string, slug: string, name: string }> } }
         | { __typename: 'Publication' }
         | { __typename: 'Redirect' }
+        | { __typename: 'Revision' }
         | { __typename: 'Session' }
         | { __typename: 'Subscriber' }
         | { __typename: 'Tag' }
+        | { __typename: 'Trash' }
         | { __typename: 'UsageDay' }
         | { __typename: 'User' }
         | { __typename: 'Webhook' }
@@ -272,9 +274,11 @@ export type CommentsQuery = { node:
     | { __typename: 'Post', id: string, viewerCanComment: boolean, comments: { totalCount: number, edges: Array<{ cursor: string, node: { id: string, authorName: string, html: string, createdAt: string, parent: { id: string, authorName: string } | null } }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } }
     | { __typename: 'Publication' }
     | { __typename: 'Redirect' }
+    | { __typename: 'Revision' }
     | { __typename: 'Session' }
     | { __typename: 'Subscriber' }
     | { __typename: 'Tag' }
+    | { __typename: 'Trash' }
     | { __typename: 'UsageDay' }
     | { __typename: 'User' }
     | { __typename: 'Webhook' }
