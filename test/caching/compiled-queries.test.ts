@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { parse } from 'graphql';
+import { compileQuery, isCompiledQuery } from 'graphql-jit';
 import { beforeAll, expect, it } from 'vitest';
 import { registryOf } from '../../src/app/project.js';
 import { encodeGlobalId } from '../../src/core/global-id.js';
-import { isCompilable } from '../../src/server/compiling/compilable.js';
+import { withOpaqueInputs } from '../../src/server/compiling/compilable.js';
 import { RUNS_BEFORE_COMPILING } from '../../src/server/compiling/plugin.js';
 import { buildSchema } from '../../src/server/request-handler.js';
 import { seedPublication } from '../support/seed.js';
@@ -99,13 +100,14 @@ it.each([
   return expectSameOnceCompiled(query, { tag: 'one', slug: 'none', direction: 'DESC', yes: true });
 });
 
-it('does not compile a query with a variable whose type holds itself', async () => {
-  const schema = buildSchema(registryOf());
-  const queryWith = (type: string, filter: string) =>
-    `query ($value: ${type}) { publication(slug: "${slug}") { posts(filter: ${filter}) { nodes { title } } } }`;
-  const compiles = (type: string, filter: string) => isCompilable(schema, parse(queryWith(type, filter)));
-  expect(compiles('PostFilter', '$value')).toBe(false);
-  expect(compiles('[PostFilter!]', '{ or: $value }')).toBe(false);
-  expect(compiles('DateTimeFilter', '{ updatedAt: $value }')).toBe(true);
-  await expectSameOnceCompiled(queryWith('PostFilter', '$value'), { value: { not: { tag: 'one' } } });
+it.each([
+  ['PostFilter', '$value', { value: { not: { tag: 'one' } } }],
+  ['PostFilter', '$value', { value: { or: { tags: { any: 'one' } }, status: 'PUBLISHED' } }],
+  ['PostFilter = { not: { tag: "one" } }', '$value', {}],
+  ['[PostFilter!]!', '{ or: $value }', { value: [{ tag: 'one' }, { isPinned: true }] }],
+])('compiles a query with a variable of type %s, which holds itself', async (type, filter, variables) => {
+  const query = `query ($value: ${type}) { publication(slug: "${slug}") { posts(filter: ${filter}) { nodes { title } } } }`;
+  const schema = withOpaqueInputs(buildSchema(registryOf()));
+  expect(isCompiledQuery(compileQuery(schema, parse(query)))).toBe(true);
+  await expectSameOnceCompiled(query, variables);
 });

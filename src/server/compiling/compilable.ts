@@ -1,11 +1,12 @@
 import {
   BREAK,
+  coerceInputValue,
   type DocumentNode,
+  type GraphQLNamedType,
+  GraphQLScalarType,
   type GraphQLSchema,
-  type GraphQLType,
-  getNamedType,
   isInputObjectType,
-  typeFromAST,
+  valueFromAST,
   visit,
 } from 'graphql';
 
@@ -14,12 +15,11 @@ const MAX_TOKENS = 1500;
 
 /**
  * Whether graphql-jit can be trusted with a document that a caller wrote. It builds its own names by joining aliases
- * and fields with underscores, so `a_b` and `b { a }` would be taken for one field. It also notes each directive on the syntax
- * node, which is wrong for a fragment that is spread under two conditions. And it unrolls a variable's type into code,
- * which for a filter that holds filters blocks the process until the stack overflows. It is pinned, because these rules
+ * and fields with underscores, so `a_b` and `b { a }` would be taken for one field. It also notes each directive on the
+ * syntax node, which is wrong for a fragment that is spread under two conditions. It is pinned, because these rules
  * follow from its source.
  */
-export function isCompilable(schema: GraphQLSchema, document: DocumentNode): boolean {
+export function isCompilable(document: DocumentNode): boolean {
   let isPlain = (document.tokenCount ?? 0) <= MAX_TOKENS;
   const refuseIf = (isRisky: boolean | undefined): unknown => {
     if (isRisky) isPlain = false;
@@ -29,15 +29,24 @@ export function isCompilable(schema: GraphQLSchema, document: DocumentNode): boo
     Directive: () => refuseIf(true),
     Field: ({ alias, name }) =>
       refuseIf(alias ? alias.value.includes('_') || alias.value in Object.prototype : /^[^_].*_/.test(name.value)),
-    VariableDefinition: ({ type }) => refuseIf(isRecursive(typeFromAST(schema, type))),
     Variable: ({ name }) => refuseIf(name.value in Object.prototype),
   });
   return isPlain;
 }
 
-function isRecursive(type: GraphQLType | undefined, around: GraphQLType[] = []): boolean {
-  const named = getNamedType(type);
-  if (!isInputObjectType(named)) return false;
-  if (around.includes(named)) return true;
-  return Object.values(named.getFields()).some((field) => isRecursive(field.type, [...around, named]));
+/**
+ * graphql-jit unrolls each variable's type into code, which never ends for a filter that holds filters. It finds those
+ * types by name, so here each input object is a scalar that graphql-js coerces.
+ */
+export function withOpaqueInputs(schema: GraphQLSchema): GraphQLSchema {
+  const getType = (name: string): GraphQLNamedType | undefined => {
+    const type = schema.getType(name);
+    if (!isInputObjectType(type)) return type;
+    return new GraphQLScalarType({
+      name,
+      parseValue: (value) => coerceInputValue(value, type),
+      parseLiteral: (node) => valueFromAST(node, type),
+    });
+  };
+  return Object.create(schema, { getType: { value: getType } });
 }

@@ -12,7 +12,7 @@ import {
 import { type CompiledQuery, compileQuery, isCompiledQuery } from 'graphql-jit';
 import { andThen, type MaybePromise } from '../../platform/maybe-promise.js';
 import type { Plugin } from '../phases.js';
-import { isCompilable } from './compilable.js';
+import { isCompilable, withOpaqueInputs } from './compilable.js';
 
 /** Compiling costs about as much as it saves in this many runs, so a query that is seen once never pays for it. */
 export const RUNS_BEFORE_COMPILING = 10;
@@ -42,8 +42,10 @@ export function useCompiledQueries(): Plugin {
 }
 
 function compile({ schema, document, operationName }: ExecutionArgs): Execute | undefined {
-  if (!isCompilable(schema, document)) return undefined;
-  const compiled = compileQuery(schema, document, operationName ?? undefined, { disablingCapturingStackErrors: true });
+  if (!isCompilable(document)) return undefined;
+  const compiled = compileQuery(withOpaqueInputs(schema), document, operationName ?? undefined, {
+    disablingCapturingStackErrors: true,
+  });
   return isCompiledQuery(compiled) ? executorOf(compiled) : undefined;
 }
 
