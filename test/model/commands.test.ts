@@ -171,8 +171,8 @@ it('purges only what is hidden and confirmed, with its references and indexes', 
   expect(await run(url, slim, 'purge --indexes --yes')).toEqual(['Dropped 1 index.']);
   expect(await run(url, slim, 'purge')).toEqual(['No field or type is hidden.']);
   expect(await queryOnce(url, 'SELECT field FROM content_references')).toEqual([{ field: 'Dish.sides' }]);
-  const { entries, posts } = await rowsOfTables(url);
-  expect(JSON.stringify([entries, posts])).not.toContain('Forgotten');
+  const { entries, posts, revisions } = await rowsOfTables(url);
+  expect(JSON.stringify([entries, posts, revisions])).not.toContain('Forgotten');
 
   const again = await deploy(full);
   expect(await again.read('cooks { totalCount }')).toEqual({ cooks: { totalCount: 0 } });
