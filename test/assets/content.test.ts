@@ -4,6 +4,8 @@ import { expect, it } from 'vitest';
 import { encodeGlobalId } from '../../src/core/global-id.js';
 import { completeHtml } from '../../src/features/assets/html.js';
 import { renderBody } from '../../src/features/content/html/index.js';
+import { exportPublication } from '../../src/features/transfer/export/export-publication.js';
+import { importPath } from '../../src/features/transfer/import/import-path.js';
 import { contentType, defineProject, field } from '../../src/index.js';
 import { connect } from '../../src/platform/postgres/connect.js';
 import { serverForTest } from '../limits/support.js';
@@ -206,6 +208,54 @@ it('counts an asset as used while a revision has it', async () => {
   }
   await server.prisma.revision.deleteMany({ where: { publicationId: site.id } });
   expect(codesOf(await mutate('assetDelete', { id: inBody.id }))).toEqual([]);
+});
+
+it('counts an asset as used in pending changes and in the trash, and shows a pending cover in the draft view', async () => {
+  const { drawing, publish, change, mutate, usesOf, editor, show } = await newSite();
+  const [live, pending] = [await drawing(), await drawing()];
+  const id = await publish('post', { title: 'Live', markdown: '', coverImageId: live.id });
+  await change('post', 'DraftSave', { id, markdown: `![](${pending.url})`, coverImageId: pending.id });
+  expect(await usesOf(pending)).toContain(`PENDING_CHANGES ${id}`);
+  const fields = '... on Post { html coverImage { id } }';
+  expect(await show(id, fields)).toEqual({ html: '', coverImage: { id: live.id } });
+  const inDraft = server.with({ ...editor.headers, 'Catchword-View': 'draft' });
+  expect(await show(id, fields, inDraft as never)).toEqual({
+    html: expect.stringContaining(`src="${pending.url}"`),
+    coverImage: { id: pending.id },
+  });
+
+  const placesOf = async (asset: { id: string }) =>
+    (await mutate('assetDelete', { id: asset.id })).errors?.[0].extensions.places;
+  await mutate('postDelete', { id });
+  expect(await placesOf(live)).toEqual(['REVISION', 'TRASH']);
+  await mutate('postRestore', { id });
+  expect(await placesOf(live)).toEqual(['CURRENT', 'REVISION']);
+  await mutate('postDelete', { id });
+  expect(codesOf(await mutate('postPurge', { id }))).toEqual([]);
+  expect([await placesOf(live), await placesOf(pending)]).toEqual([undefined, undefined]);
+});
+
+it("points a copy's fields and covers at the copy's own assets", async () => {
+  const { drawing, publish, site, usesOf } = await newSite();
+  const asset = await drawing();
+  await publish('album', { frontId: asset.id, parts: [{ prose: { text: `![](${asset.url})` } }] });
+  await publish('post', { title: 'Covered', markdown: '', coverImageId: asset.id });
+  const [path, before] = [join(dataDir, 'site.jsonl'), await usesOf(asset)];
+  await exportPublication(server.platform, { publicationSlug: site.slug, out: path });
+  await importPath(server.platform, { path, publicationSlug: 'copy' });
+  const { albums, posts } = (
+    await server.data(`{ publication(slug: "copy") { posts { nodes { coverImage { url } } }
+      albums { nodes { front { url } parts { ... on AlbumPartsProse { text { html } } } } } } }`)
+  ).publication;
+  const { url } = albums.nodes[0].front;
+  expect(url).not.toBe(asset.url);
+  expect([posts.nodes[0].coverImage.url, albums.nodes[0].parts[0].text.html]).toEqual([
+    url,
+    expect.stringContaining(url),
+  ]);
+  const copy = await server.prisma.asset.findFirstOrThrow({ where: { publication: { slug: 'copy' } } });
+  expect(await server.prisma.assetUse.count({ where: { assetId: copy.id, place: 'CURRENT' } })).toBe(2);
+  expect(await usesOf(asset)).toEqual(before);
 });
 
 it('makes a deletion wait for a writer that is adding a use, and then refuses it', async () => {
