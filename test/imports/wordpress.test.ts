@@ -100,7 +100,7 @@ test('menus, sticky posts and noindex arrive, and a menu gives no draft away', a
   ).toEqual({
     navigation: [
       { label: 'Post 1', url: '/%CE%B1' },
-      { label: 'News', url: '/tag/news' },
+      { label: 'News', url: '/category/news/' },
       { label: 'Away', url: 'https://two.example/' },
     ],
     footerNavigation: [
@@ -115,10 +115,8 @@ test('menus, sticky posts and noindex arrive, and a menu gives no draft away', a
     },
   });
   expect([...report.skipped, ...report.warnings].map(({ reason, count }) => `${count} ${reason}`).sort()).toEqual([
-    '1 A menu besides the main one and the footer',
-    '1 A menu link to nothing published',
+    '1 A menu item without a usable label or target was left out',
     '1 A menu link without a usable label or address was left out',
-    '2 A link in a submenu; menus have one level',
   ]);
 });
 

@@ -116,6 +116,8 @@ LANGUAGE sql AS $$
   -- There is no path once the publication is being deleted, and a longer one would not fit the index.
   SELECT publication, former, post, tag, entry
   WHERE octet_length(former) <= 2000 AND EXISTS (SELECT FROM publications WHERE id = publication)
+    -- An import moves objects in several steps, and keeps their former paths itself.
+    AND current_setting('catchword.keep_former_paths', TRUE) IS DISTINCT FROM 'off'
   ON CONFLICT (publication_id, path_key(path)) DO UPDATE
   SET (post_id, tag_id, entry_id, url, is_manual, created_at) = (post, tag, entry, NULL, false, CURRENT_TIMESTAMP);
 

@@ -52,6 +52,22 @@ export function mendAnchors(sanitized: string, onLoss?: (loss: Loss) => void): s
   });
 }
 
+/** Gives each heading that lacks an id the one that it would have in Markdown, so that a table of contents can link to it. */
+export function withHeadingIds(sanitized: string): string {
+  if (!/<h[1-6]/.test(sanitized)) return sanitized;
+  const ids = new Set(Array.from(sanitized.matchAll(ID), ([, id]) => id));
+  const lastSuffix = new Map<string, number>();
+  return sanitized.replace(HEADING, (tag, name, attributes = '', content) => {
+    const base = / id="/.test(attributes) ? '' : idOf(htmlToText(content.split(`</${name}`, 1)[0]));
+    if (base === '') return tag;
+    let [id, number] = [base, lastSuffix.get(base) ?? 0];
+    while (ids.has(id)) id = `${base}-${++number}`;
+    lastSuffix.set(base, number);
+    ids.add(id);
+    return `<${name}${attributes} id="${id}">`;
+  });
+}
+
 function lettersOf(text: string): string {
   return text
     .normalize('NFKD')

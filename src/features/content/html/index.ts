@@ -1,3 +1,4 @@
+export { withHeadingIds } from './anchors.js';
 export { renderComment, sanitizeCommentHtml } from './comment-html.js';
 
 export { htmlToText } from './html-to-text.js';

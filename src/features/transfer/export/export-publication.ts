@@ -16,11 +16,12 @@ import {
   authorsQuery,
   commentsQuery,
   entriesQuery,
-  hasValuesQuery,
+  needsVersionTwoQuery,
   postsQuery,
   publicationQuery,
   tagsQuery,
 } from './queries.js';
+import { menuLine, menusQuery, redirectsQuery } from './structure.js';
 
 const ROWS_PER_FETCH = 100;
 const CHUNK_LENGTH = 256 * 1024;
@@ -48,7 +49,7 @@ export async function exportPublication(
     const { id, ...site } = publication;
 
     async function* chunks(): AsyncIterable<string> {
-      const version = (await client.query(compile(hasValuesQuery(id)))).rowCount ? EXPORT_VERSION : PLAIN_VERSION;
+      const version = (await client.query(compile(needsVersionTwoQuery(id)))).rowCount ? EXPORT_VERSION : PLAIN_VERSION;
       yield line(withValues(platform, 'Publication', { type: 'catchword', version, ...site }));
       for await (const asset of rowsOf(client, 'assets', assetsQuery(id))) {
         counts.asset++;
@@ -63,7 +64,10 @@ export async function exportPublication(
         yield chunk;
         chunk = '';
       }
-      yield chunk + line({ type: 'end' });
+      yield chunk;
+      for await (const redirect of rowsOf(client, 'redirects', redirectsQuery(id))) yield line(redirect);
+      for await (const menu of rowsOf(client, 'menus', menusQuery(id))) yield line(menuLine(menu));
+      yield line({ type: 'end' });
     }
 
     await writeAtomically(out, chunks());

@@ -9,6 +9,7 @@ import { postFields } from '../../content/posts/fields.js';
 import { tagFields } from '../../content/tags/fields.js';
 import { siteFields } from '../../publications/fields.js';
 import { KEY_COLUMN } from '../import/store/keys.js';
+import { selectFormerPaths } from './structure.js';
 
 // Each query gives the lines of one type, as import/jsonl/export-format.ts defines them. An import makes its ids
 // in the order of the file, so ordering by id lets a copy be exported in the same order as its original.
@@ -30,19 +31,21 @@ function selectValues(table: string): Sql {
     FROM content_references WHERE source_id = ${raw(table)}.id) END AS targets`;
 }
 
-/** Whether the publication has any entry, or any value of the project's fields. */
-export function hasValuesQuery(id: string): Sql {
+/** Whether the publication has any entry, value of the project's fields, menu, or redirect that was added by hand. */
+export function needsVersionTwoQuery(id: string): Sql {
   const holders = ['posts', 'tags', 'authors'].map(
     (table) =>
       sql`EXISTS (SELECT FROM ${raw(table)} WHERE publication_id = ${id} AND coalesce(custom, custom_nested) IS NOT NULL)`,
   );
   return sql`
     SELECT FROM publications WHERE id = ${id} AND (coalesce(custom, custom_nested) IS NOT NULL
+      OR EXISTS (SELECT FROM menus WHERE publication_id = ${id})
+      OR EXISTS (SELECT FROM redirects WHERE publication_id = ${id} AND is_manual)
       OR EXISTS (SELECT FROM entries WHERE publication_id = ${id}) OR ${or(...holders)})`;
 }
 
 export function publicationQuery(slug: string): Sql {
-  return sql`SELECT id, ${selectFields(siteFields)}, ${selectValues('publications')} FROM publications WHERE slug = ${slug}`;
+  return sql`SELECT id, ${selectFields(siteFields)}, path_patterns AS "pathPatterns", ${selectValues('publications')} FROM publications WHERE slug = ${slug}`;
 }
 
 /** By time, since their ids are random. */
@@ -61,7 +64,8 @@ export function authorsQuery(publicationId: string): Sql {
 
 export function tagsQuery(publicationId: string): Sql {
   return sql`
-    SELECT 'tag' AS type, ${selectFields(tagFields)}, ${selectValues('tags')}
+    SELECT 'tag' AS type, ${selectFields(tagFields)}, ${selectFormerPaths('tags')},
+      (SELECT slug FROM tags above WHERE above.id = tags.parent_id) AS parent, sort_order AS position, ${selectValues('tags')}
     FROM tags WHERE publication_id = ${publicationId} ORDER BY id`;
 }
 
@@ -69,6 +73,8 @@ export function postsQuery(publicationId: string): Sql {
   return sql`
     SELECT 'post' AS type, ${KEY_COLUMN} AS key, ${selectFields(postFields)},
       ARRAY(SELECT slug FROM former_slugs WHERE post_id = posts.id ORDER BY slug) AS "formerSlugs",
+      ${selectFormerPaths('posts')}, sort_order AS position,
+      (SELECT ${KEY_COLUMN} FROM posts above WHERE above.id = posts.parent_id) AS parent,
       published_at AS "publishedAt", created_at AS "createdAt", updated_at AS "updatedAt",
       ${linkedSlugs('author')} AS authors, ${linkedSlugs('tag')} AS tags, html, markdown, ${selectValues('posts')}
     FROM posts WHERE publication_id = ${publicationId} ORDER BY id`;
@@ -77,6 +83,7 @@ export function postsQuery(publicationId: string): Sql {
 export function entriesQuery(publicationId: string): Sql {
   return sql`
     SELECT 'entry' AS type, type AS "entryType", ${KEY_COLUMN} AS key, slug, status, visibility,
+      custom_path AS path, ${selectFormerPaths('entries')},
       published_at AS "publishedAt", created_at AS "createdAt", updated_at AS "updatedAt", ${selectValues('entries')}
     FROM entries WHERE publication_id = ${publicationId} ORDER BY entries.type COLLATE "C", id`;
 }

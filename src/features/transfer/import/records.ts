@@ -8,7 +8,16 @@ import type { siteFields } from '../../publications/fields.js';
 
 /** What every reader yields, whatever its format. Text is plain and decoded unless a field says otherwise. */
 export type ImportRecord =
-  SiteRecord | AuthorRecord | TagRecord | PostRecord | AssetRecord | BytesRecord | UndeclaredRecord | Notice;
+  | SiteRecord
+  | AuthorRecord
+  | TagRecord
+  | PostRecord
+  | AssetRecord
+  | BytesRecord
+  | RedirectRecord
+  | MenuRecord
+  | UndeclaredRecord
+  | Notice;
 
 export interface Origin {
   file: string;
@@ -44,8 +53,57 @@ export interface UndeclaredRecord {
   isText?: boolean;
 }
 
+/** Where a post, entry or tag lies on its site. */
+export interface Placement {
+  /** From the root of the host, percent-encoded or not. */
+  path?: string;
+  /** Other paths that should lead to it. One may have a query. */
+  formerPaths?: string[];
+  /** The key of a page, or the slug of a category. */
+  parent?: string;
+  /** Too little of the source was read to tell whether it has a parent. */
+  keepsParent?: boolean;
+  position?: number;
+}
+
+/** A post or an entry by its key in the source, or a tag by its slug. */
+export interface Link {
+  /** `Post`, `Tag`, or the name of one of the project's types. */
+  type: string;
+  key: string;
+}
+
+/** One that was added by hand, from Catchword's own export. */
+export interface RedirectRecord {
+  type: 'redirect';
+  origin: Origin;
+  from: string;
+  url?: string;
+  link?: Link;
+}
+
+export interface MenuItem {
+  /** The target's title when absent. */
+  label?: string;
+  /** A path that the source gives to something becomes a link to that. */
+  url?: string;
+  link?: Link;
+  children?: MenuItem[];
+}
+
+export interface MenuRecord {
+  type: 'menu';
+  origin: Origin;
+  slug?: string;
+  name: string;
+  language?: string;
+  items: MenuItem[];
+}
+
 export interface SiteRecord extends Stated<typeof siteFields>, WithValues {
   type: 'site';
+  /** By kind or type. */
+  pathPatterns?: Record<string, string>;
   /** Set by Catchword's own export, whose keys already name their source and whose content is restored as it stands. */
   restore?: boolean;
 }
@@ -58,13 +116,13 @@ export interface AuthorRecord extends Stated<typeof authorFields>, WithValues {
   name: string;
 }
 
-export interface TagRecord extends Stated<typeof tagFields>, WithValues {
+export interface TagRecord extends Stated<typeof tagFields>, Placement, WithValues {
   type: 'tag';
   kind: TagKind;
   name: string;
 }
 
-export interface PostRecord extends Stated<typeof postFields>, WithValues {
+export interface PostRecord extends Stated<typeof postFields>, Placement, WithValues {
   type: 'post';
   /** Set for an entry of one of the project's types, which has only a key, a slug, a state, dates and values. */
   entryType?: string;

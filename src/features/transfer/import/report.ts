@@ -21,7 +21,7 @@ export interface NoticeGroup {
 
 /** Something that was edited here, and the fields in which the source's values replace those edits. */
 export interface OverwrittenEdit extends Origin {
-  /** `post`, `comment`, `tag`, `author`, `publication`, or the name of one of the project's types. */
+  /** `post`, `comment`, `tag`, `author`, `publication`, `menu`, `redirect`, or the name of one of the project's types. */
   type: string;
   /** Its slug. A comment is named by its key in the source and its post's slug. */
   name: string;
@@ -43,6 +43,8 @@ export interface ImportReport {
   authors: Tally;
   tags: Tally;
   assets: Tally;
+  redirects: Tally;
+  menus: Tally;
   /** By type. */
   entries: Record<string, Tally>;
   comments: Tally & { removed: number };
@@ -69,6 +71,8 @@ export function emptyReport(format: string, slug: string, dryRun: boolean): Impo
     authors: emptyTally(),
     tags: emptyTally(),
     assets: emptyTally(),
+    redirects: emptyTally(),
+    menus: emptyTally(),
     entries: {},
     comments: { ...emptyTally(), removed: 0 },
     overwritten: { count: 0, edits: [] },
@@ -85,10 +89,23 @@ export function changedAnything({
   authors,
   tags,
   assets,
+  redirects,
+  menus,
   comments,
   entries,
 }: ImportReport): boolean {
-  const parts = [publication, posts, pages, authors, tags, assets, comments, ...Object.values(entries)];
+  const parts = [
+    publication,
+    posts,
+    pages,
+    authors,
+    tags,
+    assets,
+    redirects,
+    menus,
+    comments,
+    ...Object.values(entries),
+  ];
   return comments.removed > 0 || parts.some(({ created, updated }) => created || updated);
 }
 
@@ -111,12 +128,13 @@ export function addOverwritten({ overwritten }: ImportReport, edit: OverwrittenE
 }
 
 export function describeReport(report: ImportReport): string {
-  const { format, dryRun, publication, posts, pages, authors, tags, assets, comments, entries } = report;
+  const { format, dryRun, publication, posts, pages, authors, tags, assets, redirects, menus, comments, entries } =
+    report;
   const isUsed = ([, tally]: [string, Tally]): boolean => Object.values(tally).some(Boolean);
   const blog = Object.entries({ posts, pages, authors, tags, comments });
   const tallies = [
     ...(blog.some(isUsed) || Object.keys(entries).length === 0 ? blog : []),
-    ...Object.entries({ assets }).filter(isUsed),
+    ...Object.entries({ assets, redirects, menus }).filter(isUsed),
     ...Object.entries(entries),
   ];
   const width = Math.max(8, ...tallies.map(([name]) => name.length));

@@ -6,6 +6,7 @@ import {
   lastSegment,
   link,
   parseDate,
+  placeAt,
   type ReadOptions,
   readPostState,
   requireDate,
@@ -28,7 +29,7 @@ export async function* readFeed(file: string, options: ReadOptions): AsyncIterab
   for await (const part of parts) {
     const origin = { file, line: part.line };
     if (part.name === 'item' || part.name === 'entry') {
-      yield* orFault(() => at(origin, () => [...readEntry(part, authors, origin, options)]));
+      yield* orFault(() => at(origin, () => [...readEntry(part, { authors, url: site.url }, origin, options)]));
     } else if (part.name === 'author') authors.push(nameOf(part));
     else for (const detail of part.name === 'channel' ? part.children : [part]) describe(site, detail);
   }
@@ -45,7 +46,7 @@ function describe(site: SiteRecord, part: Element): void {
 
 function* readEntry(
   entry: Element,
-  feedAuthors: string[],
+  { authors: feedAuthors, url: siteUrl }: { authors: string[]; url: string | undefined },
   origin: Origin,
   options: ReadOptions,
 ): Iterable<ImportRecord> {
@@ -93,6 +94,7 @@ function* readEntry(
     ...state,
     // In /index.php?p=7 the path says nothing of the post.
     slug: /\?(?!utm_|source=)/.test(address ?? '') ? undefined : lastSegment(address),
+    ...placeAt(address, siteUrl),
     title,
     body: { html: media + html },
     // Most feeds cut the description from the body, which the automatic excerpt does better.

@@ -1,8 +1,12 @@
 import { at, ImportError, orFault } from '../import-error.js';
 import type { AuthorRecord, ImportRecord, Notice, Origin, SiteRecord, TagRecord } from '../records.js';
 import {
+  dayInZone,
+  dayParts,
+  fillPermalink,
   isMapping,
   menuIn,
+  menuItemsIn,
   parseDate,
   parseEmbeddedJson,
   type ReadOptions,
@@ -13,6 +17,11 @@ import {
 import { indexBy, joinToPosts, loadExport } from './ghost-export.js';
 import { readBody, withoutSiteAddress } from './post-body.js';
 
+const MENUS = [
+  ['navigation', 'main', 'Main'],
+  ['secondary_navigation', 'footer', 'Footer'],
+] as const;
+
 interface GhostPost {
   row: SourceData;
   /** Its row of `posts_meta`. Before Ghost 3 those columns were the post's own. */
@@ -20,6 +29,9 @@ interface GhostPost {
   authors: SourceData[];
   tags: SourceData[];
   isSitePrivate: boolean;
+  /** Before Ghost 2, a site could put the date in its addresses. */
+  permalink: string;
+  timeZone: string | undefined;
 }
 
 /** Reads the JSON export of any version of Ghost. Of people, it reads only the public profile of a post's authors. */
@@ -27,7 +39,13 @@ export async function* readGhost(file: string, options: ReadOptions = {}): Async
   const { tables, postLines } = await loadExport(file, options);
   const origin = { file };
   const settings = indexBy(tables.mappings('settings'), 'key');
-  yield siteOf(settings);
+  const site = siteOf(settings);
+  yield site;
+  for (const [key, slug, name] of MENUS) {
+    const items = menuItemsIn(parseEmbeddedJson(withoutSiteAddress(settings.get(key)?.text('value') ?? '')));
+    if (items.length > 0) yield { type: 'menu', origin, slug, name, items };
+  }
+  const addressing = { permalink: settings.get('permalinks')?.text('value') ?? '/:slug/', timeZone: site.timeZone };
 
   const isSitePrivate = (settings.get('is_private') ?? settings.get('isPrivate'))?.flag('value') ?? false;
   if (isSitePrivate) yield { type: 'warning', origin, reason: 'The site has a password, so every post is for members' };
@@ -54,7 +72,9 @@ export async function* readGhost(file: string, options: ReadOptions = {}): Async
     const owner = users.get(row.text('authorid'));
     const authors = authorsOf.get(id) ?? (owner ? [owner] : row.mappings('authors'));
     const post = { row, meta: metaOf.get(id) ?? row, authors, tags: tagsOf.get(id) ?? row.mappings('tags') };
-    yield* orFault(() => readPost({ ...post, isSitePrivate }, { file, line: postLines[index] }, dateOptions));
+    yield* orFault(() =>
+      readPost({ ...post, isSitePrivate, ...addressing }, { file, line: postLines[index] }, dateOptions),
+    );
   }
 }
 
@@ -94,11 +114,14 @@ function* readPost(post: GhostPost, origin: Origin, options: ReadOptions): Itera
   );
   yield* notices;
 
+  const kind = row.text('type')?.toLowerCase() === 'page' || row.flag('page') ? 'PAGE' : 'POST';
+  const day = state.publishedAt && dayInZone(state.publishedAt, post.timeZone);
   yield {
     type: 'post',
     origin,
     key: `ghost:${row.text('uuid', 'id', 'slug') ?? title}`,
-    kind: row.text('type')?.toLowerCase() === 'page' || row.flag('page') ? 'PAGE' : 'POST',
+    kind,
+    path: fillPermalink(kind === 'PAGE' ? '/:slug/' : post.permalink, { ...dayParts(day), slug: row.text('slug') }),
     ...state,
     slug: row.text('slug'),
     title,
@@ -151,7 +174,10 @@ function authorOf(user: SourceData): AuthorRecord[] {
 function tagOf(tag: SourceData): TagRecord[] {
   const name = tag.text('name', 'slug');
   if (name === undefined || isInternal(tag)) return [];
-  return [{ type: 'tag', kind: 'TAG', slug: tag.text('slug'), name, description: tag.text('description') }];
+  const slug = tag.text('slug');
+  return [
+    { type: 'tag', kind: 'TAG', slug, path: slug && `/tag/${slug}/`, name, description: tag.text('description') },
+  ];
 }
 
 function isInternal(tag: SourceData): boolean {

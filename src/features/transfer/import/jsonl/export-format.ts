@@ -9,10 +9,11 @@ import { EXTENSIBLE } from '../../../content/model/content-type.js';
 import { postFields } from '../../../content/posts/fields.js';
 import { tagFields } from '../../../content/tags/fields.js';
 import { siteFields } from '../../../publications/fields.js';
+import type { MenuItem } from '../records.js';
 
 /** Rises only when an older Catchword would misread a file. A new optional field needs no new version. */
 export const EXPORT_VERSION = 2;
-/** What an export without entries or values of the project's fields says, so that release 0.1.0 can read it. */
+/** What an export without entries, values of the project's fields, redirects or menus says, so that release 0.1.0 can read it. */
 export const PLAIN_VERSION = 1;
 
 const text = z
@@ -25,6 +26,12 @@ const date = z.iso
   .transform((value) => (value ? new Date(value) : undefined));
 const name = z.string().min(1);
 const values = z.record(z.string(), z.unknown()).optional();
+const link = z.object({ type: name, key: name });
+const formerPaths = z.array(name).optional();
+const inTree = { formerPaths, parent: text, position: z.int32().optional() };
+const menuItem: z.ZodType<MenuItem> = z.lazy(() =>
+  z.object({ label: text, url: text, link: link.optional(), children: z.array(menuItem).optional() }),
+);
 const percent = z.int().min(0).max(100);
 
 /** Only the type is checked here, since an export may hold values that the API's rules refuse. */
@@ -54,6 +61,7 @@ export const exportLine = z.discriminatedUnion('type', [
     version: z.int(),
     ...lineShape(siteFields),
     title: text,
+    pathPatterns: z.record(z.string(), name).optional(),
     custom: values,
   }),
   z.object({
@@ -71,7 +79,7 @@ export const exportLine = z.discriminatedUnion('type', [
   }),
   z.object({ type: z.literal('bytes'), base64: name }),
   z.object({ type: z.literal('author'), ...lineShape(authorFields), custom: values }),
-  z.object({ type: z.literal('tag'), ...lineShape(tagFields), kind: tagFields.kind.rule, custom: values }),
+  z.object({ type: z.literal('tag'), ...lineShape(tagFields), kind: tagFields.kind.rule, ...inTree, custom: values }),
   z.object({
     type: z.literal('post'),
     key: name,
@@ -80,7 +88,7 @@ export const exportLine = z.discriminatedUnion('type', [
     status: postFields.status.rule,
     visibility: postFields.visibility.rule,
     formerSlugs: z.array(name).optional(),
-
+    ...inTree,
     publishedAt: date,
     createdAt: date,
     updatedAt: date,
@@ -98,6 +106,8 @@ export const exportLine = z.discriminatedUnion('type', [
     ),
     key: name,
     slug: name,
+    path: text,
+    formerPaths,
     status: postFields.status.rule,
     visibility: postFields.visibility.rule,
     publishedAt: date,
@@ -117,6 +127,13 @@ export const exportLine = z.discriminatedUnion('type', [
     createdAt: date,
     html: z.string(),
   }),
+  z.object({
+    type: z.literal('redirect'),
+    from: name,
+    url: text,
+    link: link.nullish().transform((value) => value ?? undefined),
+  }),
+  z.object({ type: z.literal('menu'), slug: name, name, language: text, items: z.array(menuItem) }),
   z.object({ type: z.literal('end') }),
 ]);
 

@@ -34,7 +34,7 @@ export async function* readExport(file: string, options: ReadOptions): AsyncIter
     post = line.type === 'post' ? { ...toPost(line, origin, tagKinds), values } : undefined;
     if (line.type === 'catchword') yield { ...line, type: 'site', restore: true, values };
     if (line.type === 'entry') yield { ...line, ...BARE_ENTRY, origin, values };
-    if (line.type === 'asset') yield { ...line, origin };
+    if (line.type === 'asset' || line.type === 'redirect' || line.type === 'menu') yield { ...line, origin };
     if (line.type === 'bytes') yield { type: 'bytes', origin, bytes: Buffer.from(line.base64, 'base64') };
     if (line.type === 'tag') tagKinds.set(line.slug, line.kind);
     if (line.type === 'tag' || line.type === 'author') yield { ...line, values };
@@ -94,6 +94,8 @@ function toPost(
   return {
     ...fields,
     origin,
+    // Release 0.1.0 had no paths, and a post lay at its slug.
+    formerPaths: line.formerPaths ?? line.formerSlugs?.map((slug) => `/${slug}`),
     body,
     markdownSource: markdown,
     authors: authors.map((slug) => ({ type: 'author', slug, name: slug })),

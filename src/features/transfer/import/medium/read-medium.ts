@@ -4,7 +4,7 @@ import { asFault, at, ImportError } from '../import-error.js';
 import { filesIn } from '../list-folder.js';
 import type { ImportRecord, Notice, Origin } from '../records.js';
 import { innerHtml, innerText, parseHtml, remove, select } from '../text/dom.js';
-import { lastSegment, type ReadOptions, readPostState, readText, requireDate } from '../text/index.js';
+import { lastSegment, placeAt, type ReadOptions, readPostState, readText, requireDate } from '../text/index.js';
 
 /** Reads the `posts` folder of Medium's export, or one of its files. Nothing else in the export is opened. */
 export async function* readMedium(path: string, options: ReadOptions): AsyncIterable<ImportRecord | ImportError> {
@@ -27,7 +27,8 @@ function* readStory(html: string, origin: Origin, options: ReadOptions): Iterabl
   const title = innerText(select(page, '.p-name')[0]) ?? '';
   const warning = (reason: string): Notice => ({ type: 'warning', origin, reason, detail: title });
 
-  const address = lastSegment(select(footer, '.p-canonical')[0]?.attribs.href);
+  const canonical = select(footer, '.p-canonical')[0]?.attribs.href;
+  const address = lastSegment(canonical);
   const date = select(footer, '.dt-published')[0]?.attribs.datetime;
   if (address && !date) yield warning('Has no date, so kept as a draft');
   // The export does not tell a story from a response to somebody else's.
@@ -59,6 +60,7 @@ function* readStory(html: string, origin: Origin, options: ReadOptions): Iterabl
     ...state,
     slug,
     formerSlugs: address && address !== slug ? [address] : undefined,
+    ...placeAt(canonical),
     title,
     body: { html: innerHtml(body) },
     excerpt,

@@ -43,7 +43,7 @@ export function labelOf({ label }: Field, name: string): string {
 export class Cleaner {
   constructor(
     private readonly context: Pick<StoreContext, 'notify' | 'restore'>,
-    private readonly origin: Origin,
+    readonly origin: Origin,
   ) {}
 
   /** The columns for what a record states of some declared fields. */

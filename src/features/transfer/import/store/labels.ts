@@ -12,6 +12,7 @@ import { type Cleaner, storableSlug, withSuffix } from './clean.js';
 import { Conflicts, reportDeleted } from './conflicts.js';
 import type { StoreContext } from './context.js';
 import { type Alias, type Details, type Label, type LabelBaseline, LabelIndex } from './label-index.js';
+import { type Claim, claimOf, joinClaims } from './places/claims.js';
 import type { ImportedValues } from './values.js';
 
 const FIELDS = { tags: tagFields, authors: authorFields };
@@ -30,8 +31,9 @@ export class Labels {
   /** What the source says of each label that it names. Its first word on each column stands. */
   private readonly given = new Map<Label, Details>();
   private readonly values = new Map<string, StatedValues>();
+  private readonly claims = new Map<string, Claim>();
   private readonly type: 'tag' | 'author';
-  /** All fields but the slug and the name, which identify a label. */
+  /** All fields but the slug and the name, which identify a label, and the path, which is settled with all others. */
   private readonly details: FieldMap;
 
   private constructor(
@@ -39,7 +41,7 @@ export class Labels {
     private readonly table: Table,
   ) {
     this.type = table === 'tags' ? 'tag' : 'author';
-    const { slug, name, ...details } = FIELDS[table];
+    const { slug, name, path, ...details }: FieldMap = FIELDS[table];
     this.details = details;
   }
 
@@ -71,6 +73,8 @@ export class Labels {
     if (!restore) this.index.claim(label, alias);
 
     if (record.values) this.values.set(label.id, record.values);
+    const claim = record.type === 'tag' && claimOf(record, clean);
+    if (claim) this.claims.set(label.id, joinClaims(this.claims.get(label.id), claim));
     const given = this.given.get(label) ?? {};
     this.given.set(label, given);
     // Without a slug, the name is what the label was found by.
@@ -83,6 +87,20 @@ export class Labels {
       if (!(column in given) && (value !== null || clears)) given[column] = structuredClone(value);
     }
     return label.id;
+  }
+
+  /** Those that the source names, and that were not deleted here. */
+  named(): { id: string; slug: string; claim: Claim | undefined }[] {
+    return [...this.given.keys()].flatMap(({ id, row }) =>
+      row ? { id, slug: row.slug, claim: this.claims.get(id) } : [],
+    );
+  }
+
+  /** By the slug that the source gives it. */
+  idOf(given: string): string | undefined {
+    const slug = storableSlug(given);
+    const label = this.context.restore ? this.index.withSlug(slug) : this.index.find({ slug });
+    return label?.row && label.id;
   }
 
   exists(id: string): boolean {

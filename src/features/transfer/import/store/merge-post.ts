@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { sortKey } from '../../../../core/slug.js';
 import type { PostStatus } from '../../../../generated/prisma/enums.js';
-import { renderBody } from '../../../content/html/index.js';
+import { renderBody, withHeadingIds } from '../../../content/html/index.js';
 import { MAX_AUTHORS_PER_POST, MAX_TAGS_PER_POST } from '../../../content/posts/links.js';
 import { at } from '../import-error.js';
 import { Conflicts } from './conflicts.js';
@@ -204,7 +204,7 @@ export function bodyColumns(context: StoreContext, post: PreparedPost): { html: 
   const { origin, body, columns } = post;
   const rendered = at(origin, () => renderBody(body, lossReporter(context, origin)), `"${columns.title}"`);
   return {
-    html: rendered.html,
+    html: context.restore ? rendered.html : withHeadingIds(rendered.html),
     markdown: markdownOf(post),
     auto_excerpt: rendered.autoExcerpt,
     reading_minutes: rendered.readingMinutes,

@@ -1,11 +1,12 @@
 import type { PostStatus } from '../../../../generated/prisma/enums.js';
 import { sql } from '../../../../platform/postgres/sql.js';
-import type { ImportRecord, Origin, SiteRecord } from '../records.js';
+import type { ImportRecord, MenuRecord, Origin, RedirectRecord, SiteRecord } from '../records.js';
 import { Undeclared } from '../values/undeclared.js';
 import { Cleaner } from './clean.js';
 import { BATCH_CHARACTERS, BATCH_POSTS, type StoreContext } from './context.js';
 import { digest } from './keys.js';
 import { Labels } from './labels.js';
+import { type Claim, claimOf } from './places/claims.js';
 import { type PreparedPost, preparePost } from './prepare-post.js';
 
 /** As much of a post as must stay in memory to decide its identity and its slug. */
@@ -25,6 +26,7 @@ export interface Incoming extends Summary {
   size: number;
   page: boolean;
   commentCount: number;
+  claim?: Claim | undefined;
 }
 
 export interface Staged {
@@ -36,6 +38,8 @@ export interface Staged {
   hasReferences: boolean;
   tags: Labels;
   authors: Labels;
+  redirects: RedirectRecord[];
+  menus: MenuRecord[];
 }
 
 export function titleDigest(title: string): string {
@@ -55,7 +59,16 @@ export async function stage(
   const tags = await Labels.load(context, 'tags');
   const authors = await Labels.load(context, 'authors');
   const clean = new Cleaner(context, origin);
-  const staged: Staged = { site: { type: 'site' }, posts: [], entries: new Map(), hasReferences: false, tags, authors };
+  const staged: Staged = {
+    site: { type: 'site' },
+    posts: [],
+    entries: new Map(),
+    hasReferences: false,
+    tags,
+    authors,
+    redirects: [],
+    menus: [],
+  };
   const undeclared = new Undeclared();
   let count = 0;
   let batch: string[] = [];
@@ -81,13 +94,18 @@ export async function stage(
       context.restore = staged.site.restore ?? false;
     } else if (record.type === 'tag') tags.add(record, clean);
     else if (record.type === 'author') authors.add(record, clean);
+    else if (record.type === 'redirect') staged.redirects.push(structuredClone(record));
+    else if (record.type === 'menu') staged.menus.push(record);
     else if (record.type === 'skipped' || record.type === 'warning') context.notify(record);
     else if (record.type === 'post') {
       const post = preparePost(record, context, staged);
       const json = JSON.stringify(post);
       const { entryType } = record;
       if (entryType && !staged.entries.has(entryType)) staged.entries.set(entryType, []);
-      (staged.entries.get(entryType ?? '') ?? staged.posts).push(summarize(post, count++, json.length));
+      const incoming = summarize(post, count++, json.length);
+      const claim = claimOf(record, new Cleaner(context, record.origin));
+      if (claim) incoming.claim = claim;
+      (staged.entries.get(entryType ?? '') ?? staged.posts).push(incoming);
       characters += json.length;
       if (batch.push(json) >= BATCH_POSTS || characters >= BATCH_CHARACTERS) await flush();
     }

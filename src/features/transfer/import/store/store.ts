@@ -10,6 +10,7 @@ import { claimPublication } from './claim-publication.js';
 import type { StoreContext } from './context.js';
 import { describePublication, type PublicationVersion } from './describe-publication.js';
 import { reportStillPublished } from './hidden-twins.js';
+import { Places } from './places/places.js';
 import { offer, plan, type SourceOptions } from './plan.js';
 import { restoringAssets } from './restore-assets.js';
 import { stage } from './stage.js';
@@ -78,7 +79,7 @@ export async function storeRecords(
   const tallies = [report.posts, report.pages, ...Object.values(report.entries)];
   if (tallies.reduce((sum, { created, updated }) => sum + created + updated, 0) >= ANALYZE_FROM_POSTS) {
     await platform.db.pool.query(
-      'ANALYZE posts, entries, content_references, post_tags, post_authors, post_counts, comments, tags, authors, import_baselines',
+      'ANALYZE posts, entries, content_references, post_tags, post_authors, post_counts, comments, tags, authors, redirects, import_baselines',
     );
   }
   // The import has succeeded whatever happens here.
@@ -112,6 +113,7 @@ async function storeContent(
     for (const one of plans) offer(one, values, options.format);
   }
 
+  const places = await Places.decide(context, staged, plans, origin);
   const { source, sources } = posts;
   await tags.save(source, origin, values);
   await authors.save(source, origin, values);
@@ -119,6 +121,7 @@ async function storeContent(
     await writePosts({ ...one.context, tags, authors, values }, one.matches);
     reportStillPublished(context, one.departed, origin);
   }
+  await places.apply();
   const isAlone = sources.every((other) => other === source);
   const version = await describePublication(
     context,

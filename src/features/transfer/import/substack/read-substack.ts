@@ -74,6 +74,7 @@ function* readPost(row: SourceData, html: string, origin: Origin, options: ReadO
     kind: row.text('type') === 'page' ? 'PAGE' : 'POST',
     ...state,
     slug: slug.join('.'),
+    path: slug.length > 0 ? `/p/${slug.join('.')}` : undefined,
     title,
     body: { html: (podcast ? element('audio', '', { controls: '', src: podcast }) : '') + innerHtml(body) },
     excerpt,

@@ -1,8 +1,9 @@
+export { dayParts, fillPermalink, joinPath, pathIn, placeAt } from './addresses.js';
 export { isGiven, LIST_SEPARATOR, spelledOut, splitList } from './cells.js';
 export { DateEvidence } from './date-evidence.js';
 export { countLines, decodeFile, readText } from './decode-file.js';
 export { isEncoding } from './encoding.js';
-export { lastSegment, menuIn } from './links.js';
+export { lastSegment, menuIn, menuItemsIn, type Nested, nest } from './links.js';
 
 export { element, figure, guessBody, link } from './markup.js';
 export { parseDate, requireDate } from './parse-date.js';
@@ -19,4 +20,4 @@ export {
 } from './post-state.js';
 export { DATE_ORDERS, type DateOrder, type ReadOptions } from './read-options.js';
 export { fieldName, isClearYes, isMapping, isProse, isYes, SourceData, textOf } from './source-data.js';
-export { isTimeZone } from './time-zone.js';
+export { dayInZone, isTimeZone } from './time-zone.js';

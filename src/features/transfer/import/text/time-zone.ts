@@ -44,6 +44,12 @@ export function instantInZone(wall: number, timeZone: string): number {
   return wall - (offsetAt(wall - after, timeZone) === after ? after : before);
 }
 
+/** The day that a zone's clocks show, as `2024-01-31`. */
+export function dayInZone(date: Date, timeZone: string | undefined): string {
+  const offset = timeZone && isTimeZone(timeZone) ? offsetAt(date.getTime(), timeZone) : 0;
+  return new Date(date.getTime() + offset).toISOString().slice(0, 10);
+}
+
 function offsetAt(instant: number, timeZone: string): number {
   const text = formatters.memo(timeZone).format(instant);
   return parseOffset(text.slice(text.indexOf('GMT'))) ?? 0;

@@ -76,7 +76,7 @@ function* toEntry(
   { entity, hasTeaser }: EntryType,
   origin: Origin,
 ): Generator<ImportRecord, PostRecord> {
-  const { key, slug, title, visibility, publishedAt, createdAt, updatedAt, values, comments } = post;
+  const { key, slug, path, formerPaths, title, visibility, publishedAt, createdAt, updatedAt, values, comments } = post;
   if (comments.length > 0) yield { type: 'skipped', origin, reason: 'Entries take no comments', detail: title };
   const wouldShow = visibility === 'MEMBERS' && hasTeaser;
   if (wouldShow)
@@ -93,6 +93,8 @@ function* toEntry(
     origin,
     key,
     slug,
+    path,
+    formerPaths,
     status,
     visibility,
     publishedAt,

@@ -1,7 +1,7 @@
 import { canonicalSlug, slugify } from '../../../../core/slug.js';
 import { htmlToText } from '../../../content/html/index.js';
-import type { ImportRecord, MenuLink, Notice, Origin, PostRecord, TagRecord } from '../records.js';
-import { parseEmbeddedJson, SourceData } from '../text/index.js';
+import type { ImportRecord, Link, MenuItem, MenuLink, Notice, Origin, PostRecord, TagRecord } from '../records.js';
+import { type Nested, nest, parseEmbeddedJson, pathIn, SourceData } from '../text/index.js';
 import { childrenOf, type Element, metaOf, plainTextOf, textOf } from './elements.js';
 
 /** A link or a submenu of a block theme. WordPress escapes "<" and ">" within its attributes. */
@@ -10,16 +10,23 @@ const BLOCK = /<!-- (\/?)wp:navigation-(?:link|submenu) (\{[^<>]*\} )?(\/?)-->/g
 interface Entry extends MenuLink {
   origin: Origin;
   order: number;
-  isNested: boolean;
+  id: string;
+  parent?: string;
   /** The post or term that it leads to, as `post 12` or `term 3`. */
   target?: string;
+}
+
+interface Target extends MenuLink {
+  link: Link;
+  isHidden?: boolean;
 }
 
 interface Menu {
   name: string;
   origin: Origin;
+  items: MenuItem[];
+  /** Its top level, for `navigation`, which knows only addresses. */
   links: MenuLink[];
-  notices: Notice[];
 }
 
 export function isMenu(item: Element): boolean {
@@ -32,7 +39,7 @@ export function isMenu(item: Element): boolean {
 export class Menus {
   readonly #menus = new Map<string, Entry[]>();
   readonly #wanted = new Set<string | undefined>();
-  readonly #targets = new Map<string, MenuLink>();
+  readonly #targets = new Map<string, Target>();
   readonly #added = new Set<string>();
 
   add(item: Element, file: string): void {
@@ -52,46 +59,73 @@ export class Menus {
     }
   }
 
-  meetTerm(id: string, { name, slug }: TagRecord): void {
-    this.#targets.set(`term ${id}`, { label: name, url: `/tag${pathOf(slug, name)}` });
+  meetTerm(id: string, { name, slug, path }: TagRecord): void {
+    const link = { type: 'Tag', key: slug || slugify(name) };
+    this.#targets.set(`term ${id}`, { label: name, url: path ?? `/tag${pathOf(slug, name)}`, link });
   }
 
-  /** A link to anything unpublished is left out, as WordPress leaves it out: its label would give the title away. */
-  meetPost({ key, status, title, slug }: PostRecord): void {
-    const target = `post ${key}`;
-    if (status === 'PUBLISHED' && this.#wanted.has(target))
-      this.#targets.set(target, { label: title, url: pathOf(slug, title) });
+  meetPost({ key, status, title, slug, path }: PostRecord, type: string): void {
+    const target = {
+      label: title,
+      url: path ?? pathOf(slug, title),
+      link: { type, key },
+      isHidden: status !== 'PUBLISHED',
+    };
+    if (this.#wanted.has(`post ${key}`)) this.#targets.set(`post ${key}`, structuredClone(target));
   }
 
   /** An export does not say where the theme shows each menu, so their names decide, and then their size. */
-  *records(file: string): Iterable<ImportRecord> {
-    const menus = [...this.#menus].map(([name, entries]) => this.#resolve(name, entries, file));
+  *records(siteUrl = ''): Iterable<ImportRecord> {
+    const notices: Notice[] = [];
+    const menus = [...this.#menus].flatMap(([name, entries]) => this.#resolve(name, entries, siteUrl, notices));
     menus.sort((one, other) => other.links.length - one.links.length);
     const footer = menus.find(({ name }) => /footer/i.test(name));
     const others = menus.filter(({ name }) => !/footer|social/i.test(name));
-    const main = others.find(({ name }) => /\b(?:main|primary|header|top)\b/i.test(name)) ?? others[0];
+    const main =
+      others.find(({ name }) => slugify(name) === 'main') ??
+      others.find(({ name }) => /\b(?:main|primary|header|top)\b/i.test(name)) ??
+      others[0];
     yield { type: 'site', navigation: main?.links, footerNavigation: footer?.links };
     for (const menu of menus) {
-      const { name: detail, origin } = menu;
-      if (menu === main || menu === footer) yield* menu.notices;
-      else yield { type: 'skipped', origin, reason: 'A menu besides the main one and the footer', detail };
+      const { name, origin, items } = menu;
+      yield {
+        type: 'menu',
+        origin,
+        name,
+        items,
+        slug: menu === main ? 'main' : menu === footer ? 'footer' : undefined,
+      };
     }
+    yield* notices;
   }
 
-  #resolve(name: string, entries: Entry[], file: string): Menu {
-    const menu: Menu = { name, origin: entries[0]?.origin ?? { file }, links: [], notices: [] };
-    for (const entry of entries.sort((one, other) => one.order - other.order)) {
-      const link = entry.target ? this.#targets.get(entry.target) : entry;
-      const label = entry.label || link?.label;
-      if (link && link.url !== '#' && !entry.isNested) menu.links.push({ label, url: link.url });
-      else {
-        const reason = entry.isNested
-          ? 'A link in a submenu; menus have one level'
-          : 'A menu link to nothing published';
-        menu.notices.push({ type: 'skipped', origin: entry.origin, reason, detail: label });
-      }
-    }
-    return menu;
+  #resolve(name: string, entries: Entry[], siteUrl: string, notices: Notice[]): Menu[] {
+    const urlOf = ({ url }: Entry): string | undefined =>
+      (url === '#' ? undefined : (!url?.includes('#') && pathIn(url, siteUrl)) || url) || undefined;
+    const convert = (entry: Nested<Entry>): MenuItem[] => {
+      const { origin, label, target } = entry;
+      const children = entry.children.flatMap(convert);
+      if (!target) return [{ label, url: urlOf(entry), children }];
+      const found = this.#targets.get(target);
+      // An entry has no title to fall back on.
+      if (found)
+        return [
+          {
+            label: label || (/^(?:Post|Tag)$/.test(found.link.type) ? undefined : found.label),
+            link: found.link,
+            children,
+          },
+        ];
+      notices.push({ type: 'skipped', origin, reason: 'A menu link to something that is not imported', detail: label });
+      return children;
+    };
+    const top = nest(entries.sort((one, other) => one.order - other.order));
+    // A link to anything unpublished is left out, as WordPress leaves it out: its label would give the title away.
+    const links = top.flatMap((entry) => {
+      const found = entry.target ? this.#targets.get(entry.target) : { url: urlOf(entry), label: '', isHidden: false };
+      return found?.url && !found.isHidden ? { label: entry.label || found.label, url: found.url } : [];
+    });
+    return entries[0] ? [{ name, origin: entries[0].origin, items: top.flatMap(convert), links }] : [];
   }
 }
 
@@ -109,7 +143,8 @@ function classicEntry(item: Element, origin: Origin): Entry {
   return {
     origin,
     order: Number(textOf(item, 'wp:menu_order')) || 0,
-    isNested: Number(meta.get('_menu_item_menu_item_parent')) > 0,
+    id: textOf(item, 'wp:post_id'),
+    parent: meta.get('_menu_item_menu_item_parent') || undefined,
     label: plainTextOf(item, 'title'),
     url: meta.get('_menu_item_url'),
     target: targetOf(meta.get('_menu_item_type'), meta.get('_menu_item_object_id')),
@@ -118,22 +153,24 @@ function classicEntry(item: Element, origin: Origin): Entry {
 
 function blockEntries(item: Element, origin: Origin): Entry[] {
   const entries: Entry[] = [];
-  let depth = 0;
+  const open: string[] = [];
   for (const [, closes, json, isEmpty] of textOf(item, 'content:encoded').matchAll(BLOCK)) {
     if (closes) {
-      depth--;
+      open.pop();
       continue;
     }
     const block = new SourceData(parseEmbeddedJson(json));
+    const id = `${item.line} ${entries.length}`;
     entries.push({
       origin,
       order: entries.length,
-      isNested: depth > 0,
+      id,
+      parent: open.at(-1),
       label: htmlToText(block.text('label') ?? ''),
       url: block.text('url'),
       target: targetOf(block.text('kind'), block.text('id')),
     });
-    if (!isEmpty) depth++;
+    if (!isEmpty) open.push(id);
   }
   return entries;
 }

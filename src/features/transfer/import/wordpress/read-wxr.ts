@@ -7,6 +7,7 @@ import type { CommentRecord, ImportRecord, Notice, Origin, PostRecord, TagRecord
 import { isProse, lastSegment, parseDate, RESTRICTED_PART, type ReadOptions } from '../text/index.js';
 import { findEntryType } from '../values/read-entry.js';
 import { declaredFields, fillsField } from '../values/read-values.js';
+import { placeOfItem } from './addresses.js';
 import { withFootnotes, withPatterns } from './blocks.js';
 import { bodyToHtml, findRestriction } from './body.js';
 import { childrenOf, type Element, metaEntriesOf, metaOf, plainTextOf, readChannel, textOf } from './elements.js';
@@ -47,7 +48,7 @@ export async function* readWxr(path: string, options: ReadOptions): AsyncIterabl
   yield* survey.authors.values();
   yield* survey.tags.splice(0);
   for (const file of files) yield* readItems(file, survey, options);
-  yield* survey.menus.records(path);
+  yield* survey.menus.records(survey.site.url);
 }
 
 async function* readItems(
@@ -75,7 +76,7 @@ async function* readItems(
     yield* orFault(() => {
       const notices: Notice[] = [];
       const post = at(origin, () => toPost(item, { origin, survey, options, notices, entryType }));
-      if (!entryType) survey.menus.meetPost(post);
+      survey.menus.meetPost(post, entryType?.entity.name ?? 'Post');
       return [...withFields(post, item, entryType, options), ...notices];
     });
   }
@@ -135,6 +136,7 @@ function toPost(item: Element, context: ItemContext): PostRecord {
     visibility: locked ? 'MEMBERS' : 'PUBLIC',
     slug: slug || (title ? undefined : id),
     formerSlugs: slug === name ? oldSlugs : [...oldSlugs, name],
+    ...placeOfItem(item, oldSlugs),
     title,
     body: { html },
     // WordPress hides the excerpt of a protected post, whereas an excerpt here is always public.
@@ -142,6 +144,7 @@ function toPost(item: Element, context: ItemContext): PostRecord {
     coverImageUrl: cover?.url,
     coverImageAlt: cover?.alt,
     ...seoOf(meta, title, survey.site),
+    commentsClosed: textOf(item, 'wp:comment_status') === 'closed',
     isPinned: textOf(item, 'wp:is_sticky') === '1',
     // A draft that was never published carries the time of its last save instead.
     publishedAt: status === 'DRAFT' && isZero(textOf(item, 'wp:post_date_gmt')) ? undefined : date,

@@ -4,6 +4,7 @@ import { htmlToText } from '../../../content/html/index.js';
 import { ImportError } from '../import-error.js';
 import type { AuthorRecord, SiteRecord, TagRecord } from '../records.js';
 import type { ReadOptions } from '../text/index.js';
+import { placeTerms, termPatterns } from './addresses.js';
 import { type Element, metaOf, plainTextOf, readChannel, textOf } from './elements.js';
 import { isMenu, Menus } from './menus.js';
 
@@ -19,6 +20,10 @@ export interface Survey {
   /** By login. */
   authors: Map<string, AuthorRecord>;
   tags: TagRecord[];
+  /** Each with its id, until it has been given its address. */
+  terms: Map<TagRecord, string>;
+  /** Whether published posts have addresses such as `/?p=12`. */
+  hasPlainLinks: boolean;
   attachments: Map<string, Attachment>;
   imagesByPost: Map<string, Attachment[]>;
   /** The content of synced patterns, by id. */
@@ -51,6 +56,8 @@ export async function surveyWxr(files: string[], options: ReadOptions): Promise<
     site: { type: 'site' },
     authors: new Map(),
     tags: [],
+    terms: new Map(),
+    hasPlainLinks: false,
     attachments: new Map(),
     imagesByPost: new Map(),
     patterns: new Map(),
@@ -65,6 +72,11 @@ export async function surveyWxr(files: string[], options: ReadOptions): Promise<
     }
     survey.site = { ...site, ...survey.site };
   }
+  survey.tags = placeTerms(survey.terms, survey.site, survey.hasPlainLinks);
+  for (const [index, id] of [...survey.terms.values()].entries())
+    survey.menus.meetTerm(id, survey.tags[index] as TagRecord);
+  survey.terms.clear();
+  survey.site.pathPatterns = termPatterns(survey.site);
   return survey;
 }
 
@@ -83,6 +95,8 @@ async function surveyFile(survey: Survey, file: string, options: ReadOptions): P
       else if (type === 'wp_block') addPattern(survey, element);
       else if (type === 'guest-author') addGuestAuthor(survey, element);
       else if (isMenu(element)) survey.menus.add(element, file);
+      else if (type === 'post' && textOf(element, 'wp:status') === 'publish')
+        survey.hasPlainLinks ||= textOf(element, 'link').includes('?p=');
     } else if (name === 'wp:wxr_version') version = element;
     else if (name === 'title' || name === 'description' || name === 'language') site[name] = htmlToText(text);
     else if (name === 'wp:base_blog_url') site.url = text.trim() || site.url;
@@ -118,7 +132,7 @@ function addGuestAuthor({ authors }: Survey, item: Element): void {
   authors.set(structuredClone(login), structuredClone({ ...author, ...profile }));
 }
 
-function addTerm({ tags, menus }: Survey, element: Element): void {
+function addTerm({ terms }: Survey, element: Element): void {
   const fields = TERM_FIELDS.get(element.name);
   const kind = TAXONOMIES.get(textOf(element, 'wp:term_taxonomy') || element.name.slice('wp:'.length));
   if (!fields || !kind) return;
@@ -130,9 +144,9 @@ function addTerm({ tags, menus }: Survey, element: Element): void {
     slug,
     name: plainTextOf(element, fields.name),
     description,
+    parent: textOf(element, 'wp:category_parent') || textOf(element, 'wp:term_parent') || undefined,
   });
-  tags.push(tag);
-  menus.meetTerm(textOf(element, 'wp:term_id'), tag);
+  terms.set(tag, structuredClone(textOf(element, 'wp:term_id')));
 }
 
 function addAttachment({ attachments, imagesByPost }: Survey, item: Element): void {
