@@ -30,9 +30,9 @@ const PriceList = graphql(`
 const maxPrice = process.argv[2] ? Number(process.argv[2]) : null;
 let after: string | null = null;
 do {
-  const { publication }: PriceListQuery = await request(PriceList, { maxPrice, after });
-  if (!publication) throw new Error('There is no shop yet. Run `npm run stock` first.');
-  const { nodes, pageInfo } = publication.products;
+  const data: PriceListQuery = await request(PriceList, { maxPrice, after });
+  if (!data.publication) throw new Error('There is no shop yet. Run `npm run stock` first.');
+  const { nodes, pageInfo } = data.publication.products;
   for (const { name, price, category, details } of nodes) {
     const notes = details.map((block) =>
       block.__typename === 'ProductDetailsText' ? block.body.markdown : `${block.widthMm} × ${block.heightMm} mm`,
