@@ -8,7 +8,7 @@ import { type PostEdit, preparePostEdit, savePost } from './edit.js';
 import { POSTS } from './entity.js';
 import type { updatePostRules } from './rules.js';
 
-function contentOfBody({ markdown, html, autoExcerpt, readingMinutes }: BodyColumns): Content {
+export function contentOfBody({ markdown, html, autoExcerpt, readingMinutes }: BodyColumns): Content {
   return { '@markdown': markdown, '@html': html, '@auto_excerpt': autoExcerpt, '@reading_minutes': readingMinutes };
 }
 

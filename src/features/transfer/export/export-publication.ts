@@ -8,9 +8,11 @@ import { missingFile, storageOf } from '../../../platform/storage/index.js';
 import { FILES_LOCK } from '../../assets/files/collect.js';
 import { keyOf } from '../../assets/files/keys.js';
 import { upperFirst } from '../../content/model/content-type.js';
+import { publishablesOf } from '../../content/publishing/publishable.js';
 import { EXPORT_VERSION, PLAIN_VERSION } from '../import/jsonl/export-format.js';
 import { exportValues, type TargetNames } from '../import/jsonl/exported-values.js';
 import { writeAtomically } from '../write-atomically.js';
+import { type PendingRow, pendingLine, pendingQuery } from './pending.js';
 import {
   assetsQuery,
   authorsQuery,
@@ -67,6 +69,11 @@ export async function exportPublication(
       yield chunk;
       for await (const redirect of rowsOf(client, 'redirects', redirectsQuery(id))) yield line(redirect);
       for await (const menu of rowsOf(client, 'menus', menusQuery(id))) yield line(menuLine(menu));
+      for (const [index, collection] of publishablesOf(platform.registry).entries()) {
+        for await (const row of rowsOf<PendingRow>(client, `pending_${index}`, pendingQuery(collection, id))) {
+          yield line(pendingLine(platform.registry, collection, row));
+        }
+      }
       yield line({ type: 'end' });
     }
 
@@ -120,11 +127,15 @@ async function* contentOf(client: pg.PoolClient, publicationId: string): AsyncIt
   yield* rowsOf(client, 'entries', entriesQuery(publicationId));
 }
 
-async function* rowsOf(client: pg.PoolClient, cursor: string, query: Sql): AsyncGenerator<Row, void> {
+async function* rowsOf<Found extends object = Row>(
+  client: pg.PoolClient,
+  cursor: string,
+  query: Sql,
+): AsyncGenerator<Found, void> {
   const { text, values } = compile(query);
   await client.query(`DECLARE ${cursor} NO SCROLL CURSOR FOR ${text}`, values);
   for (;;) {
-    const { rows } = await client.query<Row>(`FETCH ${ROWS_PER_FETCH} FROM ${cursor}`);
+    const { rows } = await client.query<Found>(`FETCH ${ROWS_PER_FETCH} FROM ${cursor}`);
     yield* rows;
     if (rows.length < ROWS_PER_FETCH) return;
   }

@@ -18,20 +18,23 @@ function selectFields(fields: FieldMap): Sql {
   return raw(Object.values(mapFields(fields, (field, name) => `${columnOf(field, name)} AS "${name}"`)).join(', '));
 }
 
+/** The `Type/slug` of `target_id`, or null if it is gone. */
+export const TARGET_NAME = sql`coalesce(
+  (SELECT target.type || '/' || target.slug FROM entries target WHERE target.id = target_id),
+  (SELECT 'Post/' || target.slug FROM posts target WHERE target.id = target_id),
+  (SELECT 'Tag/' || target.slug FROM tags target WHERE target.id = target_id),
+  (SELECT 'Author/' || target.slug FROM authors target WHERE target.id = target_id),
+  (SELECT 'Asset/' || target.id FROM assets target WHERE target.id = target_id),
+  (SELECT 'Publication/' FROM publications target WHERE target.id = target_id))`;
+
 /** The values of the project's fields, and the name of each thing that they refer to. */
 function selectValues(table: string): Sql {
   return sql`${storedOf(table)} AS custom, CASE WHEN ${storedOf(table)} <> '{}' THEN (
-    SELECT json_object_agg(target_id, coalesce(
-      (SELECT target.type || '/' || target.slug FROM entries target WHERE target.id = target_id),
-      (SELECT 'Post/' || target.slug FROM posts target WHERE target.id = target_id),
-      (SELECT 'Tag/' || target.slug FROM tags target WHERE target.id = target_id),
-      (SELECT 'Author/' || target.slug FROM authors target WHERE target.id = target_id),
-      (SELECT 'Asset/' || target.id FROM assets target WHERE target.id = target_id),
-      (SELECT 'Publication/' FROM publications target WHERE target.id = target_id)))
+    SELECT json_object_agg(target_id, ${TARGET_NAME})
     FROM content_references WHERE source_id = ${raw(table)}.id) END AS targets`;
 }
 
-/** Whether the publication has any entry, value of the project's fields, menu, or redirect that was added by hand. */
+/** Whether the publication has any entry, pending change, value of the project's fields, menu, or redirect that was added by hand. */
 export function needsVersionTwoQuery(id: string): Sql {
   const holders = ['posts', 'tags', 'authors'].map(
     (table) =>
@@ -41,6 +44,7 @@ export function needsVersionTwoQuery(id: string): Sql {
     SELECT FROM publications WHERE id = ${id} AND (coalesce(custom, custom_nested) IS NOT NULL
       OR EXISTS (SELECT FROM menus WHERE publication_id = ${id})
       OR EXISTS (SELECT FROM redirects WHERE publication_id = ${id} AND is_manual)
+      OR EXISTS (SELECT FROM pending_changes JOIN posts USING (id, publication_id) WHERE publication_id = ${id})
       OR EXISTS (SELECT FROM entries WHERE publication_id = ${id}) OR ${or(...holders)})`;
 }
 

@@ -16,7 +16,7 @@ Examples:
 interface Flags
   extends Pick<
     ImportOptions,
-    'type' | 'decimalMark' | 'dryRun' | 'overwrite' | 'source' | 'encoding' | 'dateOrder' | 'timeZone'
+    'type' | 'decimalMark' | 'dryRun' | 'overwrite' | 'onlyMissing' | 'source' | 'encoding' | 'dateOrder' | 'timeZone'
   > {
   publication: string;
   json?: boolean;
@@ -31,6 +31,12 @@ export function importCommand(cli: Cli): Command {
     .option('--type <name>', "read the rows of a table or JSON file as entries of one of the project's types")
     .option('--dry-run', 'report what would happen, and change nothing')
     .option('--overwrite', 'make everything as the source has it, whatever was edited or deleted here')
+    .addOption(
+      new Option(
+        '--only-missing',
+        'bring what is not here, also what was deleted, and change nothing that is',
+      ).conflicts('overwrite'),
+    )
     .option('--json', 'print the report as JSON')
     .option('--source <name>', 'what to know this source by (default: its site address, or else its path)')
     .option('--encoding <name>', 'the code page of a file that is not Unicode, such as windows-1252')

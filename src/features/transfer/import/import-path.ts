@@ -18,6 +18,8 @@ export interface ImportOptions extends ReadOptions {
   source?: string;
   /** Makes everything as the source has it, whatever was edited or deleted here. */
   overwrite?: boolean;
+  /** Brings what is not here, also what was deleted, and changes nothing that is. */
+  onlyMissing?: boolean;
   /** The name of one of the project's types, whose entries the rows are. */
   type?: string;
   dryRun?: boolean;
@@ -26,7 +28,17 @@ export interface ImportOptions extends ReadOptions {
 
 /** Imports a file or folder of any known format, whole or not at all. */
 export async function importPath(platform: Platform, options: ImportOptions): Promise<ImportReport> {
-  const { path, publicationSlug, source, overwrite, type, dryRun = false, onProgress = () => {}, ...flags } = options;
+  const {
+    path,
+    publicationSlug,
+    source,
+    overwrite,
+    onlyMissing,
+    type,
+    dryRun = false,
+    onProgress = () => {},
+    ...flags
+  } = options;
   const readOptions = withModel(flags, platform.registry, type);
   const slug = canonicalSlug(publicationSlug);
   if (slug.length > MAX_SLUG_LENGTH || !/^[\p{L}\p{N}][\p{L}\p{M}\p{N}._-]*$/u.test(slug)) {
@@ -47,6 +59,7 @@ export async function importPath(platform: Platform, options: ImportOptions): Pr
       location,
       source,
       overwrite,
+      onlyMissing,
       dryRun,
       isStrict: type !== undefined,
       onProgress,

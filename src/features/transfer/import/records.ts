@@ -16,6 +16,7 @@ export type ImportRecord =
   | BytesRecord
   | RedirectRecord
   | MenuRecord
+  | PendingRecord
   | UndeclaredRecord
   | Notice;
 
@@ -169,6 +170,23 @@ export interface AssetRecord {
   focusX: number;
   focusY: number;
   createdAt?: Date;
+}
+
+/** The pending changes to a post or an entry of Catchword's own export. */
+export interface PendingRecord {
+  type: 'pending';
+  origin: Origin;
+  /** The type and the key of what they change. */
+  of: string;
+  key: string;
+  publishAt?: string;
+  /** The built-in fields by name, with slugs for tags and authors. */
+  fields: Record<string, unknown>;
+  values: StatedValues;
+  /** The names of the project's fields that they clear. */
+  cleared: string[];
+  /** The fields that a live update has changed since. */
+  conflicts: string[];
 }
 
 export interface BytesRecord {

@@ -13,7 +13,7 @@ import type { MenuItem } from '../records.js';
 
 /** Rises only when an older Catchword would misread a file. A new optional field needs no new version. */
 export const EXPORT_VERSION = 2;
-/** What an export without entries, values of the project's fields, redirects or menus says, so that release 0.1.0 can read it. */
+/** What an export says that holds only what release 0.1.0 knows, so that this can read it. */
 export const PLAIN_VERSION = 1;
 
 const text = z
@@ -134,6 +134,16 @@ export const exportLine = z.discriminatedUnion('type', [
     link: link.nullish().transform((value) => value ?? undefined),
   }),
   z.object({ type: z.literal('menu'), slug: name, name, language: text, items: z.array(menuItem) }),
+  z.object({
+    type: z.literal('pending'),
+    of: name,
+    key: name,
+    publishAt: date,
+    fields: z.record(z.string(), z.unknown()),
+    custom: values,
+    cleared: z.array(name),
+    conflicts: z.array(name),
+  }),
   z.object({ type: z.literal('end') }),
 ]);
 

@@ -30,6 +30,13 @@ export async function* readExport(file: string, options: ReadOptions): AsyncIter
       continue;
     }
     if (post) yield post;
+    if (line.type === 'pending') {
+      post = undefined;
+      const { custom = {}, publishAt, ...rest } = line;
+      const values = restoreValues(options.registry?.fields.get(line.of) ?? {}, custom, origin, new Set());
+      yield { ...rest, publishAt: publishAt?.toISOString(), origin, values };
+      continue;
+    }
     const values = yield* valuesOf(line, origin, options);
     post = line.type === 'post' ? { ...toPost(line, origin, tagKinds), values } : undefined;
     if (line.type === 'catchword') yield { ...line, type: 'site', restore: true, values };

@@ -17,6 +17,8 @@ export interface StoreContext {
   restore: boolean;
   /** The source wins over whatever was edited or deleted here. */
   overwrite: boolean;
+  /** What is here stays as it is, whatever `restore` and `overwrite` say. */
+  onlyMissing: boolean;
   /** `--type` was given, so a reference that finds nothing is a fault. */
   isStrict: boolean;
   /** Set while the entries of one type are stored, in the place of posts. */

@@ -42,6 +42,7 @@ export async function describePublication(
     sql`SELECT to_json(publications) AS stored FROM publications WHERE id = ${id} FOR NO KEY UPDATE`,
   );
   const stored = found?.stored ?? {};
+  if (context.onlyMissing && !created) return { id, version: Number(stored.version) };
   const holds = (column: string, value: unknown): boolean => isDeepStrictEqual(stored[column], value);
 
   const settings = settingsOf(site, new Cleaner(context, source.origin));

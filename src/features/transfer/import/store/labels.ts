@@ -120,6 +120,11 @@ export class Labels {
 
   async save(source: string, origin: Origin, values: ImportedValues): Promise<void> {
     const { context } = this;
+    for (const label of context.onlyMissing ? [...this.given.keys()] : []) {
+      if (label.row?.version === NEW) continue;
+      this.given.delete(label);
+      context.report[this.table].unchanged++;
+    }
     const holders = [...this.given.keys()].flatMap(({ id, row }) =>
       row ? { id, origin, isNew: row.version === NEW, given: this.values.get(id) } : [],
     );

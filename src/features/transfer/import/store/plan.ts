@@ -50,7 +50,13 @@ export async function plan(
   for (const match of matches)
     if (match.incoming.slug === fallback && match.existing?.id) match.incoming.slug = match.existing.slug;
   const isForced = context.restore || context.overwrite;
-  assignSlugs(matches, existing.values(), isForced);
+  const isKept = (match: Match): boolean => context.onlyMissing && Boolean(match.existing?.id);
+  for (const match of matches) if (match.existing && isKept(match)) match.slug = match.existing.slug;
+  assignSlugs(
+    matches.filter((match) => !isKept(match)),
+    existing.values(),
+    isForced,
+  );
   const departed = context.restore ? [] : findDeparted(matches, existing.values(), source);
   if (!isForced) await markHiddenTwins(context, matches, departed);
   return { context, source, sources: [...bySource(existing).keys()], matches, departed };

@@ -49,7 +49,7 @@ async function* bytesOf(
 
 async function restoreAsset(
   change: Change,
-  { publicationId, report }: StoreContext,
+  { publicationId, report, onlyMissing }: StoreContext,
   record: AssetRecord,
   content: AsyncIterable<Buffer>,
 ): Promise<string> {
@@ -61,7 +61,8 @@ async function restoreAsset(
   const own = found.find((asset) => asset.publicationId === publicationId);
   if (own) {
     for await (const _chunk of content);
-    const isSame = Object.entries(editable).every(([field, value]) => own[field as keyof typeof editable] === value);
+    const isSame =
+      onlyMissing || Object.entries(editable).every(([field, value]) => own[field as keyof typeof editable] === value);
     if (!isSame)
       await change.prisma.asset.update({ where: { id: own.id }, data: { ...editable, version: NEXT_VERSION } });
     report.assets[isSame ? 'unchanged' : 'updated']++;

@@ -13,6 +13,7 @@ import { reportStillPublished } from './hidden-twins.js';
 import { Places } from './places/places.js';
 import { offer, plan, type SourceOptions } from './plan.js';
 import { restoringAssets } from './restore-assets.js';
+import { restorePending, stagingPending } from './restore-pending.js';
 import { stage } from './stage.js';
 import { ImportedValues } from './values.js';
 import { writePosts } from './write-posts.js';
@@ -27,6 +28,7 @@ export interface StoreOptions extends SourceOptions {
   publicationSlug: string;
   /** Makes everything as the source has it, whatever was edited or deleted here. */
   overwrite?: boolean | undefined;
+  onlyMissing?: boolean | undefined;
   isStrict: boolean;
   dryRun: boolean;
   onProgress(progress: Progress): void;
@@ -49,7 +51,8 @@ export async function storeRecords(
       publicationId: await claimPublication(change.db, report, options.onProgress),
       now: platform.clock.now(),
       restore: false,
-      overwrite: options.overwrite ?? false,
+      overwrite: Boolean(options.overwrite || options.onlyMissing),
+      onlyMissing: options.onlyMissing ?? false,
       isStrict: options.isStrict,
       registry: platform.registry,
       faults: new Faults(),
@@ -95,7 +98,7 @@ async function storeContent(
   options: StoreOptions,
 ): Promise<PublicationVersion> {
   const origin = { file: options.path };
-  const staged = await stage(records, origin, context);
+  const staged = await stage(stagingPending(context, records), origin, context);
   const { tags, authors } = staged;
   if (staged.posts.length + staged.entries.size === 0 && !staged.site.title && context.report.skipped.length === 0) {
     throw new ImportError(origin, 'There is nothing to import.');
@@ -108,7 +111,8 @@ async function storeContent(
     plans.push(await plan({ ...context, entryType }, staged, entries, options));
   }
   const values = new ImportedValues(context);
-  if (staged.hasReferences) {
+  // An export's pending changes may hold references too.
+  if (staged.hasReferences || context.restore) {
     for (const labels of [tags, authors]) labels.offerTo(values);
     for (const one of plans) offer(one, values, options.format);
   }
@@ -131,5 +135,6 @@ async function storeContent(
   );
   await values.unique.settle();
   context.faults.throwIfAny();
+  if (context.restore) await restorePending(context, plans, values.targets);
   return version;
 }

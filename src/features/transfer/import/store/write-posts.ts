@@ -32,13 +32,8 @@ export async function writePosts(context: Merging, matches: Match[]): Promise<vo
   const pending: Match[] = [];
   for (const match of matches) {
     const { incoming, existing, slug } = match;
-    if (
-      !isForced &&
-      existing?.id &&
-      existing.hasSnapshot &&
-      existing.hash === incoming.hash &&
-      existing.slug === slug
-    ) {
+    const isSame = !isForced && existing?.hasSnapshot && existing.hash === incoming.hash && existing.slug === slug;
+    if (existing?.id && (isSame || context.onlyMissing)) {
       tallyOf(context, match).unchanged++;
       context.report.comments.unchanged += incoming.commentCount;
     } else pending.push(match);

@@ -1,0 +1,107 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { exportPublication } from '../../src/features/transfer/export/export-publication.js';
+import { type ImportOptions, importPath } from '../../src/features/transfer/import/import-path.js';
+import { temporaryFolder } from '../platform/support.js';
+import { seedUser } from '../support/auth.js';
+import { unique } from '../support/seed.js';
+import { mutate } from '../writing/support.js';
+import { IN_DRAFT, seedDesk, useHistoryServer } from './support.js';
+
+const { server } = useHistoryServer();
+
+async function exported(publicationSlug: string) {
+  const path = join(temporaryFolder(), 'export.jsonl');
+  await exportPublication(server.platform, { publicationSlug, out: path });
+  const load = (slug: string, options: Partial<ImportOptions> = {}) =>
+    importPath(server.platform, { path, publicationSlug: slug, ...options });
+  return { path, load };
+}
+
+it('an export carries pending changes, with their time and their conflicts', async () => {
+  const { site, publish, draft, change } = await seedDesk(server);
+  const [tag, cookId] = [await draft('tag', { name: 'Tag' }), await publish('cook', { name: 'Cook' })];
+  const id = await publish('post', { title: 'One', markdown: 'Old', excerpt: 'Old', custom: { rating: 2 } });
+  await change('post', 'DraftSave', {
+    id,
+    title: 'Two',
+    markdown: '*New*',
+    excerpt: null,
+    tagIds: [tag],
+    custom: { rating: null, cookId },
+  });
+  await change('post', 'Update', { id, title: 'Live' });
+  const recipe = await publish('recipe', { title: 'Soup' });
+  await change('recipe', 'DraftSave', { id: recipe, slug: 'stew', method: '*Stir*', relatedIds: [recipe] });
+  await change('recipe', 'DraftPublish', { id: recipe, at: '2999-01-01T00:00:00Z' });
+
+  const admin = await seedUser(server, { isAdmin: true });
+  const pending = 'pendingChanges { publishAt fields conflicts }';
+  const look = async (slug: string, headers = {}) =>
+    (
+      await admin.send(
+        `{ publication(slug: "${slug}") {
+      posts { nodes { title html markdown excerpt tags { nodes { name } } custom { rating cook { name } } ${pending} } }
+      recipes { nodes { slug method { html } related { nodes { slug } } ${pending} } } } }`,
+        {},
+        headers,
+      )
+    ).data.publication;
+  const { path, load } = await exported(site.slug);
+  const copy = unique('copy');
+  for (let round = 0; round < 2; round++) {
+    expect((await load(copy)).warnings).toEqual([]);
+    for (const headers of [{}, IN_DRAFT]) expect(await look(copy, headers)).toEqual(await look(site.slug, headers));
+  }
+  expect((await look(copy, IN_DRAFT)).posts.nodes).toMatchObject([
+    { title: 'Two', pendingChanges: { conflicts: ['title'] } },
+  ]);
+
+  const edited = readFileSync(path, 'utf8')
+    .replace('<em>New</em>', '<script>1</script>')
+    .replace('"title":"Two"', '"canonicalUrl":"javascript:1"');
+  writeFileSync(path, edited);
+  const other = unique('copy');
+  expect(JSON.stringify((await load(other)).warnings)).toContain('canonicalUrl');
+  expect((await look(other, IN_DRAFT)).posts.nodes[0].html).toBe('<p></p>');
+});
+
+it('an import can bring only what is missing', async () => {
+  const { site, publish, draft, change, owner, read, publicationId } = await seedDesk(server);
+  const tagIds = [await draft('tag', { name: 'Kept' }), await draft('tag', { name: 'Gone' })];
+  const kept = await publish('post', { title: 'Kept', markdown: 'Old' });
+  const gone = await publish('post', { title: 'Gone', markdown: 'Old', tagIds });
+  const recipe = await publish('recipe', { title: 'Soup', storyId: kept });
+  for (const id of [kept, gone]) await change('post', 'DraftSave', { id, seoTitle: 'Pending' });
+  const { load } = await exported(site.slug);
+
+  await change('post', 'DraftDiscard', { id: kept });
+  await change('post', 'Update', { id: kept, markdown: 'New', slug: 'moved' });
+  await change('tag', 'Update', { id: tagIds[0], name: 'Renamed' });
+  await mutate(owner, 'publicationUpdate', { id: publicationId, title: 'Retitled' });
+  for (const [noun, id] of [
+    ['post', gone],
+    ['tag', tagIds[1]],
+    ['recipe', recipe],
+  ])
+    await mutate(owner, `${noun}Delete`, { id });
+  expect((await load(site.slug, { onlyMissing: true })).posts).toEqual({ created: 1, updated: 0, unchanged: 1 });
+  const selection =
+    'title recipe(slug: "soup") { story { id } } posts { nodes { slug markdown hasPendingChanges tags { nodes { name } } } }';
+  expect(await read(selection, owner)).toEqual({
+    title: 'Retitled',
+    recipe: { story: { id: kept } },
+    posts: {
+      nodes: [
+        {
+          slug: 'gone',
+          markdown: 'Old',
+          hasPendingChanges: true,
+          tags: { nodes: [{ name: 'Renamed' }, { name: 'Gone' }] },
+        },
+        { slug: 'moved', markdown: 'New', hasPendingChanges: false, tags: { nodes: [] } },
+      ],
+    },
+  });
+});
