@@ -19,6 +19,7 @@ import { AUTHORS_CAP } from '../caps.js';
 import { freeSlug, slugsIn } from '../free-slug.js';
 import { authorizeLiveChange } from '../history/protect-live.js';
 import { moveToTrash } from '../history/trash/move.js';
+import { TRASH_WRITE } from '../history/trash/rows.js';
 import { AUTHORS, type AuthorRow, authors } from './entity.js';
 import { authorFields } from './fields.js';
 
@@ -123,11 +124,15 @@ async function linkAccount(change: Change, { id, publicationId }: ChangedAuthor,
 }
 
 export async function deleteAuthor(context: Context, target: Target): Promise<ChangedAuthor> {
-  return write(context, async (change) => {
-    const author = await lockForChange(change, authors, target, 'authors:write');
-    if (author.isPublic) await authorizeLiveChange(change, 'posts:publish', author);
-    await moveToTrash(change, AUTHORS, author.id);
-    await recordAuthorEvent(change, 'author.deleted', { ...author, version: author.version + 1 }, author.isPublic);
-    return author;
-  });
+  return write(
+    context,
+    async (change) => {
+      const author = await lockForChange(change, authors, target, 'authors:write');
+      if (author.isPublic) await authorizeLiveChange(change, 'posts:publish', author);
+      await moveToTrash(change, AUTHORS, author.id);
+      await recordAuthorEvent(change, 'author.deleted', { ...author, version: author.version + 1 }, author.isPublic);
+      return author;
+    },
+    TRASH_WRITE,
+  );
 }

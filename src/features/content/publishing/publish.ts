@@ -6,6 +6,7 @@ import { type AnyJob, defineJob } from '../../../platform/jobs/job.js';
 import { and, enumLiteral, NOTHING, type Sql, sql } from '../../../platform/postgres/sql.js';
 import { startHistory } from '../history/revisions/record.js';
 import { moveToTrash } from '../history/trash/move.js';
+import { TRASH_WRITE } from '../history/trash/rows.js';
 import { admit, type Changed, lockRow, type Publishable, RETURNING_CHANGED, recordChange } from './publishable.js';
 
 /** Publishes now or as of a past time, or schedules for a future one. Asking for what holds already changes nothing. */
@@ -51,12 +52,16 @@ export async function unpublish(context: Context, collection: Publishable, targe
 }
 
 export async function remove(context: Context, collection: Publishable, target: Target): Promise<Changed> {
-  return write(context, async (change) => {
-    const row = await lockRow(change, collection, target, collection.scopes.write);
-    await moveToTrash(change, collection, row.id);
-    await recordChange(change, collection, 'deleted', { ...row, version: row.version + 1 });
-    return row;
-  });
+  return write(
+    context,
+    async (change) => {
+      const row = await lockRow(change, collection, target, collection.scopes.write);
+      await moveToTrash(change, collection, row.id);
+      await recordChange(change, collection, 'deleted', { ...row, version: row.version + 1 });
+      return row;
+    },
+    TRASH_WRITE,
+  );
 }
 
 /** An undefined date is kept. */

@@ -18,6 +18,7 @@ import { TAGS_CAP } from '../caps.js';
 import { freeSlug, slugsIn } from '../free-slug.js';
 import { authorizeLiveChange } from '../history/protect-live.js';
 import { moveToTrash } from '../history/trash/move.js';
+import { TRASH_WRITE } from '../history/trash/rows.js';
 import { requireFreePath } from '../paths/edit.js';
 import { TAGS, type TagRow, tags } from './entity.js';
 import { tagFields } from './fields.js';
@@ -101,11 +102,15 @@ export async function updateTag(context: Context, input: Parsed<typeof updateTag
 }
 
 export async function deleteTag(context: Context, target: Target): Promise<ChangedTag> {
-  return write(context, async (change) => {
-    const tag = await lockForChange(change, tags, target, 'tags:write');
-    if (tag.isPublic) await authorizeLiveChange(change, 'posts:publish', tag);
-    await moveToTrash(change, TAGS, tag.id);
-    await recordTagEvent(change, 'tag.deleted', { ...tag, version: tag.version + 1 }, tag.isPublic);
-    return tag;
-  });
+  return write(
+    context,
+    async (change) => {
+      const tag = await lockForChange(change, tags, target, 'tags:write');
+      if (tag.isPublic) await authorizeLiveChange(change, 'posts:publish', tag);
+      await moveToTrash(change, TAGS, tag.id);
+      await recordTagEvent(change, 'tag.deleted', { ...tag, version: tag.version + 1 }, tag.isPublic);
+      return tag;
+    },
+    TRASH_WRITE,
+  );
 }

@@ -89,9 +89,10 @@ async function goLive(change: Change, editor: Editor, draft: Draft): Promise<Cha
 
 /** As for `publishDueJob`, the rows themselves are the schedule. */
 export function publishDueDraftsJob(editor: Editor, plural: string): AnyJob {
-  const { name } = editor.collection.entity;
+  const { name, table, id } = editor.collection.entity;
   const dueRows = (now: Date): Sql =>
-    sql`FROM pending_changes WHERE type = ${name} AND publish_at <= ${now.toISOString()}::timestamptz`;
+    sql`FROM pending_changes pending WHERE type = ${name} AND publish_at <= ${now.toISOString()}::timestamptz
+      AND EXISTS (SELECT FROM ${table} WHERE ${id} = pending.id)`;
   return defineJob({
     name: `${plural}.publish_due_changes`,
     dueWhen: (now) => sql`EXISTS (SELECT ${dueRows(now)})`,

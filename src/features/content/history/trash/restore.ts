@@ -15,7 +15,7 @@ import { type Sql, sql } from '../../../../platform/postgres/sql.js';
 import { DAY_MS, fromNow } from '../../../../platform/time.js';
 import { requireFreePath } from '../../paths/edit.js';
 import { historySettings } from '../settings.js';
-import { restoreRows } from './rows.js';
+import { restoreRows, TRASH_WRITE } from './rows.js';
 
 /** A row in the trash. */
 export interface Trashed extends Identified {
@@ -111,11 +111,8 @@ export function restore(
     await audit(change, kind, 'restored', row);
     return { id };
   };
-  return write(context, run, { timeoutMs: LARGE_TIMEOUT_MS });
+  return write(context, run, TRASH_WRITE);
 }
-
-/** A tag may be on every post. */
-const LARGE_TIMEOUT_MS = 120_000;
 
 const CLASHES = { import_key: 'has been imported from the same source', user_id: 'is the byline of the same member' };
 
@@ -145,7 +142,7 @@ export function purge(context: Context, kind: Restorable, { id }: Identified): P
       await audit(change, kind, 'purged', row);
       return { id };
     },
-    { timeoutMs: LARGE_TIMEOUT_MS },
+    TRASH_WRITE,
   );
 }
 

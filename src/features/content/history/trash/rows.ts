@@ -5,6 +5,14 @@ import { type Catalog, type ForeignKey, quote, readCatalog, type Table, tableIn 
 // A deleted row leaves its table, with all that hangs on it by a foreign key. So no list, index, count or unique slug
 // needs to know of the trash.
 
+/** The options of a write that moves rows. A tag may be on every post. */
+export const TRASH_WRITE = { timeoutMs: 600_000 };
+
+async function prepare(db: Reader): Promise<Catalog> {
+  await db.query(sql`SELECT set_config('statement_timeout', ${String(TRASH_WRITE.timeoutMs)}, TRUE)`);
+  return readCatalog(db);
+}
+
 const listOf = (columns: string[], alias?: string): Sql =>
   raw(columns.map((column) => (alias ? `${alias}.${quote(column)}` : quote(column))).join(', '));
 
@@ -13,7 +21,7 @@ const writableColumns = ({ columns, generated }: Table): string[] =>
 
 /** Copies a row and whatever deleting it will delete or clear. The locks hold back whoever would add to that. */
 export async function keepRows(db: Reader, tableName: string, id: string): Promise<void> {
-  const catalog = await readCatalog(db);
+  const catalog = await prepare(db);
   const keys = [...catalog.values()].flatMap(({ foreignKeys }) => foreignKeys);
 
   const keep = (table: string, columns: string[], where: Sql, clearedKey: string | null = null): Promise<unknown> =>
@@ -40,7 +48,7 @@ export async function keepRows(db: Reader, tableName: string, id: string): Promi
 
 /** Puts back what `keepRows` copied. A table that is gone is skipped, and a column that is new gets its default. */
 export async function restoreRows(db: Reader, tableName: string, id: string): Promise<void> {
-  const catalog = await readCatalog(db);
+  const catalog = await prepare(db);
   const groups = await db.query<{ table: string; clearedKey: string | null; columns: string[] }>(sql`
     SELECT table_name AS "table", cleared_key AS "clearedKey",
       ARRAY(SELECT jsonb_object_keys(data) FROM trashed_rows WHERE id = oldest) AS columns

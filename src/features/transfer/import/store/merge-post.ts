@@ -8,7 +8,14 @@ import { Conflicts } from './conflicts.js';
 import { lossReporter, type StoreContext } from './context.js';
 import { digest, matchesPart, PART_LENGTH, sameIn } from './keys.js';
 import type { Labels } from './labels.js';
-import { columnDigest, markdownDigest, markdownOf, type PostSnapshot, snapshotOf } from './post-baseline.js';
+import {
+  columnDigest,
+  htmlDigest,
+  markdownDigest,
+  markdownOf,
+  type PostSnapshot,
+  snapshotOf,
+} from './post-baseline.js';
 import type { PostPatch, StoredPost } from './post-rows.js';
 import type { PreparedPost } from './prepare-post.js';
 import { isBodyUnedited, recoverPost } from './recover-baseline.js';
@@ -81,12 +88,15 @@ export class PostMerge {
 
   private mergeBody(): void {
     const { post, stored, recorded, isForced, context } = this;
+    this.next.html = recorded?.html;
     if (!isForced && sameIn('body', post.hash, stored.hash) && !this.sourceChanged('markdown')) return;
     const columns = bodyColumns(context, post);
+    this.next.html = htmlDigest(columns);
     const isSameMarkdown = stored.markdown === this.next.expected.markdown;
     if (isSameMarkdown && stored.html === digest({ html: columns.html }, PART_LENGTH)) return;
     const isEdited = recorded
-      ? stored.markdown !== recorded.expected.markdown && !isSameMarkdown
+      ? (stored.markdown !== recorded.expected.markdown && !isSameMarkdown) ||
+        (recorded.html ?? stored.html) !== stored.html
       : !isBodyUnedited(post, stored);
     // Without a record, the difference may only be that this release reads the same file better.
     if (isEdited && !recorded && !isForced) {

@@ -12,6 +12,8 @@ export interface PostSnapshot {
   authorIds: string[];
   /** The values to expect here unless someone has edited them. They can differ from the source's own. */
   expected: { status: PostStatus; publishedAt: string | null; markdown: string | null };
+  /** A digest of the HTML that was stored, for a body without Markdown, which an editor changes as HTML. */
+  html?: string;
   /** Hidden here. That is remembered even while the source agrees, so that it cannot open the post afterwards. */
   holdsStatus?: boolean;
   holdsVisibility?: boolean;
@@ -51,6 +53,10 @@ export function snapshotOf(
 /** The same as the part of an import hash for a body in Markdown. */
 export function markdownDigest(markdown: string | null): string | null {
   return markdown === null ? null : digest({ markdown }, PART_LENGTH);
+}
+
+export function htmlDigest({ html, markdown }: Record<string, unknown>): string | undefined {
+  return html === undefined || markdown !== null ? undefined : digest({ html }, PART_LENGTH);
 }
 
 export function markdownOf({ body, columns }: PreparedPost): string | null {

@@ -7,7 +7,14 @@ import { NATIVE_PREFIX } from './keys.js';
 import type { Match } from './match.js';
 import type { Thread } from './merge-comments.js';
 import { bodyColumns, dateOf, type Merging, notAfterNow, PostMerge, statusOf } from './merge-post.js';
-import { markdownDigest, markdownOf, type PostBaseline, type PostSnapshot, snapshotOf } from './post-baseline.js';
+import {
+  htmlDigest,
+  markdownDigest,
+  markdownOf,
+  type PostBaseline,
+  type PostSnapshot,
+  snapshotOf,
+} from './post-baseline.js';
 import {
   insertPosts,
   keepFormerSlugs,
@@ -118,6 +125,7 @@ async function writeBatch(context: Merging, matches: Match[]): Promise<void> {
       tally.created++;
       const markdown = markdownDigest(markdownOf(post));
       snapshot = snapshotOf(post, { status: row.status, publishedAt: row.published_at, markdown });
+      snapshot.html = htmlDigest(row);
       if (match.hasHiddenTwin) {
         row.status = 'DRAFT';
         snapshot.holdsStatus = true;
