@@ -66,7 +66,7 @@ export async function writeMenus(context: StoreContext, records: MenuRecord[], s
       continue;
     }
 
-    const differs = !old || digestOf(old) !== digestOf(menu);
+    const differs = !old || (!context.onlyMissing && digestOf(old) !== digestOf(menu));
     const isEdited = old && differs && digestOf(old) !== base?.digest;
     const conflicts = new Conflicts();
     if (isEdited && isForced) conflicts.overwritten.push('items');

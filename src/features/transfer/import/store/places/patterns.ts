@@ -19,7 +19,8 @@ export async function settlePatterns(
   subjects: Iterable<Subject>,
   origin: Origin,
 ): Promise<boolean> {
-  const { db, publicationId, restore, report } = context;
+  const { db, publicationId, report } = context;
+  const restore = context.restore && (!context.onlyMissing || report.publication.created);
   const [{ stored, used }] = (await db.query(sql`
     SELECT path_patterns AS stored, ARRAY(SELECT DISTINCT kind FROM former_places) AS used
     FROM publications WHERE id = ${publicationId}`)) as [{ stored: Patterns; used: string[] }];

@@ -59,7 +59,9 @@ export class Places {
         WHERE id IN (SELECT json_array_elements_text(${json})::uuid)`,
     );
     const before = new Map(rows.map((row) => [row.id, row]));
-    places.decisions = placed.map((one) => decide(context, subjects, { ...one, before: before.get(one.id) }));
+    places.decisions = placed
+      .filter(({ id }) => !(context.onlyMissing && before.has(id)))
+      .map((one) => decide(context, subjects, { ...one, before: before.get(one.id) }));
     await withholdContested(context, places.decisions);
     places.hasNewPatterns = await settlePatterns(context, staged.site.pathPatterns, subjects, origin);
     return places;

@@ -56,7 +56,7 @@ export async function writeRedirects(
   const rows: object[] = [];
   for (const { index, target, holders } of found) {
     const one = wanted[index] as Wanted;
-    if (target === one.target) report.redirects.unchanged++;
+    if (target === one.target || (target !== null && context.onlyMissing)) report.redirects.unchanged++;
     else if (holders.length > 0 && !restore) {
       if (!holders.includes(one.target)) warn(one, 'An alias is the path of something else, and was left out');
     } else if (target !== null && !restore && !overwrite) warn(one, 'An alias leads elsewhere here, and was left out');
