@@ -11,6 +11,8 @@ export interface Collection<Row extends Identified = Identified> {
   subject: { publicationId: Sql; ownerId?: Sql };
   /** Whether the actor gets the `membersOnly` fields of a row. Absent if it has no `MEMBERS` rows. */
   opensBody?(actor: Actor): Sql;
+  /** The column behind each of its own orders that `orderBy.language` applies to. */
+  textOrders?: Record<string, string>;
 }
 
 export function collectionOf({ collections }: Registry, name: string): Collection {

@@ -97,7 +97,7 @@ export function filterWhere(conditions: Conditions, filter: Filter, scope: Filte
 }
 
 /** What no index narrows. */
-const SCANNING = ['or', 'not', 'none', 'isNull'];
+const SCANNING = ['or', 'not', 'none', 'isNull', 'languages'];
 
 /** Counts the conditions of a filter that may not be valid yet. An empty filter inside another counts as one. */
 export function measureFilter(filter: unknown): { conditions: number; mayScan: boolean } {

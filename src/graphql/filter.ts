@@ -167,6 +167,11 @@ export function orderInput(builder: Builder, listing: Listing, plural: string, u
       fields: (t) => ({
         field: t.field({ type: fieldType, required: true, description: 'What to sort by.' }),
         direction: t.field({ type: OrderDirection(builder), required: true, description: 'Which end comes first.' }),
+        ...(listing.textOrders.length > 0 && {
+          language: t.string({
+            description: `A BCP 47 tag, to sort as that language does. Only for ${listing.textOrders.map((one) => `\`${one}\``).join(', ')}.`,
+          }),
+        }),
       }),
     });
   });

@@ -28,6 +28,7 @@ const content = fc.record({
   title: fc.constantFrom('', 'apple', 'Apple', 'Äpfel', 'zebra', '猫', '😀', 'ｚ'),
   publishedAt: fc.option(instant, { freq: 4 }),
   updatedAt: instant,
+  language: fc.constantFrom(null, 'en', 'de', 'de', 'de-AT', 'fr'),
   mentions: fc.integer({ min: 1, max: 3 }),
   minutes: fc.option(fc.constantFrom(1, 2, 10), { freq: 3 }),
   price: fc.option(fc.constantFrom(-1e300, -0.5, 0, 5e-324, 0.1 + 0.2, 0.3, 1e21), { freq: 3 }),
@@ -42,7 +43,11 @@ const content = fc.record({
   visibility: fc.constantFrom(...(['PUBLIC', 'PUBLIC', 'PUBLIC', 'MEMBERS'] as const)),
   status: fc.constantFrom(...(['PUBLISHED', 'PUBLISHED', 'PUBLISHED', 'DRAFT'] as const)),
 });
-const newPost = fc.record({ content, isTagged: fc.constantFrom(true, true, false) });
+const newPost = fc.record({
+  content,
+  isTagged: fc.constantFrom(true, true, false),
+  translates: fc.option(fc.nat(), { freq: 2 }),
+});
 const write = fc.oneof(
   fc.record({ type: fc.constant('insert' as const), post: newPost }),
   fc.record({ type: fc.constant('update' as const), index: fc.nat(), content }),
@@ -51,15 +56,16 @@ const write = fc.oneof(
 );
 
 type Content = typeof content extends fc.Arbitrary<infer Value> ? Value : never;
-type Model = Content & { id: string; slug: string; isTagged: boolean };
+type Model = Content & { id: string; slug: string; isTagged: boolean; translationOf: string | null };
 
+type Seed = Content & { translationOf?: string | null };
 type Keys = Record<string, (row: Model) => number | Buffer>;
 
 /** A kind of list: its orders, and how its rows are stored and which of them a visitor gets. */
 interface Subject {
   query: string;
   keys: Keys;
-  insert(site: SeededPublication, content: Content, tags: { id: string }[]): Promise<{ id: string; slug: string }>;
+  insert(site: SeededPublication, content: Seed, tags: { id: string }[]): Promise<{ id: string; slug: string }>;
   update(id: string, content: Content): Promise<unknown>;
   delete(id: string): Promise<unknown>;
   filter(field: string, byTag: boolean): object;
@@ -73,14 +79,16 @@ const DATE_KEYS: Keys = {
   UPDATED_AT: (row) => row.updatedAt.getTime(),
 };
 
-const stateOf = ({ status, visibility, publishedAt, updatedAt }: Content) => ({
+const stateOf = ({ status, visibility, publishedAt, updatedAt, language, translationOf }: Seed) => ({
+  language,
+  translationOf,
   status,
   visibility,
   publishedAt,
   updatedAt,
 });
 
-function postColumns(content: Content) {
+function postColumns(content: Seed) {
   const { title, mentions, minutes, subtitle } = content;
   return {
     ...stateOf(content),
@@ -132,16 +140,35 @@ const RECIPES: Subject = {
   shows: (row) => row.status === 'PUBLISHED' && row.visibility === 'PUBLIC',
 };
 
+/** Each `filter.languages`, with the rows' languages in the order that it prefers them. The publication's is `en`. */
+const FALLBACKS = [
+  { languages: ['de', 'en'], preferred: ['de', 'de-AT', 'en'] },
+  { languages: ['de-AT', 'fr', 'en-GB'], preferred: ['de-AT', 'de', 'fr', 'en'] },
+  { languages: ['de'], preferred: ['de', 'de-AT'] },
+  { languages: ['en'], preferred: ['en'] },
+];
+
+/** The best of each group. Of two in one language that is the source, or else the one with the lower id. */
+function choose(rows: Model[], preferred: string[]): Model[] {
+  const rank = (row: Model) => preferred.indexOf(row.language ?? 'en');
+  const standing = (row: Model) => `${rank(row)} ${Number(row.translationOf !== null)} ${row.id}`;
+  const worstFirst = rows.filter((row) => rank(row) >= 0).sort((a, b) => (standing(a) < standing(b) ? 1 : -1));
+  return [...new Map(worstFirst.map((row) => [row.translationOf ?? row.id, row])).values()];
+}
+
 const walks = Object.entries({ posts: POSTS, recipes: RECIPES }).flatMap(([name, subject]) =>
   Object.keys(subject.keys).flatMap((field) =>
-    ['ASC', 'DESC'].map((direction) => ({ name, subject, field, direction })),
+    ['ASC', 'DESC'].map((direction) => ({ name, subject, field, direction, hasFallback: false })),
   ),
 );
+for (const walk of walks.filter(({ field }) => ['PUBLISHED_AT', 'TITLE', 'RELEVANCE'].includes(field))) {
+  if (walk.direction === 'DESC') walks.push({ ...walk, name: `${walk.name} with a fallback`, hasFallback: true });
+}
 
 describe.each(walks)('a walk of $name by $field $direction', (walk) => {
-  const { subject, field, direction } = walk;
+  const { subject, field, direction, hasFallback } = walk;
   const orderBy = { field, direction };
-  const numRuns = subject === POSTS && !field.startsWith('CUSTOM_') ? 6 : 2;
+  const numRuns = hasFallback || (subject === POSTS && !field.startsWith('CUSTOM_')) ? 6 : 2;
 
   it.each(['forward', 'backward'])('agrees with the model going %s, between writes', async (way) => {
     const forward = way === 'forward';
@@ -158,21 +185,26 @@ describe.each(walks)('a walk of $name by $field $direction', (walk) => {
       fc.array(fc.array(write, { maxLength: 2 }), { minLength: 3, maxLength: 6 }),
       fc.integer({ min: 1, max: 4 }),
       fc.boolean(),
-      async (initial, writesByStep, size, byTag) => {
+      hasFallback ? fc.constantFrom(...FALLBACKS) : fc.constant(undefined),
+      async (initial, writesByStep, size, byTag, fallback) => {
         const site = await seedPublication(server);
+        if (fallback) await server.prisma.publication.update({ where: { id: site.id }, data: { language: 'en' } });
         const tag = await site.tag('Red');
         const model = new Map<string, Model>();
-        const insert = async ({ content, isTagged }: (typeof initial)[number]) => {
-          const { id, slug } = await subject.insert(site, content, isTagged ? [tag] : []);
-          model.set(id, { ...content, id, slug, isTagged });
+        const insert = async ({ content, isTagged, translates }: (typeof initial)[number]) => {
+          const other = translates === null ? undefined : [...model.values()][translates % model.size];
+          const seed = { ...content, translationOf: other?.translationOf ?? other?.id ?? null };
+          const { id, slug } = await subject.insert(site, seed, isTagged ? [tag] : []);
+          model.set(id, { ...seed, id, slug, isTagged });
         };
         for (const post of initial) await insert(post);
 
         let reached: { post: Model; cursor: string } | undefined;
         for (let step = 0; ; step++) {
-          const listed = [...model.values()]
-            .filter((post) => subject.shows(post) && (post.isTagged || !byTag))
-            .sort(compare);
+          // A post's tag counts before the choice of a language, and an entry's field after it.
+          const matches = (row: Model) => row.isTagged || !byTag;
+          const shown = [...model.values()].filter((row) => subject.shows(row) && (subject !== POSTS || matches(row)));
+          const listed = (fallback ? choose(shown, fallback.preferred) : shown).filter(matches).sort(compare);
           const ahead = listed.filter((post) => !reached || compare(reached.post, post) < 0);
           const expected = ahead.slice(0, size);
 
@@ -180,7 +212,7 @@ describe.each(walks)('a walk of $name by $field $direction', (walk) => {
             await server.data(subject.query, {
               slug: site.slug,
               orderBy,
-              filter: subject.filter(field, byTag),
+              filter: { ...subject.filter(field, byTag), languages: fallback?.languages },
               ...(forward ? { first: size, after: reached?.cursor } : { last: size, before: reached?.cursor }),
             })
           ).publication;

@@ -5,8 +5,10 @@ import type { Actor } from '../actor.js';
 import { type Collection, fieldsOf } from '../collection.js';
 import { keyOf, type Named, pickFields, withFormerNames } from '../field.js';
 import { type Conditions, type Filter, filterWhere } from '../filter.js';
+import { languageTag } from '../language.js';
+import { collatedKey, collationOf } from '../paging/collation.js';
 import type { Order } from '../paging/list.js';
-import { requireReadable, sortKeyOf } from './columns.js';
+import { requireReadable, sortKeyOf, textOf } from './columns.js';
 
 /** What a built-in type's `orderBy.field` puts before the name of a project's field. */
 export const CUSTOM_ORDER = 'CUSTOM_';
@@ -20,6 +22,7 @@ export type Sort = Pick<Order, 'name' | 'key' | 'keyType'>;
 export interface OrderBy {
   field: string;
   direction: 'ASC' | 'DESC';
+  language?: string | null;
 }
 
 /** Where a list that does not start from a publication lies. */
@@ -30,7 +33,7 @@ export interface Within {
 
 export interface Narrowed {
   where: Sql;
-  /** Set if the list is ordered by one of the project's fields. */
+  /** Set if the list is ordered by one of the project's fields, or in a language. */
   sort?: Sort;
 }
 
@@ -53,7 +56,20 @@ export class Listing {
 
   get orderRule(): z.ZodType<OrderBy | null | undefined> {
     const field = z.enum([...Object.keys(this.orders), ...this.sortFields.keys()]);
-    return z.object({ field, direction: z.enum(['ASC', 'DESC']) }).nullish();
+    const { textOrders } = this;
+    const order = z.object({ field, direction: z.enum(['ASC', 'DESC']), language: languageTag.nullish() });
+    return order
+      .refine(({ field, language }) => !language || textOrders.includes(field), {
+        path: ['language'],
+        error: `Applies only to ${textOrders.join(', ')}`,
+      })
+      .nullish();
+  }
+
+  /** The values of `orderBy.field` that can follow a language. */
+  get textOrders(): string[] {
+    const declared = [...this.sortFields].filter(([, { field }]) => field.kind === 'text');
+    return [...Object.keys(this.collection.textOrders ?? {}), ...declared.map(([name]) => name)];
   }
 
   narrow(
@@ -65,13 +81,27 @@ export class Listing {
     const guards: Sql[] = [];
     const where = filter && filterWhere(this.conditions, filter, { actor, publicationId, guards });
     const sorted = orderBy && this.sortFields.get(orderBy.field);
-    if (!sorted) return { where: and(where, ...guards) };
+    const { entity, textOrders } = this.collection;
+    const language = orderBy?.language;
+    if (!sorted) {
+      const sort = language && collated(orderBy.field, `${entity.alias}.${textOrders?.[orderBy.field]}`, language);
+      return { where: and(where, ...guards), sort: sort || undefined };
+    }
     const { field, current } = sorted;
-    const { key, keyType } = sortKeyOf(this.collection.entity.alias, field, current);
+    const { key, keyType } = sortKeyOf(entity.alias, field, current);
+    // Named by its key, so that a cursor outlives a change of the field's name.
+    const name = `FIELD ${keyOf(field, current)} ${keyType}`;
     return {
       where: and(where, ...guards, requireReadable(actor, this.collection, field)),
-      // Named by its key, so that a cursor outlives a change of the field's name.
-      sort: { name: `FIELD ${keyOf(field, current)} ${keyType}`, key: raw(key), keyType },
+      sort: language
+        ? collated(name, textOf(entity.alias, field, current), language)
+        : { name, key: raw(key), keyType },
     };
   }
+}
+
+/** It has a name of its own, so cursors from the order by code point keep their meaning. */
+function collated(name: string, text: string, language: string): Sort {
+  const collation = collationOf(language);
+  return { name: `${name} ${collation}`, key: raw(collatedKey(text, collation)), keyType: 'text' };
 }

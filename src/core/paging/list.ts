@@ -18,12 +18,20 @@ export interface Order {
   descending?: boolean;
 }
 
+/** A key, and a `text[]` of its values. */
+export interface Parts {
+  key: Sql;
+  values: Sql;
+}
+
 /** A relation that can grow, and so is read a page at a time. */
 export interface List<Row extends Identified> extends Relation<Row> {
   where: Sql;
   order: Order;
   /** Whether an index gives a page with few rows to pass over, whatever the values. It may depend on the parent. */
   isSeek?: boolean | ((parentId: string) => boolean);
+  /** For a list that an index has in order under each of a few values of a key, but not as a whole. */
+  parts?: Parts;
   /** An expression that gives the number of visible rows faster than counting them. */
   keptCount?: Sql;
   /** For a list that takes more than one statement to read, as a searched one does. */

@@ -81,8 +81,7 @@ export async function readPages<Row extends Identified>(
     FROM ${parentTable(parentIds)}${behind.table}${ahead.table}
     LEFT JOIN LATERAL (
       SELECT ${list.entity.select(actor, fields)}${sortKey}
-      ${visibleRows(list, actor, ...inRange)}
-      ${orderBy(list, fromEnd)} LIMIT ${raw(String(limit))} ${offset > 0 ? sql`OFFSET ${offset}` : NOTHING}
+      ${firstRows(list, actor, inRange, fromEnd, offset + limit)} LIMIT ${raw(String(limit))} ${offset > 0 ? sql`OFFSET ${offset}` : NOTHING}
     ) page ON TRUE${joinedTables(joins, actor, PAGE_ID)}`;
   const seeks = typeof list.isSeek === 'function' ? parentIds.every(list.isSeek) : list.isSeek;
   const isSeek = seeks && parentIds.length * (offset + limit) <= MAX_SEEK_ROWS;
@@ -117,6 +116,17 @@ function orderBy({ entity, order }: List<Identified>, reversed: boolean): Sql {
   return sql`ORDER BY ${order.key} ${direction}, ${order.id ?? entity.id} ${direction}`;
 }
 
+/** FROM, WHERE and ORDER BY, for at least a list's first `count` rows. Those of a list in parts are among each part's. */
+function firstRows(list: List<Identified>, actor: Actor, conditions: Sql[], reversed: boolean, count: number): Sql {
+  const { entity, parts } = list;
+  const order = orderBy(list, reversed);
+  if (!parts) return sql`${visibleRows(list, actor, ...conditions)} ${order}`;
+  const ofPart = visibleRows(list, actor, ...conditions, sql`${parts.key} = part.value`);
+  return sql`FROM ${entity.table} WHERE ${entity.id} = ANY(ARRAY(
+    SELECT found.id FROM unnest(${parts.values}) part (value)
+    CROSS JOIN LATERAL (SELECT ${entity.id} ${ofPart} ${order} LIMIT ${raw(String(count))}) found)) ${order}`;
+}
+
 const NO_PROBE = { column: NOTHING, table: NOTHING };
 
 /** Ordered, because EXISTS would let the planner scan the table in the hope of an early match. */
@@ -126,7 +136,7 @@ function probe(name: keyof Probes, list: List<Identified>, actor: Actor, conditi
   return {
     column: sql`, ${label}.found AS ${label}`,
     table: sql` LEFT JOIN LATERAL (
-      SELECT TRUE AS found ${visibleRows(list, actor, condition)} ${orderBy(list, name === 'rowsBefore')} LIMIT 1
+      SELECT TRUE AS found ${firstRows(list, actor, [condition], name === 'rowsBefore', 1)} LIMIT 1
     ) ${label} ON TRUE`,
   };
 }

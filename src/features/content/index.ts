@@ -35,6 +35,8 @@ import { addStructure } from './structure/schema.js';
 import { TAGS } from './tags/entity.js';
 import { addTagMutations } from './tags/mutations.js';
 import { addTagTypes } from './tags/schema.js';
+import { addTagTranslations, addTranslations } from './translations/schema.js';
+import { buildSortIndexes, languageSettings } from './translations/sort-indexes.js';
 
 /** Posts, with their tags, authors, comments and previews. */
 export const contentFeature = defineFeature({
@@ -73,7 +75,7 @@ export const contentFeature = defineFeature({
     'redirect.deleted': 'Redirect',
   },
   collections: [POSTS, TAGS, AUTHORS],
-  settings: [contentCapSettings, historySettings],
+  settings: [contentCapSettings, historySettings, languageSettings],
   schema({ builder }): void {
     addAuthorTypes(builder);
     addCommentTypes(builder);
@@ -90,10 +92,15 @@ export const contentFeature = defineFeature({
     addTagMutations(builder);
     addPathTypes(builder);
     addStructure(builder);
+    addTranslations(builder, POSTS);
+    addTagTranslations(builder);
     addMenuTypes(builder);
     addMenuMutations(builder);
   },
-  prepare: prepareModel,
+  async prepare(platform, signal): Promise<void> {
+    await prepareModel(platform, signal);
+    await buildSortIndexes(platform, signal);
+  },
   plan: planModel,
   commands: [purgeCommand],
   plugins: [inPhase('authenticate', useDraftView)],

@@ -12,9 +12,10 @@ import { connectionField } from '../../graphql/connection.js';
 import { customFilter, filterInput, type ListPlace, orderInput } from '../../graphql/filter.js';
 import type { InputFields } from '../../graphql/mutation.js';
 import { and, raw, type Sql, sql } from '../../platform/postgres/sql.js';
+import { inLanguages } from './translations/list.js';
 
 const ORDERS = {
-  NAME: 'The name, by code point, without regard to case or accents.',
+  NAME: 'The name, by code point without regard to case or accents, or else as `language` sorts it.',
   POST_COUNT: 'The `postCount`.',
 };
 
@@ -27,13 +28,15 @@ export interface LabelPlace extends ListPlace {
 
 interface LabelArguments {
   orderBy?: OrderBy | null;
-  filter?: Filter | null;
+  filter?: (Filter & { languages?: string[] | null }) | null;
 }
 
 /** What only tags have. */
 interface Extra<Shape extends z.ZodRawShape> {
   orders: Record<string, string>;
   conditions: Conditions;
+  /** The rules for keys that stand only at the top of a filter. */
+  top: z.ZodRawShape;
   filters(t: InputFields): InputFieldMap;
   args: InputFieldMap;
   shape: Shape;
@@ -66,7 +69,11 @@ export function labelsField<Parent extends Identified, Shape extends z.ZodRawSha
     ...extra?.filters(f),
     ...customFilter(f, listing),
   }));
-  const shape = { ...extra?.shape, orderBy: listing.orderRule, filter: filterRule(conditions, {}).nullish() };
+  const shape = {
+    ...extra?.shape,
+    orderBy: listing.orderRule,
+    filter: filterRule(conditions, extra?.top ?? {}).nullish(),
+  };
 
   return connectionField(t, {
     of: entity,
@@ -90,11 +97,13 @@ export function labelsField<Parent extends Identified, Shape extends z.ZodRawSha
         actor,
         publicationId,
       );
-      return {
+      const among = and(extra?.where(args as never), place?.where);
+      const list = {
         entity,
-        where: and(sql`${subject.publicationId} = ${publicationId}`, extra?.where(args as never), where, place?.where),
+        where: and(sql`${subject.publicationId} = ${publicationId}`, among, where),
         order: { ...(sort as Sort), descending: args.orderBy?.direction === 'DESC' },
       };
+      return inLanguages(list, { languages: args.filter?.languages, actor, publicationId, among });
     },
   });
 }

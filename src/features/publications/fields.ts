@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { column, field } from '../../core/field-kinds.js';
+import { isLanguageTag, NOT_A_LANGUAGE } from '../../core/language.js';
 import { imageUrl, line, MAX_URL_LENGTH } from '../../core/validation.js';
 
 export const menuUrl = line(MAX_URL_LENGTH).refine(
@@ -37,7 +38,7 @@ export const siteFields = {
     input: { summary: 'Where readers find the site' },
   }),
   language: column.formatted({
-    rule: line(35).refine(isLanguageTag, 'Must be a BCP 47 language tag, such as en or pt-BR'),
+    rule: line(35).refine(isLanguageTag, NOT_A_LANGUAGE),
     bounds: 'a BCP 47 tag, such as `en` or `pt-BR`',
     description: 'A BCP 47 tag, such as `en` or `pt-BR`.',
   }),
@@ -102,14 +103,6 @@ export const publicationFields = {
   }),
   ...settingFields,
 };
-
-function isLanguageTag(tag: string): boolean {
-  try {
-    return Intl.getCanonicalLocales(tag).length === 1;
-  } catch {
-    return false;
-  }
-}
 
 function isTimeZone(timeZone: string): boolean {
   try {

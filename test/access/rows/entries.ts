@@ -1,5 +1,6 @@
 import { type FieldMap, inputName } from '../../../src/core/field.js';
 import { mustBeGiven } from '../../../src/core/field-rules.js';
+import { encodeGlobalId } from '../../../src/core/global-id.js';
 import type { Scope } from '../../../src/core/permissions.js';
 import { type ContentType, nounOf, scopePrefixOf } from '../../../src/features/content/model/content-type.js';
 import { columnsWith, kitchen, seedEntry } from '../../support/kitchen.js';
@@ -83,6 +84,13 @@ function rowsOf(type: ContentType): Rows {
       input: ({ publicationId }) => ({ publicationId, ...valuesFor(fields, mustBeGiven) }),
     },
     [`${mutation}Update`]: change(write, {}, CLOSED),
+    [`${mutation}TranslationSet`]: {
+      ...change(write),
+      input: async (scene) => ({
+        id: encodeGlobalId(name, (await make({ language: 'de' })(scene)).id),
+        translationOfId: encodeGlobalId(name, (await make()(scene)).id),
+      }),
+    },
     [`${mutation}Delete`]: change(write),
     [`${mutation}Publish`]: change(publish, DRAFT),
     [`${mutation}Unpublish`]: change(publish),

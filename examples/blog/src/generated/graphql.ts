@@ -74,6 +74,8 @@ export type PostCreateInput = {
   html?: string | null | undefined;
   /** Post or page. By default `POST`. */
   kind?: PostKind | null | undefined;
+  /** A BCP 47 tag, such as `en` or `pt-BR`. Without one it has its publication's. */
+  language?: string | null | undefined;
   /** The body, in CommonMark: at most 1,000,000 characters. */
   markdown?: string | null | undefined;
   /** Whether search engines should leave it out. By default false. */
@@ -92,6 +94,8 @@ export type PostCreateInput = {
   tagIds?: Array<string | number> | null | undefined;
   /** One line of at most 500 characters. */
   title: string;
+  /** What it translates, in another `language`. The caller must be allowed to edit that. */
+  translationOfId?: string | number | null | undefined;
   /** Who gets the body. By default `PUBLIC`. */
   visibility?: PostVisibility | null | undefined;
 };
@@ -108,6 +112,8 @@ export type PostFilter = {
   isPinned?: boolean | null | undefined;
   /** By default `POST`. Only at the top of a filter. */
   kind?: PostKind | null | undefined;
+  /** At most 10, in order of preference. Each group of translations is listed once, in the first of these that the caller may see. Only at the top of a filter. */
+  languages?: Array<string> | null | undefined;
   /** Does not meet this. A field without a value meets no comparison. */
   not?: PostFilter | null | undefined;
   /** Meets at least one of these. */
@@ -147,6 +153,8 @@ export type PostOrder = {
   direction: OrderDirection;
   /** What to sort by. */
   field: PostOrderField;
+  /** A BCP 47 tag, to sort as that language does. Only for `TITLE`. */
+  language?: string | null | undefined;
 };
 
 /** What posts can be sorted by. Ties are settled by id. */
@@ -157,7 +165,7 @@ export type PostOrderField =
   | 'PUBLISHED_AT'
   /** How well it matches `filter.search`, which must be given. `DESC` puts the best first. */
   | 'RELEVANCE'
-  /** The title, by code point, without regard to case or accents. */
+  /** The title, by code point without regard to case or accents, or else as `language` sorts it. */
   | 'TITLE'
   /** The time of the last change. */
   | 'UPDATED_AT';

@@ -34,6 +34,7 @@ export const authors = defineEntity<AuthorRow>({
 export const AUTHORS: Collection<AuthorRow> = {
   entity: authors,
   subject: { publicationId: raw('author.publication_id') },
+  textOrders: { NAME: 'name' },
 };
 
 export const AUTHORS_OF_PUBLICATION: List<AuthorRow> = {

@@ -40,6 +40,8 @@ import {
   recordChange,
   slugTaken,
 } from '../publishing/publishable.js';
+import { joinGroup, requireFreeLanguage } from '../translations/edit.js';
+import { groupOf } from '../translations/group.js';
 import type { EntryType } from './entry-type.js';
 import { entryFields } from './fields.js';
 
@@ -47,12 +49,20 @@ export type CreateEntryInput = Values & {
   publicationId: string;
   slug?: string | null;
   path?: string | null;
+  language?: string | null;
+  translationOfId?: string | null;
   visibility: PostVisibility;
 };
-export type UpdateEntryInput = Values & Target & { slug?: string; path?: string | null; visibility?: PostVisibility };
+export type UpdateEntryInput = Values &
+  Target & { slug?: string; path?: string | null; language?: string | null; visibility?: PostVisibility };
 
-export function createEntryRules({ declaration: { fields } }: EntryType): z.ZodType<CreateEntryInput> {
-  const shape = { publicationId: idOf('Publication'), ...valuesShape(fields, 'create'), ...createShape(entryFields) };
+export function createEntryRules({ entity, declaration: { fields } }: EntryType): z.ZodType<CreateEntryInput> {
+  const shape = {
+    publicationId: idOf('Publication'),
+    ...valuesShape(fields, 'create'),
+    ...createShape(entryFields),
+    translationOfId: idOf(entity.name).nullish(),
+  };
   return takingFormerNames(fields, z.strictObject(shape));
 }
 
@@ -62,25 +72,26 @@ export function updateEntryRules({ entity, declaration: { fields } }: EntryType)
 }
 
 export async function createEntry(context: Context, type: EntryType, input: CreateEntryInput): Promise<Changed> {
-  const { publicationId, slug, path, visibility, ...values } = input;
+  const { publicationId, slug, path, language, translationOfId, visibility, ...values } = input;
   const { name, fields, singleton, hooks } = type.declaration;
   const patch = await toPatch(context, fields, values);
   const create = async (change: Change): Promise<Changed> => {
     const ownerId = context.actor.userId;
     const holder = { id: uuidV7(), publicationId, ownerId };
     await authorizeNew(change, type.scopes.write, publicationId);
-    if (singleton) await requireNone(change, type, publicationId);
+    if (singleton && !translationOfId) await requireNone(change, type, publicationId);
     if (ownerId) await requireRoom(change, ENTRIES_CAP, ownerId);
     const stored = await settleValues(change, type, holder, null, patch);
     const slugs = sql`SELECT publication_id, slug FROM entries WHERE type = ${name}`;
     const now = context.platform.clock.now().toISOString();
     const [row] = (await change.db.query<Changed>(sql`
-      INSERT INTO entries (id, publication_id, owner_id, type, slug, custom_path, visibility, created_at, updated_at, custom, custom_nested)
+      INSERT INTO entries (id, publication_id, owner_id, type, slug, custom_path, language, visibility, created_at, updated_at, custom, custom_nested)
       VALUES (${holder.id}::uuid, ${publicationId}::uuid, ${ownerId}::uuid, ${name},
         ${slug ?? (await freeSlug(change, name, slugs, publicationId, slugSourceOf(type, stored)))},
-        ${path ?? null}, ${visibility}::post_visibility, ${now}::timestamptz, ${now}::timestamptz, ${storedColumns(stored)})
+        ${path ?? null}, ${language ?? null}, ${visibility}::post_visibility, ${now}::timestamptz, ${now}::timestamptz, ${storedColumns(stored)})
       ${RETURNING_CHANGED}`)) as [Changed];
     await requireFreePath(change, row, path);
+    await joinGroup(change, type.entity, type.scopes.write, row, translationOfId);
     await recordChange(change, type, 'created', row);
     await hooks?.afterSave?.(saveOf(change, type, holder, null, stored));
     return row;
@@ -89,12 +100,13 @@ export async function createEntry(context: Context, type: EntryType, input: Crea
 }
 
 export async function updateEntry(context: Context, type: EntryType, input: UpdateEntryInput): Promise<Changed> {
-  const { id, expectedVersion, slug, path, visibility, ...values } = input;
+  const { id, expectedVersion, slug, path, language, visibility, ...values } = input;
+  const columns = { slug, path, language, visibility };
   const patch = await toPatch(context, type.declaration.fields, values);
   const update = async (change: Change): Promise<Changed> => {
     const before = await lockRow(change, type, { id, expectedVersion }, type.scopes.write);
-    if (patch.length === 0 && slug === undefined && path === undefined && visibility === undefined) return before;
-    return admit(context, await saveEntry(change, type, before, { slug, path, visibility }, patch));
+    if (patch.length === 0 && Object.values(columns).every((value) => value === undefined)) return before;
+    return admit(context, await saveEntry(change, type, before, columns, patch));
   };
   return write(context, update, slugTaken(type));
 }
@@ -115,7 +127,7 @@ export async function saveEntry(
   change: Change,
   type: EntryType,
   before: LockedRow,
-  { slug, path, visibility }: Partial<RowOf<typeof entryFields>>,
+  { slug, path, language, visibility }: Partial<RowOf<typeof entryFields>>,
   patch: Patch,
 ): Promise<Changed> {
   const { context } = change;
@@ -125,9 +137,11 @@ export async function saveEntry(
   const [row] = (await change.db.query<Changed>(sql`
       UPDATE entries SET (custom, custom_nested) = (${storedColumns(stored)}), slug = ${slug ?? before.slug},
         custom_path = ${path === undefined ? sql`custom_path` : path}, visibility = ${visibility ?? before.visibility}::post_visibility,
+        language = ${language === undefined ? sql`language` : language},
         updated_at = ${context.platform.clock.now().toISOString()}::timestamptz, version = version + 1
       WHERE id = ${id}::uuid ${RETURNING_CHANGED}`)) as [Changed];
   await requireFreePath(change, row, path);
+  await requireFreeLanguage(change, type.entity, row, language);
   await recordChange(change, type, 'updated', row, before);
   await type.declaration.hooks?.afterSave?.(saveOf(change, type, before, previous, stored));
   return row;
@@ -173,10 +187,17 @@ export function slugSourceOf({ declaration, eventPrefix }: EntryType, stored: St
   return typeof texts[0] === 'string' ? texts[0] : eventPrefix;
 }
 
-export async function requireNone({ db }: Change, { entity }: EntryType, publicationId: string): Promise<void> {
+/** Those in `group` are translations of the one that is to come. */
+export async function requireNone(
+  { db }: Change,
+  { entity }: EntryType,
+  publicationId: string,
+  group: string | null = null,
+): Promise<void> {
   await takeLock(db, `singleton ${publicationId} ${entity.name}`);
   const rows = await db.query(
-    sql`SELECT 1 FROM ${entity.table} WHERE ${entity.ofType} AND publication_id = ${publicationId}::uuid LIMIT 1`,
+    sql`SELECT 1 FROM ${entity.table} WHERE ${entity.ofType} AND publication_id = ${publicationId}::uuid
+      AND ${groupOf(entity.alias)} IS DISTINCT FROM ${group}::uuid LIMIT 1`,
   );
   if (rows.length > 0)
     throw new CatchwordError('CONFLICT', `This publication has its ${entity.name} already. Update that.`);

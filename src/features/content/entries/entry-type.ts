@@ -7,6 +7,7 @@ import { and, literal, or, raw, type Sql, sql } from '../../../platform/postgres
 import { type ContentType, nounOf, scopePrefixOf } from '../model/content-type.js';
 import { ADDRESSES } from '../paths/addresses.js';
 import { holdsReadScope, type Publishable, type PublishableRow, seesUnpublished } from '../publishing/publishable.js';
+import { languageOf } from '../translations/group.js';
 import { entryFields } from './fields.js';
 
 /** One of the project's types, as a collection. */
@@ -67,6 +68,7 @@ export function entryType(declaration: ContentType): EntryType {
         visibility: 'visibility',
         slug: 'slug',
         path: ADDRESSES.entries.path,
+        language: languageOf('entry'),
         viewerCanRead: (actor) => sql`coalesce(${opensBody(actor)}, FALSE)`,
         publishedAt: 'published_at',
         updatedAt: 'updated_at',

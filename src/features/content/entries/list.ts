@@ -14,11 +14,13 @@ import { DATE_ORDERS, dateConditions, dateSorts, NEWEST_FIRST } from '../publish
 import type { PublishableRow } from '../publishing/publishable.js';
 import { relevanceHasSearch, relevanceTo, SEARCH_ORDERS, searchRule, withSearch } from '../search/list.js';
 import { isSearched } from '../search/searchable.js';
+import { languageOf } from '../translations/group.js';
+import { inLanguages, languagesRule, rankOf } from '../translations/list.js';
 import type { EntryType } from './entry-type.js';
 
 export interface EntryListArguments {
   orderBy?: OrderBy | null;
-  filter?: (Filter & { status?: PostStatus | null; search?: string | null }) | null;
+  filter?: (Filter & { status?: PostStatus | null; search?: string | null; languages?: string[] | null }) | null;
 }
 
 const SORTS = dateSorts('entry');
@@ -37,7 +39,11 @@ export function entryListing(registry: Registry, type: EntryType): Listing {
 }
 
 export function entryListRules(listing: Listing): z.ZodType<EntryListArguments> {
-  const filter = filterRule(listing.conditions, { status: z.enum(PostStatus).nullish(), search: searchRule.nullish() });
+  const filter = filterRule(listing.conditions, {
+    status: z.enum(PostStatus).nullish(),
+    search: searchRule.nullish(),
+    languages: languagesRule.nullish(),
+  });
   return z.object({ orderBy: listing.orderRule, filter: filter.nullish() }).check(relevanceHasSearch);
 }
 
@@ -65,10 +71,19 @@ export function entryList(
     order: { ...sort, descending: direction === 'DESC' },
     // Someone who is a member only elsewhere gets neither index, and may pass over every closed entry.
     isSeek: (publicationId) =>
-      isAllPublished && (type.hasTeaser || can(actor, read, { publicationId }) || !canSomewhere(actor, read)),
+      isAllPublished &&
+      !orderBy?.language &&
+      (type.hasTeaser || can(actor, read, { publicationId }) || !canSomewhere(actor, read)),
     keptCount: isAllPublished ? keptCount(type, actor) : undefined,
   };
-  return withSearch(list, { filter, orderBy }, publicationId);
+  const chosen = inLanguages(list, {
+    languages: filter?.languages,
+    actor,
+    publicationId,
+    among: and(sql`entry.status = ${enumLiteral(status)}`, within?.where),
+    isIndexed: field === 'PUBLISHED_AT' && !within && !filter?.search,
+  });
+  return withSearch(chosen, { filter, orderBy }, publicationId);
 }
 
 function keptCount({ entity, hasTeaser, scopes }: EntryType, actor: Actor): Sql {
@@ -79,8 +94,18 @@ function keptCount({ entity, hasTeaser, scopes }: EntryType, actor: Actor): Sql 
     WHERE scope_id IN (${scopeOf('PUBLIC')}, CASE WHEN ${seesClosed} THEN ${scopeOf('MEMBERS')} END))`;
 }
 
-/** The entry that has the slug or, without one, a singleton. */
-export function entryOfPublication({ entity }: EntryType, wanted?: string): ShortRelation<PublishableRow> {
-  const where = and(sql`entry.publication_id = ${PARENT_ID}`, wanted !== undefined && sql`entry.slug = ${wanted}`);
-  return { entity, where, limit: 1 };
+export function entryOfPublication({ entity }: EntryType, wanted: string): ShortRelation<PublishableRow> {
+  return { entity, where: sql`entry.publication_id = ${PARENT_ID} AND entry.slug = ${wanted}`, limit: 1 };
+}
+
+/** A singleton is one group of translations. */
+export function singletonOf({ entity }: EntryType, languages?: string[] | null): ShortRelation<PublishableRow> {
+  const rank = languages && rankOf(languageOf('entry'), languages);
+  const sourceFirst = raw('entry.translation_of IS NOT NULL, entry.id');
+  return {
+    entity,
+    where: and(sql`entry.publication_id = ${PARENT_ID}`, rank && sql`${rank} IS NOT NULL`),
+    orderBy: rank ? sql`${rank}, ${sourceFirst}` : sourceFirst,
+    limit: 1,
+  };
 }

@@ -8,6 +8,7 @@ import { addDraftMutations } from '../history/pending/mutations.js';
 import { restorable } from '../history/trash/kinds.js';
 import { addTrashMutations } from '../history/trash/schema.js';
 import { addPublishingMutations, changedPayload } from '../publishing/schema.js';
+import { translationInput } from '../translations/inputs.js';
 import { createEntry, createEntryRules, entryEditor, requireNone, updateEntry, updateEntryRules } from './edit.js';
 import type { EntryType } from './entry-type.js';
 import { entryFields } from './fields.js';
@@ -25,6 +26,7 @@ export function addEntryMutations(builder: Builder, type: EntryType): void {
     input: (t): InputFieldMap => ({
       publicationId: t.id({ required: true, description: 'Where to create it.' }),
       ...inputFields(t, { ...fields, ...entryFields }, 'create'),
+      ...translationInput(t),
     }),
     renders: renderedLength(fields),
     rules: createEntryRules(type),
@@ -63,7 +65,9 @@ export function addEntryMutations(builder: Builder, type: EntryType): void {
     restorable(
       type,
       ENTRIES_CAP,
-      singleton ? (change, row) => requireNone(change, type, row.publicationId) : undefined,
+      singleton
+        ? (change, row) => requireNone(change, type, row.publicationId, row.data.translation_of ?? row.id)
+        : undefined,
     ),
   );
 }

@@ -1,6 +1,8 @@
 import type { FieldMap, FieldRef } from '@pothos/core';
+import { z } from 'zod';
 import type { Listing } from '../../../core/custom/listing.js';
 import type { Identified } from '../../../core/reading/entity.js';
+import { parseInput } from '../../../core/validation.js';
 import type { Builder, Fields, Types } from '../../../graphql/builder.js';
 import { connectionField } from '../../../graphql/connection.js';
 import { storedFields } from '../../../graphql/custom/output.js';
@@ -16,9 +18,13 @@ import type { PublishableRow } from '../publishing/publishable.js';
 import { publishingFields } from '../publishing/schema.js';
 import { SEARCH_SYNTAX } from '../search/list.js';
 import { isSearched } from '../search/searchable.js';
+import { languagesFilter } from '../translations/inputs.js';
+import { languagesRule, MAX_LANGUAGES } from '../translations/list.js';
 import type { EntryType } from './entry-type.js';
 import { entryFields } from './fields.js';
-import { entryList, entryListing, entryListRules, entryOfPublication } from './list.js';
+import { entryList, entryListing, entryListRules, entryOfPublication, singletonOf } from './list.js';
+
+const singletonRules = z.object({ languages: languagesRule.nullish() });
 
 export function listingOf(builder: Builder, type: EntryType): Listing {
   return named(builder, `the listing of ${type.entity.name}`, () => entryListing(builder.options.app.registry, type));
@@ -49,6 +55,7 @@ export function entriesField<Parent extends Identified>(
           extensions: { isFree: true },
         }),
       }),
+      ...languagesFilter(f),
       ...dateFilters(f),
       ...fieldFilters(f, type),
     }),
@@ -85,7 +92,6 @@ export function addEntryType(builder: Builder, type: EntryType, more: (t: Fields
     }),
   });
 
-  const single = entryOfPublication(type);
   builder.objectFields(nodeRef(builder, publications), (t) => ({
     [noun]: plural
       ? slugLookupField(t, {
@@ -98,7 +104,13 @@ export function addEntryType(builder: Builder, type: EntryType, more: (t: Fields
           nullable: true,
           description: `Its one \`${name}\`. Null if there is none, or if the caller may not see it.`,
           extensions: { needsOnlyId: true },
-          resolve: ({ id }, _args, context, info) => loadOne(context, info, single, id),
+          args: {
+            languages: t.arg.stringList({
+              description: `At most ${MAX_LANGUAGES}, in order of preference. By default the source comes first.`,
+            }),
+          },
+          resolve: ({ id }, args, context, info) =>
+            loadOne(context, info, singletonOf(type, parseInput(singletonRules, args).languages), id),
         }),
     ...(plural && { [plural]: entriesField(t, type, { description: `Its entries of type \`${name}\`.` }) }),
     [`viewerCanCreate${name}`]: viewerCanField(t, scopes.write, ({ id }, { userId }) => ({

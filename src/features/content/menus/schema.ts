@@ -20,6 +20,7 @@ import { sql } from '../../../platform/postgres/sql.js';
 import { publications } from '../../publications/entity.js';
 import { type Place, selectPlaces } from '../paths/addresses.js';
 import { pathsOf } from '../paths/redirects.js';
+import { MAX_LANGUAGES } from '../translations/list.js';
 import { createMenu, createMenuRules, deleteMenu, deleteMenuRules, updateMenu, updateMenuRules } from './edit.js';
 import {
   allItems,
@@ -39,7 +40,6 @@ interface ShownItem {
   children: ShownItem[];
 }
 
-const MAX_LANGUAGES = 10;
 /** What a menu is priced as holding at its top. */
 const USUAL_MOST_ITEMS = 20;
 

@@ -9,7 +9,8 @@ import { type ContentType, EXTENSIBLE, type Model, nounOf, scopePrefixOf, upperF
 
 /** What an entry, its inputs, its filter and its orders have of themselves. */
 export const RESERVED = `id slug status visibility publishedAt updatedAt version publication publicationId ownerId
-  expectedVersion viewerCanRead viewerCanEdit viewerCanPublish language path translations translationOfId revisions
+  expectedVersion viewerCanRead viewerCanEdit viewerCanPublish language path translations translationOfId
+  languages translationOf isOutdated revisions
   hasPendingChanges and or not search searchPassage excludeIds sortKey parentNumber rowsBefore rowsAfter PUBLISHED_AT UPDATED_AT
   RELEVANCE pendingChanges expectedPendingVersion`.split(/\s+/);
 export const RESERVED_IN_CUSTOM = ['id', 'publicationId', 'ownerId', 'parentNumber'];

@@ -14,6 +14,7 @@ import { postsField } from '../posts/list-schema.js';
 import { publishDueJob } from '../publishing/publish.js';
 import { eventsOf } from '../publishing/publishable.js';
 import { tagsField } from '../tags/schema.js';
+import { addTranslations } from '../translations/schema.js';
 import { EXTENSIBLE, type Model, scopePrefixOf } from './content-type.js';
 import { resolveFields } from './resolve.js';
 import { reversesOf } from './reverse.js';
@@ -56,6 +57,7 @@ function addModel(builder: Builder, types: EntryType[]): void {
   for (const type of types) {
     addEntryType(builder, type, (t) => reverseFields(t, type.entity.name));
     addEntryMutations(builder, type);
+    addTranslations(builder, type, { isSingleton: type.declaration.singleton });
   }
   const extended = new Set([
     ...EXTENSIBLE.filter((name) => registry.fields.has(name)),

@@ -11,9 +11,10 @@ import { FORMER_SLUGS_CAP, POSTS_CAP } from '../caps.js';
 import { freeSlug, slugsIn } from '../free-slug.js';
 import { requireFreePath } from '../paths/edit.js';
 import { admit, CHANGED, type Changed, type LockedRow, lockRow, recordChange } from '../publishing/publishable.js';
+import { joinGroup, requireFreeLanguage } from '../translations/edit.js';
 import { type BodyColumns, type BodyInput, renderColumns, sameHtmlTest } from './body.js';
 import { withCover } from './cover.js';
-import { POSTS, type PostRow } from './entity.js';
+import { POSTS, type PostRow, posts } from './entity.js';
 import { postFields } from './fields.js';
 import type { createPostRules, updatePostRules } from './rules.js';
 import { setLinks } from './set-links.js';
@@ -23,7 +24,16 @@ const SLUG_TAKEN = { conflict: { path: ['slug'], message: 'A post in this public
 type NewPost = Changed & Pick<PostRow, 'kind'>;
 
 export async function createPost(context: Context, input: Parsed<typeof createPostRules>): Promise<NewPost> {
-  const { markdown, html, slug, tagIds, authorIds, custom: values, ...fields } = await withCover(context, input);
+  const {
+    markdown,
+    html,
+    slug,
+    tagIds,
+    authorIds,
+    translationOfId,
+    custom: values,
+    ...fields
+  } = await withCover(context, input);
   const custom = await prepareCustom(context, POSTS, 'create', values);
   const body = await renderColumns(context, { markdown, html });
   const { publicationId, title } = fields;
@@ -48,6 +58,7 @@ export async function createPost(context: Context, input: Parsed<typeof createPo
     await setLinks(change, post, { tagIds, authorIds: authorIds ?? (await ownByline(change, publicationId)) });
     await requireFreePath(change, post, fields.path);
     await custom.save(change, post);
+    await joinGroup(change, posts, 'posts:write', post, translationOfId);
     await recordChange(change, POSTS, 'created', post);
     return post;
   };
@@ -128,6 +139,7 @@ export async function savePost(
   await setLinks(change, post, { tagIds, authorIds });
   await custom.save(change, post);
   await requireFreePath(change, post, fields.path);
+  await requireFreeLanguage(change, posts, post, fields.language);
   await recordChange(change, POSTS, 'updated', post);
   return post;
 }

@@ -5,6 +5,7 @@ import { defineEntity } from '../../../core/reading/entity.js';
 import { or, raw, type Sql, sql } from '../../../platform/postgres/sql.js';
 import { ADDRESSES } from '../paths/addresses.js';
 import { holdsReadScope, type Publishable, type PublishableRow, seesUnpublished } from '../publishing/publishable.js';
+import { languageOf } from '../translations/group.js';
 import { COVER_ID } from './cover.js';
 import { postFields, postInputFields } from './fields.js';
 import { POST_LINKS } from './links.js';
@@ -57,6 +58,7 @@ export const posts = defineEntity<PostRow>({
     viewerCanRead: (actor) => sql`coalesce(${canReadBody(actor)}, FALSE)`,
     excerpt: (actor) => sql`coalesce(post.custom_excerpt, ${autoExcerpt(actor)})`,
     path: ADDRESSES.posts.path,
+    language: languageOf('post'),
     position: 'sort_order',
     tableOfContents: fromBody('html'),
     html: fromBody('html'),
@@ -74,6 +76,7 @@ export const POSTS: Publishable = {
   entity: posts,
   subject: SUBJECT,
   opensBody: canReadBody,
+  textOrders: { TITLE: 'title' },
   columns: postInputFields,
   groups: [
     ['title', 'title_key'],

@@ -3,6 +3,7 @@ import { xmlSafe } from '../../../core/xml-characters.js';
 import { SLUG_CONFLICT } from '../free-slug.js';
 import { MAX_BODY_LENGTH } from '../html/limits.js';
 import { pathField } from '../paths/path-rules.js';
+import { languageField } from '../translations/group.js';
 
 /** To add a field, declare it here and give it a column in the Prisma model and a migration. */
 export const postFields = {
@@ -43,6 +44,7 @@ export const postFields = {
     input: SLUG_CONFLICT,
   }),
   path: pathField,
+  language: languageField,
   title: field.text({ max: 500, required: true, description: 'Plain text.' }),
   excerpt: field.text({
     max: 2000,

@@ -14,7 +14,7 @@ import { AUTHOR_LINKS, type LinkTable, TAG_LINKS } from './links.js';
 const ORDERS = {
   ...DATE_ORDERS,
   POSITION: 'The `position`, as among the pages below one parent.',
-  TITLE: 'The title, by code point, without regard to case or accents.',
+  TITLE: 'The title, by code point without regard to case or accents, or else as `language` sorts it.',
   ...SEARCH_ORDERS,
 };
 

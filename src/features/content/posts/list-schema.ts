@@ -16,6 +16,7 @@ import { publications } from '../../publications/entity.js';
 import { dateFilters, NEWEST_FIRST } from '../publishing/dates.js';
 import { SEARCH_SYNTAX } from '../search/list.js';
 import { treeFilters } from '../structure/tree.js';
+import { languagesFilter } from '../translations/inputs.js';
 import { posts } from './entity.js';
 import { postFields } from './fields.js';
 import { postListing } from './filter.js';
@@ -53,6 +54,7 @@ function postFilterFields(t: InputFields): InputFieldMap {
     publishedBefore: t.field({ ...FREE, type: 'DateTime', description: 'Published earlier than this.' }),
     updatedAfter: t.field({ ...FREE, type: 'DateTime', description: 'Changed later than this.' }),
     ...treeFilters(t),
+    ...languagesFilter(t),
     ...dateFilters(t),
     ...customFilter(t, listingOf(builder)),
   };

@@ -8,6 +8,8 @@ import { PostKind, PostStatus } from '../../../generated/prisma/enums.js';
 import { and, enumLiteral, raw, type Sql, sql, TRUE } from '../../../platform/postgres/sql.js';
 import { type DATE_ORDERS, dateSorts, NEWEST_FIRST } from '../publishing/dates.js';
 import { relevanceHasSearch, relevanceTo, searchRule, withSearch } from '../search/list.js';
+import { languageOf, languageOfPublication } from '../translations/group.js';
+import { inLanguages, languageKey, languagesRule } from '../translations/list.js';
 import { type PostRow, posts } from './entity.js';
 import { hasPin, timeConditions } from './filter.js';
 import { AUTHOR_LINKS, type LinkTable, linkedIdBySlug, TAG_LINKS } from './links.js';
@@ -21,6 +23,7 @@ interface PostFilter extends Filter {
   kind?: PostKind | null;
   status?: PostStatus | null;
   search?: string | null;
+  languages?: string[] | null;
   tag?: string | null;
   tags?: { any?: string[] | null; all?: string[] | null } | null;
   author?: string | null;
@@ -32,6 +35,7 @@ export function postListRules(listing: Listing): z.ZodType<PostListArguments> {
     kind: z.enum(PostKind).nullish(),
     status: z.enum(PostStatus).nullish(),
     search: searchRule.nullish(),
+    languages: languagesRule.nullish(),
   });
   return z.object({ orderBy: listing.orderRule, filter: filter.nullish() }).check(relevanceHasSearch);
 }
@@ -110,10 +114,24 @@ export function postList(
       id: raw(leading && !narrowed?.sort ? 'link.post_id' : 'post.id'),
       descending: direction === 'DESC',
     },
-    isSeek: isAllPublished && filter.isPinned == null && field !== 'POSITION' && !(leading && narrowed?.sort),
+    isSeek:
+      isAllPublished &&
+      filter.isPinned == null &&
+      field !== 'POSITION' &&
+      !args.orderBy?.language &&
+      !(leading && narrowed?.sort),
     keptCount: isAllPublished ? keptCount(kind, leading, filter.isPinned) : undefined,
   };
-  return withSearch(list, args, publicationId);
+  const { languages, tag, tags, author } = filter;
+  if (!languages) return withSearch(list, args, publicationId);
+  const among = and(
+    sql`post.status = ${enumLiteral(status)} AND post.kind = ${kind}`,
+    links && isLinked({ links, id: PARENT_ID }),
+    listing?.narrow({ tag, tags, author }, null, actor, publicationId).where,
+    within?.where,
+  );
+  const isIndexed = field === 'PUBLISHED_AT' && !leading && !within && !filter.search && !filter.isPinned;
+  return withSearch(inLanguages(list, { languages, actor, publicationId, among, isIndexed }), args, publicationId);
 }
 
 /** Pinned posts are few and have their own index, so they are counted, and the others are what remains. */
@@ -146,20 +164,28 @@ function isLinked({ links, id }: Link): Sql {
   return sql`EXISTS (SELECT FROM ${raw(links.table)} WHERE post_id = post.id AND ${raw(links.column)} = ${id})`;
 }
 
-/** The published post of the same kind that comes just before or after the parent post, by date. */
+/** The published post of the same kind and language that comes just before or after the parent post, by date. */
 export function neighbour(side: 'older' | 'newer'): ShortRelation<PostRow> {
   const { key } = SORTS.post.PUBLISHED_AT;
   const direction = raw(side === 'older' ? 'DESC' : 'ASC');
-  // Subqueries, not a join: only constants let the row comparison seek in the index.
-  const own = (value: Sql): Sql => sql`(SELECT ${value} FROM posts post WHERE post.id = ${PARENT_ID})`;
-  return {
-    entity: posts,
-    where: sql`post.publication_id = ${own(raw('post.publication_id'))} AND post.status = 'PUBLISHED'
-      AND post.kind = ${own(raw('post.kind'))}
-      AND (${key}, post.id) ${raw(side === 'older' ? '<' : '>')} (${own(key)}, ${PARENT_ID})`,
-    orderBy: sql`${key} ${direction}, post.id ${direction}`,
-    limit: 1,
-  };
+  // The index has a language in two parts if it is the publication's: the posts that name it, and those that name none.
+  const nearest = sql`
+    SELECT found.id FROM (
+      SELECT post.publication_id, post.kind, ${key} AS key, lower(${languageOf('post')}) AS language,
+        lower(${languageOfPublication(raw('post.publication_id'))}) AS inherited
+      FROM posts post WHERE post.id = ${PARENT_ID} OFFSET 0
+    ) own
+    CROSS JOIN LATERAL (VALUES (split_part(own.language, '-', 1)),
+      (CASE WHEN own.language IS NOT DISTINCT FROM own.inherited THEN '' END)) part (value)
+    CROSS JOIN LATERAL (
+      SELECT post.id, ${key} AS key FROM posts post
+      WHERE post.publication_id = own.publication_id AND post.status = 'PUBLISHED' AND post.kind = own.kind
+        AND ${languageKey('post')} = part.value AND (post.language IS NULL OR lower(post.language) = own.language)
+        AND (${key}, post.id) ${raw(side === 'older' ? '<' : '>')} (own.key, ${PARENT_ID})
+      ORDER BY ${key} ${direction}, post.id ${direction} LIMIT 1
+    ) found
+    ORDER BY found.key ${direction}, found.id ${direction} LIMIT 1`;
+  return { entity: posts, where: sql`post.id = (${nearest})`, limit: 1 };
 }
 
 /** The post that has the slug or, failing that, the one that last had it. */

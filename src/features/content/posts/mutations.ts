@@ -18,6 +18,7 @@ import { restorable } from '../history/trash/kinds.js';
 import { addTrashMutations } from '../history/trash/schema.js';
 import { MAX_BODY_LENGTH } from '../html/index.js';
 import { addPublishingMutations } from '../publishing/schema.js';
+import { translationInput } from '../translations/inputs.js';
 import { excuseUnchanged } from '../unchanged-values.js';
 import { addBodyIssues } from './body.js';
 import { createPost, updatePost } from './edit.js';
@@ -53,6 +54,7 @@ export function addPostMutations(builder: Builder): void {
     input: (t) => ({
       publicationId: t.id({ required: true, description: 'Where to create it.' }),
       ...inputFields(t, postInputFields, 'create'),
+      ...translationInput(t),
       ...linkInput(t, " By default the caller's own byline, if any."),
       ...customInput(t, POSTS, 'create'),
     }),

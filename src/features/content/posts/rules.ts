@@ -44,6 +44,7 @@ export const createPostRules = defineRules((registry) =>
     .strictObject({
       publicationId: idOf('Publication'),
       ...createShape(postInputFields),
+      translationOfId: idOf('Post').nullish(),
       ...links,
       ...customShape(registry, POSTS, 'create'),
     })

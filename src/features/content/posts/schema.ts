@@ -44,11 +44,11 @@ export function addPostTypes(builder: Builder): void {
 
   builder.objectFields(nodeRef(builder, posts), (t) => ({
     previous: joinedField(t, {
-      description: 'The next older published post of the same kind, or null.',
+      description: 'The next older published post of the same kind and language, or null.',
       relation: neighbour('older'),
     }),
     next: joinedField(t, {
-      description: 'The next newer published post of the same kind, or null.',
+      description: 'The next newer published post of the same kind and language, or null.',
       relation: neighbour('newer'),
     }),
   }));

@@ -23,6 +23,7 @@ export interface PublishableRow {
   visibility: PostVisibility;
   slug: string;
   path: string | null;
+  language: string | null;
   viewerCanRead: boolean;
   publishedAt: Date | null;
   updatedAt: Date;

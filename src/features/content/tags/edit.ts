@@ -20,6 +20,7 @@ import { authorizeLiveChange } from '../history/protect-live.js';
 import { moveToTrash } from '../history/trash/move.js';
 import { TRASH_WRITE } from '../history/trash/rows.js';
 import { requireFreePath } from '../paths/edit.js';
+import { joinGroup, requireFreeLanguage } from '../translations/edit.js';
 import { TAGS, type TagRow, tags } from './entity.js';
 import { tagFields } from './fields.js';
 
@@ -37,17 +38,18 @@ export const createTagRules = defineRules((registry) =>
   z.strictObject({
     publicationId: idOf('Publication'),
     ...createShape(tagFields),
+    translationOfId: idOf('Tag').nullish(),
     ...customShape(registry, TAGS, 'create'),
   }),
 );
 
 export async function createTag(context: Context, input: Parsed<typeof createTagRules>): Promise<ChangedTag> {
-  const { slug, custom: values, ...fields } = input;
+  const { slug, translationOfId, custom: values, ...fields } = input;
   const custom = await prepareCustom(context, TAGS, 'create', values);
   const create = async (change: Change): Promise<ChangedTag> => {
     await authorizeNew(change, 'tags:write', fields.publicationId);
     await requireRoom(change, TAGS_CAP, fields.publicationId);
-    if (!slug) await refuseOtherCase(change, fields);
+    if (!slug && !translationOfId) await refuseOtherCase(change, fields);
     const tag = await change.prisma.tag.create({
       data: {
         ...toData(tagFields, fields),
@@ -58,6 +60,7 @@ export async function createTag(context: Context, input: Parsed<typeof createTag
     });
     await requireFreePath(change, tag, fields.path);
     await custom.save(change, tag);
+    await joinGroup(change, tags, 'tags:write', tag, translationOfId);
     await recordTagEvent(change, 'tag.created', tag, false);
     return tag;
   };
@@ -95,6 +98,7 @@ export async function updateTag(context: Context, input: Parsed<typeof updateTag
     const tag = await change.prisma.tag.update({ where: { id }, data });
     await requireFreePath(change, tag, fields.path);
     await custom.save(change, tag);
+    await requireFreeLanguage(change, tags, tag, fields.language);
     await recordTagEvent(change, 'tag.updated', tag, before.isPublic);
     return tag;
   };

@@ -8,6 +8,7 @@ import type { TagKind } from '../../../generated/prisma/enums.js';
 import { and, enumLiteral, or, raw, type Sql, sql, TRUE } from '../../../platform/postgres/sql.js';
 import { ADDRESSES } from '../paths/addresses.js';
 import { linkedVisibleTo, TAG_LINKS } from '../posts/links.js';
+import { languageOf } from '../translations/group.js';
 import { tagFields } from './fields.js';
 
 export interface TagRow extends RowOf<typeof tagFields> {
@@ -31,10 +32,15 @@ export const tags = defineEntity<TagRow>({
     position: 'sort_order',
     ...columnsOf(tagFields),
     path: ADDRESSES.tags.path,
+    language: languageOf('tag'),
   },
 });
 
-export const TAGS: Collection<TagRow> = { entity: tags, subject: { publicationId: raw('tag.publication_id') } };
+export const TAGS: Collection<TagRow> = {
+  entity: tags,
+  subject: { publicationId: raw('tag.publication_id') },
+  textOrders: { NAME: 'name' },
+};
 
 const IN_PUBLICATION = sql`tag.publication_id = ${PARENT_ID}`;
 

@@ -1,6 +1,7 @@
 import { column, field } from '../../../core/field-kinds.js';
 import { SLUG_CONFLICT } from '../free-slug.js';
 import { pathField } from '../paths/path-rules.js';
+import { languageField } from '../translations/group.js';
 
 export const tagFields = {
   kind: field.enum(
@@ -14,6 +15,7 @@ export const tagFields = {
   ),
   slug: column.slug({ from: 'name', description: "Unique among its publication's tags.", input: SLUG_CONFLICT }),
   path: pathField,
+  language: languageField,
   name: field.text({ max: 200, required: true, description: 'Plain text.' }),
   description: field.text({ max: 2000, multiline: true, description: 'What it stands for, as plain text.' }),
 };

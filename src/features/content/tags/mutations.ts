@@ -5,6 +5,7 @@ import { changedField, createdEdgeField, deletedIdField, mutation, targetFields 
 import { TAGS_CAP } from '../caps.js';
 import { restorableLabel } from '../history/trash/kinds.js';
 import { addTrashMutations } from '../history/trash/schema.js';
+import { translationInput } from '../translations/inputs.js';
 import { excuseUnchanged } from '../unchanged-values.js';
 import { createTag, createTagRules, deleteTag, deleteTagRules, updateTag, updateTagRules } from './edit.js';
 import { TAGS, tags, tagsOfPublication } from './entity.js';
@@ -17,6 +18,7 @@ export function addTagMutations(builder: Builder): void {
     input: (t) => ({
       publicationId: t.id({ required: true, description: 'Where to create it.' }),
       ...inputFields(t, tagFields, 'create'),
+      ...translationInput(t),
       ...customInput(t, TAGS, 'create'),
     }),
     renders: rendersCustom(builder, TAGS),

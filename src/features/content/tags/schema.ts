@@ -12,6 +12,8 @@ import { posts } from '../posts/entity.js';
 import { TAG_LINKS } from '../posts/links.js';
 import { postCountField, postsField } from '../posts/list-schema.js';
 import { treeConditions, treeFilters } from '../structure/tree.js';
+import { languagesFilter } from '../translations/inputs.js';
+import { languagesRule } from '../translations/list.js';
 import { ofKind, TAGS, tags, tagsOfPost, tagWithSlug } from './entity.js';
 import { tagFields } from './fields.js';
 
@@ -29,7 +31,8 @@ export function tagsField<Parent extends Identified>(t: Fields<Parent>, place: L
   return labelsField(t, TAGS, place, {
     orders: TAG_ORDERS,
     conditions: treeConditions(tags),
-    filters: treeFilters,
+    top: { languages: languagesRule.nullish() },
+    filters: (f) => ({ ...treeFilters(f), ...languagesFilter(f) }),
     args: kindArgument(t),
     shape: KIND_RULES,
     where: ({ kind }) => ofKind(kind),

@@ -90,10 +90,11 @@ function narrowingPrice(field: SchemaField, read: (...path: string[]) => Reader)
   };
   const [conditions, orders] = [fieldsOf('filter'), getNamedType(fieldsOf('orderBy').field?.type)];
   if (!conditions.and) return () => 0;
-  const [readFilter, readOrder] = [read('filter'), read('orderBy', 'field')];
+  const [readFilter, readOrder, readLanguage] = [read('filter'), read('orderBy', 'field'), read('orderBy', 'language')];
   return (variables) => {
     const [filter, order] = [readFilter(variables), readOrder(variables)];
-    const sortsAll = order && isEnumType(orders) && orders.getValue(String(order))?.extensions.mayScan;
+    const sortsAll =
+      readLanguage(variables) || (order && isEnumType(orders) && orders.getValue(String(order))?.extensions.mayScan);
     if (!filter) return sortsAll ? PRICES.scan : 0;
     const priced = Object.entries(filter).filter(([name]) => !conditions[name]?.extensions.isFree);
     const measure = measureFilter(Object.fromEntries(priced));

@@ -59,9 +59,11 @@ export async function exportPublication(
         yield* bytesOf(platform, asset);
       }
       let chunk = '';
-      for await (const row of contentOf(client, id)) {
+      for await (const { group, ...row } of contentOf(client, id)) {
         counts[row.type]++;
-        chunk += line(withValues(platform, String(row.entryType ?? upperFirst(row.type)), row));
+        chunk += line(
+          withValues(platform, String(row.entryType ?? upperFirst(row.type)), { ...row, ...(group as object) }),
+        );
         if (chunk.length < CHUNK_LENGTH) continue;
         yield chunk;
         chunk = '';

@@ -34,6 +34,16 @@ function selectValues(table: string): Sql {
     FROM content_references WHERE source_id = ${raw(table)}.id) END AS targets`;
 }
 
+/** A group is named by its source's slug or, if that is gone, by the id that it had. Null for a row in none. */
+function selectGroup(table: string): Sql {
+  return raw(`CASE WHEN translation_of IS NOT NULL THEN coalesce(
+      (SELECT json_build_object('translationKey', slug, 'isOutdated', (revised_at > coalesce(${table}.revised_at, '-infinity')) IS TRUE)
+        FROM ${table} source WHERE id = ${table}.translation_of AND translation_of IS NULL),
+      json_build_object('translationKey', translation_of))
+    WHEN EXISTS (SELECT FROM ${table} other WHERE translation_of = ${table}.id) THEN json_build_object('translationKey', slug)
+    END AS "group"`);
+}
+
 /** Whether the publication has any entry, pending change, value of the project's fields, menu, or redirect that was added by hand. */
 export function needsVersionTwoQuery(id: string): Sql {
   const holders = ['posts', 'tags', 'authors'].map(
@@ -69,7 +79,8 @@ export function authorsQuery(publicationId: string): Sql {
 export function tagsQuery(publicationId: string): Sql {
   return sql`
     SELECT 'tag' AS type, ${selectFields(tagFields)}, ${selectFormerPaths('tags')},
-      (SELECT slug FROM tags above WHERE above.id = tags.parent_id) AS parent, sort_order AS position, ${selectValues('tags')}
+      (SELECT slug FROM tags above WHERE above.id = tags.parent_id) AS parent, sort_order AS position, ${selectValues('tags')},
+      ${selectGroup('tags')}
     FROM tags WHERE publication_id = ${publicationId} ORDER BY id`;
 }
 
@@ -80,15 +91,17 @@ export function postsQuery(publicationId: string): Sql {
       ${selectFormerPaths('posts')}, sort_order AS position,
       (SELECT ${KEY_COLUMN} FROM posts above WHERE above.id = posts.parent_id) AS parent,
       published_at AS "publishedAt", created_at AS "createdAt", updated_at AS "updatedAt",
-      ${linkedSlugs('author')} AS authors, ${linkedSlugs('tag')} AS tags, html, markdown, ${selectValues('posts')}
+      ${linkedSlugs('author')} AS authors, ${linkedSlugs('tag')} AS tags, html, markdown, ${selectValues('posts')},
+      ${selectGroup('posts')}
     FROM posts WHERE publication_id = ${publicationId} ORDER BY id`;
 }
 
 export function entriesQuery(publicationId: string): Sql {
   return sql`
-    SELECT 'entry' AS type, type AS "entryType", ${KEY_COLUMN} AS key, slug, status, visibility,
+    SELECT 'entry' AS type, type AS "entryType", ${KEY_COLUMN} AS key, slug, status, visibility, language,
       custom_path AS path, ${selectFormerPaths('entries')},
-      published_at AS "publishedAt", created_at AS "createdAt", updated_at AS "updatedAt", ${selectValues('entries')}
+      published_at AS "publishedAt", created_at AS "createdAt", updated_at AS "updatedAt", ${selectValues('entries')},
+      ${selectGroup('entries')}
     FROM entries WHERE publication_id = ${publicationId} ORDER BY entries.type COLLATE "C", id`;
 }
 

@@ -46,6 +46,13 @@ interface WithValues {
   values?: StatedValues;
 }
 
+export interface Translated {
+  /** Those of one type that share it become a group of translations, whose source is in the publication's language. */
+  translationKey?: string;
+  /** Only an export says so. */
+  isOutdated?: boolean;
+}
+
 /** The keys of one post or entry that nothing has read. */
 export interface UndeclaredRecord {
   type: 'undeclared';
@@ -117,13 +124,13 @@ export interface AuthorRecord extends Stated<typeof authorFields>, WithValues {
   name: string;
 }
 
-export interface TagRecord extends Stated<typeof tagFields>, Placement, WithValues {
+export interface TagRecord extends Stated<typeof tagFields>, Placement, WithValues, Translated {
   type: 'tag';
   kind: TagKind;
   name: string;
 }
 
-export interface PostRecord extends Stated<typeof postFields>, Placement, WithValues {
+export interface PostRecord extends Stated<typeof postFields>, Placement, WithValues, Translated {
   type: 'post';
   /** Set for an entry of one of the project's types, which has only a key, a slug, a state, dates and values. */
   entryType?: string;
@@ -140,6 +147,8 @@ export interface PostRecord extends Stated<typeof postFields>, Placement, WithVa
   /** Other slugs that should find the post. A restore has them, and a post whose source states its path. */
   formerSlugs?: string[];
   title: string;
+  /** In any letter case, with `-` or `_`. Absent for the publication's. */
+  language?: string;
   /** Not yet sanitized. */
   body: { markdown: string } | { html: string };
   /** The source of an HTML body, kept beside it. */

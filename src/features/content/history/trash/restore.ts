@@ -14,6 +14,7 @@ import type { Platform } from '../../../../platform/platform.js';
 import { type Sql, sql } from '../../../../platform/postgres/sql.js';
 import { DAY_MS, fromNow } from '../../../../platform/time.js';
 import { requireFreePath } from '../../paths/edit.js';
+import { requireFreeLanguage } from '../../translations/edit.js';
 import { historySettings } from '../settings.js';
 import { restoreRows, TRASH_WRITE } from './rows.js';
 
@@ -26,6 +27,7 @@ export interface Trashed extends Identified {
     slug: string;
     version: number;
     custom_path?: string;
+    translation_of?: string | null;
     custom?: Stored;
     custom_nested?: Stored;
   };
@@ -102,6 +104,7 @@ export function restore(
       throw explainClash(error, entity.name, slug) ?? error;
     });
     await requireFreePath(change, row, row.data.custom_path);
+    if ('translation_of' in row.data) await requireFreeLanguage(change, entity, row, null);
     await indexReferences(change, collection, [{ id, stored }]);
     await db.query(sql`DELETE FROM trash WHERE id = ${id}::uuid`);
     const seen = await db.query(

@@ -21,7 +21,7 @@ export const INDEX_NAME = '^field_[0-9a-f]{12}_[0-9a-f]{16}$';
 
 const BY_DATE = "coalesce(published_at, 'infinity')";
 /** The columns that every list of a table is narrowed by, and its order by default. */
-const LISTS: Record<string, { scope: string; order: string }> = {
+export const LISTS: Record<string, { scope: string; order: string }> = {
   entries: { scope: 'publication_id, status', order: BY_DATE },
   posts: { scope: 'publication_id, status, kind', order: BY_DATE },
   tags: { scope: 'publication_id', order: 'name_key' },
@@ -50,15 +50,19 @@ export function topFields(registry: Registry): Indexed[] {
   );
 }
 
+/** For an index, which knows no alias. Empty for a type that has its table to itself. */
+export function typePredicateOf({ entity }: Collection): string {
+  return entity.ofType === TRUE ? '' : compile(entity.ofType).text.replace(`${entity.alias}.`, '');
+}
+
 function indexOn(
-  { collection: { entity }, field, name }: Indexed,
+  { collection, field, name }: Indexed,
   use: string,
   columns: string,
   { where, isUnique = false }: { where?: string; isUnique?: boolean } = {},
 ): FieldIndex {
-  // An index knows no alias.
-  const ofType = entity.ofType !== TRUE && compile(entity.ofType).text.replace(`${entity.alias}.`, '');
-  const predicate = [ofType, where].filter(Boolean).join(' AND ');
+  const { entity } = collection;
+  const predicate = [typePredicateOf(collection), where].filter(Boolean).join(' AND ');
   const definition = predicate ? `${columns} WHERE ${predicate}` : columns;
   return {
     name: indexPrefixOf(entity.name, keyOf(field, name)) + digest(`${isUnique} ${entity.tableName} ${definition}`, 16),

@@ -1,6 +1,6 @@
 import { CatchwordError } from '../../../../core/errors.js';
 import type { Detail } from '../post-details.js';
-import { namesOf, postDetails } from '../post-details.js';
+import { LANGUAGE_ALIASES, namesOf, postDetails } from '../post-details.js';
 import { fieldName, type ReadOptions, STATE_KEYS } from '../text/index.js';
 
 /** The headers that are recognized for a field besides its own name, the best first. */
@@ -36,6 +36,8 @@ const ALIASES = {
   seoDescription: 'metadescription',
   canonicalUrl: 'canonical',
   isPinned: 'pinned featured isfeatured sticky',
+  language: LANGUAGE_ALIASES,
+  translationKey: '',
 } as const;
 
 /** What `--column` can name. */

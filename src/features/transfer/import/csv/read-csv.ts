@@ -145,6 +145,7 @@ function* readRow(
     title: title ?? '',
     body,
     ...readDetails(new SourceData(mapFields(postDetails, (_field, name) => cell(name as Detail)))),
+    translationKey: cell('translationKey') || undefined,
     coverImageUrl: webAddress(cell('coverImageUrl')),
     updatedAt,
     authors: authors.filter((name) => !OPAQUE_ID.test(name)).map((name) => ({ type: 'author', name })),

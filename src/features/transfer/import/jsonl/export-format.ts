@@ -32,6 +32,7 @@ const inTree = { formerPaths, parent: text, position: z.int32().optional() };
 const menuItem: z.ZodType<MenuItem> = z.lazy(() =>
   z.object({ label: text, url: text, link: link.optional(), children: z.array(menuItem).optional() }),
 );
+const translated = { translationKey: text, isOutdated: z.boolean().optional() };
 const percent = z.int().min(0).max(100);
 
 /** Only the type is checked here, since an export may hold values that the API's rules refuse. */
@@ -79,7 +80,14 @@ export const exportLine = z.discriminatedUnion('type', [
   }),
   z.object({ type: z.literal('bytes'), base64: name }),
   z.object({ type: z.literal('author'), ...lineShape(authorFields), custom: values }),
-  z.object({ type: z.literal('tag'), ...lineShape(tagFields), kind: tagFields.kind.rule, ...inTree, custom: values }),
+  z.object({
+    type: z.literal('tag'),
+    ...lineShape(tagFields),
+    kind: tagFields.kind.rule,
+    ...inTree,
+    ...translated,
+    custom: values,
+  }),
   z.object({
     type: z.literal('post'),
     key: name,
@@ -89,6 +97,7 @@ export const exportLine = z.discriminatedUnion('type', [
     visibility: postFields.visibility.rule,
     formerSlugs: z.array(name).optional(),
     ...inTree,
+    ...translated,
     publishedAt: date,
     createdAt: date,
     updatedAt: date,
@@ -108,6 +117,8 @@ export const exportLine = z.discriminatedUnion('type', [
     slug: name,
     path: text,
     formerPaths,
+    language: text,
+    ...translated,
     status: postFields.status.rule,
     visibility: postFields.visibility.rule,
     publishedAt: date,

@@ -6,7 +6,7 @@ import { raw, sql } from '../../../../platform/postgres/sql.js';
 import { authorFields } from '../../../content/authors/fields.js';
 import { upperFirst } from '../../../content/model/content-type.js';
 import { tagFields } from '../../../content/tags/fields.js';
-import type { AuthorRecord, Origin, StatedValues, TagRecord } from '../records.js';
+import type { AuthorRecord, Origin, StatedValues, TagRecord, Translated } from '../records.js';
 import { loadBaselines, saveBaselines } from './baselines.js';
 import { type Cleaner, storableSlug, withSuffix } from './clean.js';
 import { Conflicts, reportDeleted } from './conflicts.js';
@@ -32,6 +32,8 @@ export class Labels {
   private readonly given = new Map<Label, Details>();
   private readonly values = new Map<string, StatedValues>();
   private readonly claims = new Map<string, Claim>();
+  /** What an export says of each tag's group, by id. */
+  readonly translations = new Map<string, Translated>();
   private readonly type: 'tag' | 'author';
   /** All fields but the slug and the name, which identify a label, and the path, which is settled with all others. */
   private readonly details: FieldMap;
@@ -75,6 +77,9 @@ export class Labels {
     if (record.values) this.values.set(label.id, record.values);
     const claim = record.type === 'tag' && claimOf(record, clean);
     if (claim) this.claims.set(label.id, joinClaims(this.claims.get(label.id), claim));
+    if (restore && record.type === 'tag' && !this.given.has(label)) {
+      this.translations.set(label.id, { translationKey: record.translationKey, isOutdated: record.isOutdated });
+    }
     const given = this.given.get(label) ?? {};
     this.given.set(label, given);
     // Without a slug, the name is what the label was found by.

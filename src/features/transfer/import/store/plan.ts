@@ -5,6 +5,7 @@ import { assignSlugs } from './assign-slugs.js';
 import type { StoreContext } from './context.js';
 import { findDeparted, markHiddenTwins } from './hidden-twins.js';
 import { digest } from './keys.js';
+import type { Translatables } from './link-translations.js';
 import { bySource, type Existing, earlierSource, loadExisting, type Match, matchPosts } from './match.js';
 import { type Incoming, type Staged, unstage } from './stage.js';
 import type { ImportedValues } from './values.js';
@@ -62,17 +63,31 @@ export async function plan(
   return { context, source, sources: [...bySource(existing).keys()], matches, departed };
 }
 
-/** The source's one entry continues the publication's, whatever their keys. */
-function matchSingleton(
-  [match, ...others]: Match[],
-  existing: Map<string, Existing>,
-  type: string,
-  file: string,
-): void {
-  if (others.length > 0)
-    throw new ImportError({ file }, `${type} is a singleton, but the source has ${others.length + 1}.`);
-  const only = [...existing.values()].find(({ id }) => id !== null);
-  if (match && only) Object.assign(match, { id: only.id, key: only.key, existing: only });
+/** The source's one entry continues the publication's, whatever their keys. Its translations go by theirs. */
+function matchSingleton(matches: Match[], existing: Map<string, Existing>, type: string, file: string): void {
+  const [match] = matches;
+  if (!match) return;
+  const { translationKey } = match.incoming;
+  if (
+    matches.length > 1 &&
+    !matches.every(({ incoming }) => translationKey && incoming.translationKey === translationKey)
+  )
+    throw new ImportError({ file }, `${type} is a singleton, but the source has ${matches.length}.`);
+  const [only, ...others] = [...existing.values()].filter(({ id }) => id !== null);
+  if (!only || matches.some((one) => one.existing?.id)) return;
+  if (matches.length > 1 || others.length > 0) {
+    const problem = "and no id or slug tells which of the source's translations continues which of this publication's";
+    throw new ImportError({ file }, `${type} is a singleton, ${problem}.`);
+  }
+  Object.assign(match, { id: only.id, key: only.key, existing: only });
+}
+
+export function translatablesOf({ context: { entryType, report }, matches }: Plan): Translatables {
+  return {
+    table: entryType ? 'entries' : 'posts',
+    stated: new Map(matches.map(({ id, incoming }) => [id, incoming])),
+    tallyOf: (kind) => (entryType && report.entries[entryType]) || (kind === 'PAGE' ? report.pages : report.posts),
+  };
 }
 
 /** A reference names the slug that the source gives, which may not be the one that its target has here. */

@@ -16,8 +16,8 @@ const POST_STORAGE = {
 };
 const ENTRY_STORAGE = {
   table: raw('entries'),
-  stated: raw('status, visibility'),
-  content: raw(`status, visibility, type, ${SHARED}`),
+  stated: raw('status, visibility, language'),
+  content: raw(`status, visibility, language, type, ${SHARED}`),
 };
 
 function storageOf({ entryType }: StoreContext): typeof POST_STORAGE {

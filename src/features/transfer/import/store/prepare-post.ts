@@ -8,7 +8,7 @@ import type { EntryType } from '../../../content/entries/entry-type.js';
 import { postFields } from '../../../content/posts/fields.js';
 import { MAX_AUTHORS_PER_POST, MAX_TAGS_PER_POST } from '../../../content/posts/links.js';
 import { postDetails } from '../post-details.js';
-import type { CommentRecord, Origin, PostRecord } from '../records.js';
+import type { CommentRecord, Origin, PostRecord, Translated } from '../records.js';
 import { Cleaner, storable, storableSlug } from './clean.js';
 import type { StoreContext } from './context.js';
 import { importHash, numberedKey, storableKey } from './keys.js';
@@ -17,7 +17,7 @@ import type { PostColumns } from './post-columns.js';
 import { hashedColumns } from './post-columns.js';
 
 /** A post that is fit to store but not yet rendered. Names in snake case are columns. */
-export interface PreparedPost extends Pick<PostRecord, 'values' | 'stateKeys'> {
+export interface PreparedPost extends Pick<PostRecord, 'values' | 'stateKeys' | keyof Translated> {
   origin: Origin;
   key: string;
   slug: string;
@@ -46,6 +46,8 @@ export interface PreparedComment {
 /** Release 0.1.0 imported line breaks in this field, and an export comes back whole. */
 const RESTORED_DETAILS = { ...postDetails, coverImageAlt: { ...postDetails.coverImageAlt, multiline: true as const } };
 
+const ENTRY_DETAILS = { language: postDetails.language };
+
 export function preparePost(
   record: PostRecord,
   context: StoreContext,
@@ -68,7 +70,10 @@ export function preparePost(
     title,
     published_at: publishedAt,
     markdown: record.markdownSource === undefined ? null : storable(record.markdownSource),
-    ...(!entryType && clean.columns(context.restore ? RESTORED_DETAILS : postDetails, record)),
+    ...clean.columns(entryType ? ENTRY_DETAILS : context.restore ? RESTORED_DETAILS : postDetails, {
+      ...record,
+      language: record.language?.replaceAll('_', '-'),
+    }),
   };
   if (columns.status === 'PUBLISHED' && publishedAt === null && !entryType && !context.restore) {
     clean.warn('Has no date, so it gets the time of its first import', title);
@@ -90,6 +95,8 @@ export function preparePost(
   return {
     values,
     stateKeys,
+    translationKey: record.translationKey ? storableKey(record.translationKey, false) : undefined,
+    isOutdated: record.isOutdated,
     origin: record.origin,
     key: storableKey(entryType ? record.key || title : record.key, context.restore),
     slug,

@@ -1,6 +1,6 @@
 import type { PostStatus } from '../../../../generated/prisma/enums.js';
 import { sql } from '../../../../platform/postgres/sql.js';
-import type { ImportRecord, MenuRecord, Origin, RedirectRecord, SiteRecord } from '../records.js';
+import type { ImportRecord, MenuRecord, Origin, RedirectRecord, SiteRecord, Translated } from '../records.js';
 import { Undeclared } from '../values/undeclared.js';
 import { Cleaner } from './clean.js';
 import { BATCH_CHARACTERS, BATCH_POSTS, type StoreContext } from './context.js';
@@ -20,7 +20,7 @@ export interface Summary {
   publishedAt: number | null;
 }
 
-export interface Incoming extends Summary {
+export interface Incoming extends Summary, Translated {
   /** Its row in the staging table. */
   position: number;
   size: number;
@@ -115,7 +115,8 @@ export async function stage(
   return staged;
 }
 
-function summarize({ key, slug, hash, columns, comments }: PreparedPost, position: number, size: number): Incoming {
+function summarize(post: PreparedPost, position: number, size: number): Incoming {
+  const { key, slug, hash, columns, comments, translationKey, isOutdated } = post;
   return {
     // Copies, because a string cut from the file keeps its whole chunk in memory.
     key: Buffer.from(key).toString(),
@@ -128,6 +129,7 @@ function summarize({ key, slug, hash, columns, comments }: PreparedPost, positio
     size,
     page: columns.kind === 'PAGE',
     commentCount: comments.length,
+    ...(translationKey && { translationKey: Buffer.from(translationKey).toString(), isOutdated }),
   };
 }
 

@@ -10,8 +10,9 @@ import { claimPublication } from './claim-publication.js';
 import type { StoreContext } from './context.js';
 import { describePublication, type PublicationVersion } from './describe-publication.js';
 import { reportStillPublished } from './hidden-twins.js';
+import { linkTranslations } from './link-translations.js';
 import { Places } from './places/places.js';
-import { offer, plan, type SourceOptions } from './plan.js';
+import { offer, plan, type SourceOptions, translatablesOf } from './plan.js';
 import { restoringAssets } from './restore-assets.js';
 import { restorePending, stagingPending } from './restore-pending.js';
 import { stage } from './stage.js';
@@ -133,6 +134,14 @@ async function storeContent(
     { key: source, origin, isAlone, isNew: !sources.includes(source) },
     values,
   );
+  for (const one of plans) await linkTranslations(one.context, translatablesOf(one), origin);
+  if (context.restore) {
+    await linkTranslations(
+      context,
+      { table: 'tags', stated: tags.translations, tallyOf: () => context.report.tags },
+      origin,
+    );
+  }
   await values.unique.settle();
   context.faults.throwIfAny();
   if (context.restore) await restorePending(context, plans, values.targets);

@@ -1,6 +1,7 @@
 import type { Registry } from '../../../../platform/platform.js';
 import type { EntryType } from '../../../content/entries/entry-type.js';
 import { ImportError } from '../import-error.js';
+import { LANGUAGE_ALIASES } from '../post-details.js';
 import type { ImportRecord, Origin } from '../records.js';
 import {
   fieldName,
@@ -20,7 +21,17 @@ import { undeclaredKeys } from './undeclared.js';
 
 const PUBLICATION_DATE = ['publishedat', 'publishdate', 'publisheddate', 'datepublished', 'pubdate'];
 /** What `--column` can name besides the type's fields. */
-export const ENTRY_KEYS = ['id', 'slug', 'status', 'visibility', 'publishedAt', 'createdAt', 'updatedAt'];
+export const ENTRY_KEYS = [
+  'id',
+  'slug',
+  'status',
+  'visibility',
+  'publishedAt',
+  'createdAt',
+  'updatedAt',
+  'language',
+  'translationKey',
+];
 
 export function entryTypes(registry: Registry | undefined): EntryType[] {
   return [...(registry?.collections.values() ?? [])].filter((one): one is EntryType => 'declaration' in one);
@@ -63,6 +74,12 @@ export function* readEntry(type: EntryType, source: EntrySource, options: ReadOp
   const identifier = unique && textOf(data.first(keysFor(unique[1], unique[0])));
   const values = yield* readValues(name, { data, origin, options, isTable });
   const slug = data.text('slug');
+  // The type may have a field of one of these names.
+  const unread = (keys: string[]): string | undefined => data.text(...keys.filter((one) => !data.wasRead(one)));
+  const translation = {
+    language: unread(['language', ...LANGUAGE_ALIASES.split(' ')]),
+    translationKey: unread(['translationkey']),
+  };
   // A program that takes ids for numbers writes 7 as 7.0.
   const key = data.text('id', 'uuid', 'guid')?.replace(/^(\d+)\.0$/, '$1') ?? slug ?? identifier ?? '';
 
@@ -92,7 +109,18 @@ export function* readEntry(type: EntryType, source: EntrySource, options: ReadOp
   const stateKeys = isTable
     ? [...firsts.keys()].filter((one) => STATE_KEYS.has(one) || PUBLICATION_DATE.includes(one))
     : undefined;
-  yield { ...BARE_ENTRY, entryType: name, origin, key, slug, ...lifecycle, ...dates, values, stateKeys };
+  yield {
+    ...BARE_ENTRY,
+    entryType: name,
+    origin,
+    key,
+    slug,
+    ...lifecycle,
+    ...dates,
+    ...translation,
+    values,
+    stateKeys,
+  };
   yield* undeclaredKeys(
     name,
     pairs.filter(([one]) => !data.wasRead(one)),
