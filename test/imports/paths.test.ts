@@ -48,7 +48,7 @@ const SITE = {
     `<category domain="category" nicename="soups">soups</category>${meta('_wp_old_slug', 'red-soup')}`,
   ),
   bread: post(7, '/2020/01/br%c3%b6d/'),
-  late: post(8, '/2019/12/late/'),
+  late: post(8, '//2019/12/late/'),
   draft: item(9, { status: 'draft', title: 'Secret', inner: at('/?p=9') }),
   menu: [
     link(20, 'Bikes', 2),
@@ -86,7 +86,7 @@ describe('WordPress', () => {
   test('keeps addresses, trees, menus and closed comments', async () => {
     const site = newSite();
     await site.load();
-    for (const path of ['/bikes/prices/', '/boats/prices/', '/2020/01/br%c3%b6d/', '/2019/12/late/']) {
+    for (const path of ['/bikes/prices/', '/boats/prices/', '/2020/01/br%c3%b6d/', '//2019/12/late/']) {
       expect(await site.find(path)).toBe(path);
     }
     expect(await site.find('/category/recipes/soups/')).toBe('soups');

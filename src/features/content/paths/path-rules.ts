@@ -50,7 +50,7 @@ export const redirectedPath = pathRule(/#/, 'Must not hold #, \\, a control char
 /** A path to look for, in any spelling, or a whole address. */
 export const pathLookup = given.transform((address) => {
   const path = address.trim().replace(/^https?:\/\/[^/?#]*|#.*/gis, '');
-  return canonicalPath(path.startsWith('/') ? path : `/${path}`);
+  return canonicalPath(path.replace(/^\/*/, '/'));
 });
 
 export const pathField = column.formatted({

@@ -54,7 +54,8 @@ function addressOf(fields: SourceData): Pick<PostRecord, 'slug' | 'formerSlugs'>
     .find((text) => text !== undefined && !/^(?:true|false)$|\{[{%]/i.test(text));
   const path = address?.replace(/^\/|\/(?:index\.html?)?$/g, '');
   return {
-    slug: fields.text('slug') ?? lastSegment(address),
+    // The 03 of /minutes/2024/05/03/ names nothing.
+    slug: fields.text('slug') ?? (lastSegment(address)?.replace(/^\d+$/, '') || undefined),
     formerSlugs: path?.includes('/') && !/[:?#]/.test(path) ? [path] : undefined,
   };
 }

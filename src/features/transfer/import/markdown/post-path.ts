@@ -28,7 +28,7 @@ export function readPostPath(site: Site, path: string, isAlone: boolean): PostPa
   const place = placeOf(site, path);
   const stem = basename(place).replace(/\.[^.]+$/, '');
   // A translation keeps its language: index.fr.md in hello/ is hello.fr.
-  const bundle = /^index(\.[\w-]+)?$/i.exec(stem);
+  const bundle = /^_?index(\.[\w-]+)?$/i.exec(stem);
   const isBundle = bundle !== null && (place.includes('/') || isAlone);
   const fullName = isBundle ? basename(dirname(path)).normalize('NFC') + (bundle[1] ?? '') : stem;
   const [, namedDay, undatedName] = DATED_NAME.exec(fullName) ?? [];
@@ -61,6 +61,10 @@ export function slugOfName(name: string): string {
     .join('.');
 }
 
+export function isSectionFile(path: string): boolean {
+  return /^_index\./i.test(basename(path));
+}
+
 function isDraftFolder(name: string): boolean {
   return /^_?drafts$/i.test(name);
 }
@@ -85,10 +89,10 @@ export interface KindClues {
 }
 
 /** The front matter decides, then the folder, then whether the file has a date. */
-export function kindOf({ folders, day }: PostPath, clues: KindClues): PostRecord['kind'] {
+export function kindOf({ folders, day, place }: PostPath, clues: KindClues): PostRecord['kind'] {
   const { site, fields, hasPostFolder } = clues;
   const stated = fields.text('type', 'kind')?.toLowerCase();
-  if (stated === 'page') return 'PAGE';
+  if (stated === 'page' || isSectionFile(place)) return 'PAGE';
   if (stated === 'post' || folders.some((name) => POST_FOLDER.test(name))) return 'POST';
   const layout = fields.text('layout')?.toLowerCase();
   if (layout === 'post') return 'POST';

@@ -7,12 +7,16 @@ import { isTimeZone, type ReadOptions } from '../text/index.js';
 import { readAuthorFiles } from './author-files.js';
 import { type Document, readDocument } from './front-matter.js';
 import { inheritanceReader, isBundleResource } from './inherited-data.js';
-import { type Entry, isInPublicFolder, listFiles, WEB_PAGE } from './list-files.js';
-import { isInDraftFolder, isInPostFolder, readPostPath } from './post-path.js';
+import { languageReader, type Translation } from './languages.js';
+import { type Entry, isInPublicFolder, listFiles, placeOf, WEB_PAGE } from './list-files.js';
+import { PageTree, SECTION_FILE } from './page-tree.js';
+import { termPatterns } from './permalinks.js';
+import { isInDraftFolder, isInPostFolder, isSectionFile, readPostPath } from './post-path.js';
 import { readPost } from './read-post.js';
-import { describeSite, findSite, type Site } from './site.js';
+import { describeSite, findSite, menusOf, type Site } from './site.js';
 
 const POST_FOLDERS = ['posts', 'post', 'blog', 'articles', 'news'];
+const TAXONOMY = /^(?:tags|categories|series|authors)\//;
 const REPOSITORY_FILE =
   /^(?:readme|contributing|licen[cs]e|copying|changelog|changes|history|code[-_]of[-_]conduct|security|support|governance|authors|contributors|maintainers|notice|todo|install|roadmap|agents|claude|\w+_template)(?:[._-][a-z-]{2,7})?\.\w+$/i;
 
@@ -31,13 +35,23 @@ export async function* readMarkdown(
 
   const description = site.root === target ? describeSite(site) : undefined;
   if (description) yield description;
+  if (site.root === target) yield* menusOf(site, { file: given });
+  const pathPatterns = termPatterns(site);
+  if (pathPatterns) yield { type: 'site', pathPatterns };
+  const places = entries.flatMap(({ path, skip }) => (skip ? [] : placeOf(site, path)));
+  const translationOf = languageReader(site, places);
+  const tree = new PageTree(!isFolder || ![site.root, site.base].includes(target));
 
   const hasPostFolder =
     site.layout === 'plain'
       ? entries.some(
           ({ path, skip }) => skip !== WEB_PAGE && isInPostFolder(site, path) && !isInDraftFolder(site, path),
         )
-      : POST_FOLDERS.some((name) => existsSync(join(site.base, name)));
+      : POST_FOLDERS.some(
+          (name) =>
+            existsSync(join(site.base, name)) ||
+            places.some((place) => translationOf(place).place.startsWith(`${name}/`)),
+        );
   const { profiles, notices } = await readAuthorFiles(site, options);
   yield* notices;
   const inheritanceOf = inheritanceReader(site, options);
@@ -51,9 +65,11 @@ export async function* readMarkdown(
     const file = join(given, relative(target, path));
     try {
       const document = skip === undefined ? await readDocument(file, options) : undefined;
+      const translation = translationOf(placeOf(site, path));
       const reason =
         skip ??
-        (document && (reasonToSkip(site, path, document) ?? (isFolder && reasonToPassOver(site, path, document))));
+        (document &&
+          (reasonToSkip(site, path, document, translation) ?? (isFolder && reasonToPassOver(site, path, document))));
       if (reason) yield { type: 'skipped', origin: { file }, reason };
       if (reason || !document) continue;
       const inherited = await inheritanceOf(path);
@@ -61,15 +77,19 @@ export async function* readMarkdown(
         yield { type: 'skipped', origin: { file }, reason: 'A resource of a page bundle, of which Hugo makes no page' };
         continue;
       }
-      const postPath = readPostPath(site, path, !isFolder);
-      yield* readPost(
-        { file, path: postPath, document, site, hasPostFolder, inherited, profiles },
+      const { key, place, isInDrafts } = readPostPath(site, path, !isFolder);
+      const neutral = translation.place === place ? path : join(site.base, translation.place);
+      const postPath = { ...readPostPath(site, neutral, !isFolder), key, place, isInDrafts };
+      const records = readPost(
+        { file, path: postPath, translation, document, site, hasPostFolder, inherited, profiles },
         { ...options, timeZone },
       );
+      for (const record of records) yield* record.type === 'post' ? tree.add(record, translation) : [record];
     } catch (error) {
       yield asFault(error);
     }
   }
+  yield* tree.finish();
 }
 
 async function listContent(site: Site, folder: string): Promise<Entry[]> {
@@ -77,8 +97,14 @@ async function listContent(site: Site, folder: string): Promise<Entry[]> {
   return (await Promise.all(folders.map((source) => listFiles(site, source)))).flat();
 }
 
-function reasonToSkip(site: Site, path: string, { data, body, isScaffold }: Document): string | undefined {
-  if (/^_index\./i.test(basename(path))) return 'A section file, which describes a list of posts';
+function reasonToSkip(
+  site: Site,
+  path: string,
+  { data, body, isScaffold }: Document,
+  { place }: Translation,
+): string | undefined {
+  const isList = site.layout !== 'hugo' || !place.includes('/') || TAXONOMY.test(place) || isInPostFolder(site, path);
+  if (isSectionFile(path) && isList) return SECTION_FILE;
   if (isScaffold) return 'A scaffold for new posts';
   if (data !== undefined) return undefined;
   if (body.trim() === '') return 'The file is empty';

@@ -2,27 +2,32 @@ import { basename } from 'node:path';
 import { takeTitle } from '../../../content/html/index.js';
 import { at } from '../import-error.js';
 import type { ImportRecord, Notice } from '../records.js';
-import { isMapping, type ReadOptions, readPostState, SourceData, unreadFields } from '../text/index.js';
+import { dayInZone, isMapping, type ReadOptions, readPostState, SourceData, unreadFields } from '../text/index.js';
 import { readValues } from '../values/read-values.js';
 import { undeclaredKeys } from '../values/undeclared.js';
 import type { AuthorProfiles } from './author-files.js';
 import type { Document, Doubt } from './front-matter.js';
 import { computedKeyOf, hasNoPage } from './hiding.js';
 import type { InheritedData } from './inherited-data.js';
+import type { Translation } from './languages.js';
+import { languageOf } from './languages.js';
 import { matchesPath } from './list-files.js';
 import { convertMdx } from './mdx.js';
+import { readAddresses } from './permalinks.js';
 import { readPostDates } from './post-dates.js';
 import { describePost } from './post-fields.js';
 import { kindOf, type PostPath, slugOfName } from './post-path.js';
 import type { Site } from './site.js';
 import { expandTemplates, type PlainMarkdown } from './templates.js';
 
+const POSITION_KEYS = ['weight', 'order', 'navorder', 'sidebarposition', 'eleventynavigation.order'];
 const JEKYLL_POST = /\/\d{2,4}-\d\d?-\d\d?-[^/]*$/;
 
 export interface PostFile {
   /** As the user would write it, for messages. */
   file: string;
   path: PostPath;
+  translation: Translation;
   document: Document;
   site: Site;
   hasPostFolder: boolean;
@@ -31,7 +36,7 @@ export interface PostFile {
 }
 
 export function* readPost(source: PostFile, options: ReadOptions): Iterable<ImportRecord> {
-  const { file, path, document, site, inherited } = source;
+  const { file, path, document, site, inherited, translation } = source;
   const origin = { file };
   const warning = (reason: string, detail?: string): Notice => ({ type: 'warning', origin, reason, detail });
   const fields = fieldsOf(source);
@@ -68,14 +73,30 @@ export function* readPost(source: PostFile, options: ReadOptions): Iterable<Impo
   const isJekyll = site.layout === 'jekyll' || (site.layout === 'plain' && path.day !== undefined);
   const description = describePost(fields, source.profiles, isJekyll && site.eleventyRoot === undefined);
   const hasFrontMatter = document.data !== undefined;
+  const kind = kindOf(path, { ...source, fields, hasFrontMatter, isDated: dates.publishedAt !== undefined });
+  const day = dates.publishedAt && dayInZone(dates.publishedAt, options.timeZone);
+  const page = {
+    site,
+    fields,
+    place: path.place,
+    translation,
+    title: title ?? '',
+    day,
+    isDraft: state.status === 'DRAFT',
+  };
+  const addresses = yield* readAddresses(page, origin);
+  const name = translation.needsSuffix ? `${path.name}.${translation.language}` : path.name;
   yield {
     type: 'post',
     origin,
     key: `markdown:${path.key}`,
-    kind: kindOf(path, { ...source, fields, hasFrontMatter, isDated: dates.publishedAt !== undefined }),
+    kind,
     ...state,
     ...description,
-    slug: description.slug ?? (slugOfName(path.name) || undefined),
+    ...addresses,
+    ...languageOf(fields, translation),
+    position: (kind === 'PAGE' && Math.round(Number(fields.text(...POSITION_KEYS)))) || undefined,
+    slug: description.slug ?? (slugOfName(name) || undefined),
     title: title ?? titleFromName(path.name),
     body: isHtml ? { html: content } : { markdown: content },
     updatedAt: dates.updatedAt,

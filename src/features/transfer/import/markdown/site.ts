@@ -1,13 +1,15 @@
 import { existsSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import { ImportError } from '../import-error.js';
-import type { SiteRecord } from '../records.js';
-import { menuIn, type ReadOptions, readText, SourceData, textOf } from '../text/index.js';
+import type { MenuRecord, Origin, SiteRecord } from '../records.js';
+import { isMapping, menuIn, menuItemsIn, type ReadOptions, readText, SourceData, textOf } from '../text/index.js';
 import { MAX_FRONT_MATTER_LENGTH, readSettings } from './front-matter.js';
 
 const CONFIG_FILES = ['_config', 'hugo', 'zola', 'config', 'config/_default/hugo', 'config/_default/config'].flatMap(
   (name) => ['toml', 'yaml', 'yml', 'json'].map((extension) => `${name}.${extension}`),
 );
+/** Hugo may keep each of these keys in a file of its own. */
+const SPLIT_KEYS = ['languages', 'permalinks', 'menus', 'menu'];
 const ASTRO_CONFIG_FILES = ['mjs', 'ts', 'js', 'mts'].map((extension) => `astro.config.${extension}`);
 const ELEVENTY_CONFIG_FILES = [
   '.eleventy.js',
@@ -28,7 +30,7 @@ interface Layout {
 
 export interface Site extends Layout {
   /** Set where the site's own files prove it, since other generators share these layouts. */
-  generator: 'jekyll' | 'hugo' | 'hexo' | undefined;
+  generator: 'jekyll' | 'hugo' | 'zola' | 'hexo' | undefined;
   /** Eleventy has no layout of its own, and is known by its configuration. */
   eleventyRoot: string | undefined;
   /** Whether `posts/posts.json` speaks for the posts beside it. */
@@ -83,6 +85,21 @@ export function describeSite({ config }: Site): SiteRecord | undefined {
   };
 }
 
+/** Hugo's, each of which a language may have of its own. */
+export function menusOf({ config }: Site, origin: Origin): MenuRecord[] {
+  const entriesOf = (value: unknown): [string, unknown][] => Object.entries(isMapping(value) ? value : {});
+  const translated = entriesOf(config.get('languages')).map(([language, own]) => ({
+    language,
+    data: new SourceData(own),
+  }));
+  return [{ language: undefined, data: config }, ...translated].flatMap(({ language, data }) =>
+    entriesOf(data.get('menus') ?? data.get('menu')).flatMap(([name, list]): MenuRecord[] => {
+      const items = menuItemsIn(list);
+      return items.length > 0 ? [{ type: 'menu', origin, name, language, items }] : [];
+    }),
+  );
+}
+
 async function findGenerator({ layout, root }: Layout, options: ReadOptions): Promise<Site['generator']> {
   const name = CONFIG_FILES.find((candidate) => existsSync(join(root, candidate)));
   if (layout === 'jekyll') return name?.startsWith('_config') ? 'jekyll' : undefined;
@@ -91,7 +108,7 @@ async function findGenerator({ layout, root }: Layout, options: ReadOptions): Pr
   if (name?.includes('hugo') || existsSync(join(root, 'archetypes'))) return 'hugo';
   if (!name?.startsWith('config')) return undefined;
   const isZola = /^\s*base_url\b/m.test(await readText(join(root, name), options, MAX_FRONT_MATTER_LENGTH));
-  return isZola ? undefined : 'hugo';
+  return isZola ? 'zola' : 'hugo';
 }
 
 function findEleventyRoot(folder: string): string | undefined {
@@ -146,11 +163,20 @@ async function readSite(root: string, isAbove: boolean, options: ReadOptions): P
 }
 
 async function readConfig(root: string, options: ReadOptions): Promise<SourceData> {
-  const file = CONFIG_FILES.map((name) => join(root, name)).find((path) => existsSync(path));
-  if (file === undefined) return new SourceData();
+  const parts: Record<string, unknown> = {};
+  for (const key of SPLIT_KEYS) {
+    const names = ['toml', 'yaml', 'yml', 'json'].map((extension) => `config/_default/${key}.${extension}`);
+    parts[key] = await readFirst(root, names, options);
+  }
+  return new SourceData(parts, await readFirst(root, CONFIG_FILES, options));
+}
+
+async function readFirst(root: string, names: string[], options: ReadOptions): Promise<unknown> {
+  const file = names.map((name) => join(root, name)).find((path) => existsSync(path));
+  if (file === undefined) return undefined;
   const source = await readText(file, options, MAX_FRONT_MATTER_LENGTH);
   const { data, doubt } = readSettings(source, file.endsWith('.toml') ? 'TOML' : 'YAML', { file, line: 1 });
   // It may leave out any part of the site, so there is no safe way to go on.
   if (doubt) throw new ImportError(doubt.origin, doubt.problem);
-  return new SourceData(data);
+  return data;
 }

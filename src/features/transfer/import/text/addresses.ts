@@ -7,10 +7,7 @@ export function pathIn(address: string | undefined, site?: string): string | und
   const [host, own] = [address, site].map((one) => HOST.exec(one ?? '')?.[1]?.toLowerCase());
   if (!address || (host !== undefined && site !== undefined && host !== own)) return undefined;
   if (host === undefined && !address.startsWith('/')) return undefined;
-  return address
-    .replace(HOST, '')
-    .replace(/#.*/s, '')
-    .replace(/^(?!\/)/, '/');
+  return address.replace(HOST, '').replace(/#.*/s, '').replace(/^\/*/, '/');
 }
 
 /** What an item's own address says of its place. One such as `/?p=12` can be no path, and so redirects. */
