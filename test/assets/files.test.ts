@@ -128,6 +128,17 @@ describe('an upload', () => {
     expect(filesOf(server)).toEqual(before);
   });
 
+  it('is removed although other files are being removed at the same time', async () => {
+    const { upload, mutate } = await newLibrary(server);
+    const before = filesOf(server);
+    for (let count = 0; count < 4; count++) await mutate('assetDelete', { id: (await upload(randomBytes(100))).id });
+    const digests = filesOf(server).flatMap((file) => (before.includes(file) ? [] : [file.slice(-64)]));
+    await Promise.all(
+      digests.map((digest) => collectFiles.run(server.platform, { digest }, new AbortController().signal)),
+    );
+    expect([digests.length, filesOf(server)]).toEqual([4, before]);
+  });
+
   it('is refused with its cause, and leaves nothing behind', async () => {
     const { upload, editor, site, addressFor } = await newLibrary(server);
     const before = filesOf(server);
