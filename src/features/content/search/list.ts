@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import type { OrderBy, Sort } from '../../../core/custom/listing.js';
-import { countRows } from '../../../core/paging/count.js';
 import type { List, ListReader } from '../../../core/paging/list.js';
 import { type Page, readPages } from '../../../core/paging/read-pages.js';
 import type { Identified } from '../../../core/reading/entity.js';
@@ -11,10 +10,10 @@ import { FALSE, raw, type Sql } from '../../../platform/postgres/sql.js';
 import { Matcher } from './match.js';
 import { type Clause, MAX_SEARCH_LENGTH, parseQuery } from './parse-query.js';
 import { chargeForCounts, chargeForWords } from './prices.js';
-import { type Hit, RANKED_MATCHES, Ranking, sourceOf } from './ranking.js';
+import { type Hit, Ranking, sourceOf } from './ranking.js';
 import { openIndexes, type SearchIndex } from './scopes.js';
 import { searchableOf } from './searchable.js';
-import { findCommon, narrowToMatches } from './strategy.js';
+import { countMatches, narrowToMatches } from './strategy.js';
 
 export const searchRule = text(MAX_SEARCH_LENGTH).trim();
 export const SEARCH_SYNTAX = `at most ${MAX_SEARCH_LENGTH} characters. Takes "phrases", \`or\`, \`-word\` and \`prefix*\`.`;
@@ -92,15 +91,18 @@ function searchReader<Row extends Identified>(
           return readPages(read, { ...matches, order: list.order }, ids, range, wanted);
         }
         const source = { ...sourceOf(matcher, clauses), relation: list };
-        await findCommon(read.db, index, source.tiers, RANKED_MATCHES);
-        const hits = await new Ranking(read, [source]).readPages(ids, Boolean(list.order.descending), range, wanted);
+        const hits = await new Ranking(read, index, [source]).readPages(
+          ids,
+          Boolean(list.order.descending),
+          range,
+          wanted,
+        );
         return withRows(read, list, hits);
       }),
     countRows: (read, parentIds) =>
       perPublication(parentIds, 0, async (index, ids) => {
-        const match = new Matcher(index, searchable, read.actor).match(clauses);
-        const matches = await narrowToMatches(read.db, index, list, match, Infinity);
-        return chargeForCounts(context, await countRows(read, { ...matches, order: list.order }, ids));
+        const matcher = new Matcher(index, searchable, read.actor);
+        return chargeForCounts(context, await countMatches(read, index, list, [matcher, clauses], ids));
       }),
   };
 }

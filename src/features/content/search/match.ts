@@ -33,7 +33,29 @@ export class Matcher {
   }
 
   match(clauses: Clause[], role?: SearchField['role']): Match {
-    const fields = this.fields.filter((field) => !role || field.role === role);
+    return this.matchIn(
+      this.fields.filter((field) => !role || field.role === role),
+      clauses,
+    );
+  }
+
+  /** Splits the rows by what may be read in them, so that most can be judged by their document alone. */
+  matchByRows(clauses: Clause[]): { rows: Sql; match: Match }[] {
+    const open = this.fields.filter(({ readable }) => readable === TRUE);
+    const readsAll = and(...this.fields.map(({ readable }) => readable));
+    const whole = {
+      rows: readsAll,
+      match: this.matchIn(
+        this.fields.map((field) => ({ ...field, readable: TRUE })),
+        clauses,
+      ),
+    };
+    if (readsAll === TRUE) return [whole];
+    const rest = this.matchIn(open.length === this.fields.length - 1 ? open : this.fields, clauses);
+    return [whole, { rows: sql`(${readsAll}) IS NOT TRUE`, match: rest }];
+  }
+
+  private matchIn(fields: Matcher['fields'], clauses: Clause[]): Match {
     const broad = clauses.flatMap((clause) =>
       this.scopesFor(clause).map((scope) =>
         allOf(wantedTerms([clause]).map((term) => phrasesOf(term, [scope], fields))),

@@ -16,7 +16,8 @@ import { and, FALSE, join, raw, type Sql, sql, TRUE } from '../../../platform/po
 import { allOf } from './lexemes.js';
 import type { Match, Matcher } from './match.js';
 import { type Clause, wantedTerms } from './parse-query.js';
-import { joinMatches, type Rows } from './strategy.js';
+import type { SearchIndex } from './scopes.js';
+import { findCommon, joinMatches, type Rows } from './strategy.js';
 
 /** How many matches of a tier are ranked: those created last. The others follow them, newest first. */
 export const RANKED_MATCHES = 1000;
@@ -94,6 +95,7 @@ interface Walk {
 export class Ranking {
   constructor(
     private readonly read: Read,
+    private readonly index: SearchIndex,
     private readonly sources: (Source & { relation: Rows<Identified> })[],
   ) {}
 
@@ -140,7 +142,9 @@ export class Ranking {
     const tiers = TIERS.slice(best?.tier, worst ? worst.tier + 1 : undefined);
     for (const tier of walk.bestFirst ? tiers : tiers.reverse()) {
       if (found.every((hits) => hits.length >= walk.limit)) break;
-      if (this.sources.every(({ tiers }) => tiers[tier]?.exact === FALSE)) continue;
+      const matches = this.sources.flatMap(({ tiers }) => tiers[tier] ?? []);
+      if (matches.every(({ exact }) => exact === FALSE)) continue;
+      await findCommon(this.read.db, this.index, matches, RANKED_MATCHES);
       const rows = await this.read.db.query<PlacedHit & OfParent>(this.tierQuery(parentIds, tier, walk));
       for (const [index, hits] of groupByParent(parentIds, rows).entries()) found[index]?.push(...hits);
     }

@@ -1,4 +1,3 @@
-import { countRows } from '../../../core/paging/count.js';
 import type { List } from '../../../core/paging/list.js';
 import type { Page, PageRange, Wanted } from '../../../core/paging/read-pages.js';
 import { defineEntity, type Identified } from '../../../core/reading/entity.js';
@@ -10,10 +9,10 @@ import { relevanceTo } from './list.js';
 import { Matcher } from './match.js';
 import { type Clause, parseQuery } from './parse-query.js';
 import { chargeForCounts, chargeForTypes, chargeForWords } from './prices.js';
-import { type Hit, RANKED_MATCHES, Ranking, sourceOf } from './ranking.js';
+import { type Hit, Ranking, sourceOf } from './ranking.js';
 import { openIndexes, type SearchIndex } from './scopes.js';
 import { type Searchable, searchableOf } from './searchable.js';
-import { findCommon, narrowToMatches, type Rows } from './strategy.js';
+import { countMatches, type Rows } from './strategy.js';
 
 export interface SearchResult extends Hit {
   clauses: Clause[];
@@ -63,22 +62,15 @@ export function resultList(query: string, types: string[]): List<SearchResult> {
       ...sourceOf(new Matcher(index, searchable, read.actor), clauses),
       relation: publishedIn(searchable),
     }));
-    await findCommon(
-      read.db,
-      index,
-      sources.flatMap(({ tiers }) => tiers),
-      RANKED_MATCHES,
-    );
-    const [page] = await new Ranking(read, sources).readPages([index.publicationId], true, range, wanted);
+    const [page] = await new Ranking(read, index, sources).readPages([index.publicationId], true, range, wanted);
     return { ...(page as Page<Hit>), rows: page?.rows.map((hit) => ({ ...hit, clauses })) ?? [] };
   }
 
   async function count(read: Read, index: SearchIndex, searchables: Searchable[]): Promise<number> {
     let total = 0;
     for (const searchable of searchables) {
-      const match = new Matcher(index, searchable, read.actor).match(clauses);
-      const list = { ...(await narrowToMatches(read.db, index, publishedIn(searchable), match, Infinity)), order };
-      total += (await countRows(read, list, [index.publicationId]))[0] ?? 0;
+      const [matcher, list] = [new Matcher(index, searchable, read.actor), { ...publishedIn(searchable), order }];
+      total += (await countMatches(read, index, list, [matcher, clauses], [index.publicationId]))[0] ?? 0;
     }
     return total;
   }

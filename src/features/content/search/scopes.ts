@@ -18,6 +18,9 @@ export interface SearchIndex {
   scopes: SearchScope[];
 }
 
+/** Stemming these is quick enough to share a round trip. */
+const FEW_WORDS = 5;
+
 interface Row {
   publicationId: string;
   parentIds: string[];
@@ -45,7 +48,7 @@ export async function openIndexes(
         FROM search_scopes WHERE publication_id = site.id) AS scopes
     FROM ${parentTable(parentIds)} CROSS JOIN LATERAL (SELECT ${publicationId} OFFSET 0) site (id)
     WHERE site.id IS NOT NULL GROUP BY site.id`;
-  let rows = await context.reader.query<Row>(query);
+  let rows = await context.reader.query<Row>(query, { isSeek: parentIds.length === 1 && words.length <= FEW_WORDS });
   const behind = rows.filter(({ backlog }) => backlog > 0 && backlog <= BATCH_SIZE);
   for (const row of behind) await indexBatch(context, row.publicationId);
   if (behind.length > 0) rows = await context.reader.query<Row>(query);

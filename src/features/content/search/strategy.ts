@@ -1,8 +1,11 @@
+import { countRows } from '../../../core/paging/count.js';
 import type { List } from '../../../core/paging/list.js';
 import type { Identified } from '../../../core/reading/entity.js';
+import type { Read } from '../../../core/reading/relation.js';
 import type { Reader } from '../../../platform/postgres/database.js';
-import { and, FALSE, NOTHING, raw, type Sql, sql } from '../../../platform/postgres/sql.js';
-import { holds, type Match } from './match.js';
+import { and, FALSE, NOTHING, raw, type Sql, sql, TRUE } from '../../../platform/postgres/sql.js';
+import { holds, type Match, type Matcher } from './match.js';
+import type { Clause } from './parse-query.js';
 import type { SearchIndex } from './scopes.js';
 
 // There are two ways to a query's matches. The index of words gives all of them at once, which suits a rare word.
@@ -12,6 +15,8 @@ import type { SearchIndex } from './scopes.js';
 export type Rows<Row extends Identified> = Pick<List<Row>, 'entity' | 'join' | 'where'>;
 
 const SAMPLE_SIZE = 256;
+/** In characters of a tsquery. Trying one this short is quick enough to share a round trip. */
+const SHORT_QUERY = 200;
 /** Fewer could be chance. */
 const MIN_HITS = 3;
 /** With this share of the documents matching, the index saves nothing even if all matches are wanted. */
@@ -19,9 +24,12 @@ const ALWAYS_COMMON = 0.1;
 
 /** Sets `isCommon` on some matches, for a statement that stops after about `wanted` of them. */
 export async function findCommon(db: Reader, index: SearchIndex, matches: Match[], wanted: number): Promise<void> {
-  const tried = matches.filter(({ exact, broad }) => exact !== FALSE && broad !== null);
+  const tried = matches.filter(
+    ({ exact, broad, isCommon }) => exact !== FALSE && broad !== null && isCommon === undefined,
+  );
   if (tried.length === 0) return;
-  const rows = await db.query<{ hits: number; lastHash: number }>(sql`
+  const rows = await db.query<{ hits: number; lastHash: number }>(
+    sql`
     SELECT hits, "lastHash"
     FROM unnest(${tried.map(({ type }) => type)}::text[], ${tried.map(({ broad }) => broad)}::tsquery[])
       WITH ORDINALITY tried (type, query, number)
@@ -31,7 +39,9 @@ export async function findCommon(db: Reader, index: SearchIndex, matches: Match[
         WHERE publication_id = ${index.publicationId}::uuid AND type = tried.type
         ORDER BY uuid_hash(id) LIMIT ${raw(String(SAMPLE_SIZE))}
       ) sample
-    ) counted ORDER BY number`);
+    ) counted ORDER BY number`,
+    { isSeek: tried.length === 1 && String(tried[0]?.broad).length <= SHORT_QUERY },
+  );
   for (const [number, { hits, lastHash }] of rows.entries()) {
     // The hashes are spread evenly, so how far the sample reaches tells how many documents there are.
     const total = (SAMPLE_SIZE * 2 ** 32) / (lastHash + 2 ** 31 + 1);
@@ -74,7 +84,34 @@ export async function narrowToMatches<Row extends Identified>(
   return { entity, join, where: and(where, matches) };
 }
 
-/** The same with each row's `doc` joined, for a statement that ranks it. `findCommon` has seen the match. */
+/** For a common word, a join that had to carry every document's words to their row would spill them all to disk. */
+export async function countMatches(
+  read: Read,
+  index: SearchIndex,
+  list: Rows<Identified> & Pick<List<Identified>, 'order'>,
+  [matcher, clauses]: [Matcher, Clause[]],
+  parentIds: readonly string[],
+): Promise<number[]> {
+  const whole = matcher.match(clauses);
+  await findCommon(read.db, index, [whole], Infinity);
+  const parts = whole.isCommon === false ? [{ rows: TRUE, match: whole }] : matcher.matchByRows(clauses);
+  let totals = parentIds.map(() => 0);
+  for (const { rows, match } of parts) {
+    const part = { ...list, where: and(list.where, rows) };
+    const matches = await narrowToMatches(
+      read.db,
+      index,
+      part,
+      { ...match, isCommon: whole.isCommon ?? true },
+      Infinity,
+    );
+    const counts = await countRows(read, { ...matches, order: list.order }, parentIds);
+    totals = totals.map((total, number) => total + (counts[number] ?? 0));
+  }
+  return totals;
+}
+
+/** The matches with each row's `doc` joined, for a statement that ranks it. `findCommon` has seen the match. */
 export function joinMatches({ entity, join, where }: Rows<Identified>, match: Match): Rows<Identified> {
   const candidates = candidatesOf(match);
   return {
