@@ -57,6 +57,7 @@ const SITE = {
     link(23, 'Soups', 2, 22, 'taxonomy'),
     link(24, 'Boats', 'https://one.example/boats', 22),
     link(25, '', 9),
+    link(20, 'Same id', 1).replace('Top links', 'Footer'),
   ].join(''),
 };
 const MENU = 'menu(slug: "main") { name items { label url children { label url node { __typename } } } }';
@@ -134,7 +135,7 @@ describe('WordPress', () => {
     expect(await site.load()).toMatchObject({
       pages: { unchanged: 5 },
       posts: { unchanged: 4 },
-      menus: { unchanged: 1 },
+      menus: { unchanged: 2 },
       redirects: { created: 0 },
       warnings: [],
     });
@@ -156,7 +157,7 @@ describe('WordPress', () => {
     const where = { publication: { slug: site.slug } };
     const alias = await server.prisma.redirect.findFirstOrThrow({ where: { ...where, path: '/2020/01/red-soup/' } });
     await change(editor, 'redirectDelete', alias);
-    const menu = await server.prisma.menu.findFirstOrThrow({ where });
+    const menu = await server.prisma.menu.findFirstOrThrow({ where: { ...where, slug: 'main' } });
     await change(editor, 'menuUpdate', menu, { name: 'Mine' });
 
     const before = await site.export();
@@ -176,6 +177,15 @@ describe('WordPress', () => {
       ['/2020/01/lentil-soup/', '/bikes/hire/', '/2020/01/bröd/', '/2020/01/lentil-soup/'].map((path) => `→ ${path}`),
     );
     expect((await site.read(MENU)).menu.name).toBe('Top links');
+  });
+
+  test('a post that came without a path gets one, unless it was renamed here', async () => {
+    const site = newSite();
+    await site.import(wxr([item(1), item(2)]));
+    await change(editor, 'postUpdate', await site.row('post-2'), { slug: 'mine' });
+    const report = await site.import(wxr([1, 2].map((id) => item(id, { inner: at(`/x/post-${id}/`) }))));
+    expect(report.posts).toMatchObject({ updated: 1, unchanged: 1 });
+    expect([await site.find('/post-1'), await site.find('/x/post-2/')]).toEqual(['→ /x/post-1/', '→ /mine']);
   });
 
   test('what moves in the source moves here, and leaves only the paths that it had', async () => {
@@ -254,6 +264,46 @@ describe('WordPress', () => {
   });
 });
 
+test.each<[string, string, string]>([
+  [
+    'ghost.json',
+    JSON.stringify({
+      db: [
+        {
+          meta: {},
+          data: {
+            settings: [
+              { key: 'permalinks', value: '/:year/:month/:slug/' },
+              { key: 'timezone', value: 'Asia/Tokyo' },
+            ],
+            posts: [
+              {
+                id: 1,
+                title: 'A',
+                slug: 'a',
+                html: '<p>a</p>',
+                status: 'published',
+                published_at: '2019-12-31T20:00:00Z',
+              },
+            ],
+          },
+        },
+      ],
+    }),
+    '/2020/01/a/',
+  ],
+  [
+    'feed.xml',
+    '<rss><channel><link>https://one.example</link><item><title>A</title><link>https://one.example/x/a.html?utm_source=rss</link><description>a</description></item></channel></rss>',
+    '/x/a.html',
+  ],
+  ['posts.csv', 'title,body,url\nA,a,https://one.example/post/a', '/post/a'],
+])('%s keeps the address of a post', async (name, content, path) => {
+  const site = newSite();
+  await site.import(content, {}, name);
+  expect(await site.find(path)).toBe('A');
+});
+
 test('an export brings back paths, patterns, redirects, trees and menus', async () => {
   const [site, copy] = [newSite(), newSite()];
   await site.load();
@@ -289,7 +339,7 @@ test('an export brings back paths, patterns, redirects, trees and menus', async 
     publication: { updated: false },
     pages: { updated: 0 },
     redirects: { created: 0, updated: 0 },
-    menus: { unchanged: 2 },
+    menus: { unchanged: 3 },
     overwritten: { count: 0 },
   });
 });

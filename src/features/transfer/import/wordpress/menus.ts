@@ -43,14 +43,14 @@ export class Menus {
   readonly #added = new Set<string>();
 
   add(item: Element, file: string): void {
-    // Each file of a split export may repeat it.
-    const id = structuredClone(textOf(item, 'wp:post_id'));
-    if (id !== '' && this.#added.has(id)) return;
-    this.#added.add(id);
     const origin = { file, line: item.line };
     const isClassic = textOf(item, 'wp:post_type') === 'nav_menu_item';
     const menu = childrenOf(item, 'category').find(({ attributes }) => attributes.domain === 'nav_menu');
     const name = htmlToText(isClassic ? (menu?.text ?? '') : textOf(item, 'title'));
+    // Each file of a split export may repeat it. Two menus may share ids, if the file was put together by hand.
+    const id = textOf(item, 'wp:post_id');
+    if (id !== '' && this.#added.has(`${id} ${name}`)) return;
+    this.#added.add(structuredClone(`${id} ${name}`));
     const entries = this.#menus.get(name) ?? [];
     this.#menus.set(name, entries);
     for (const entry of structuredClone(isClassic ? [classicEntry(item, origin)] : blockEntries(item, origin))) {
