@@ -85,6 +85,11 @@ export function filterRule<Top extends z.ZodRawShape>(
     ) as never;
 }
 
+/** Negating a filter whose variables have no values must not filter out everything. */
+function isEmpty(value: unknown): boolean {
+  return value == null || (isObject(value) && !(value instanceof Date) && Object.values(value).every(isEmpty));
+}
+
 export function filterWhere(conditions: Conditions, filter: Filter, scope: FilterScope): Sql {
   const logic = filter as { and?: Filter[] | null; or?: Filter[] | null; not?: Filter | null };
   const inner = (part: Filter): Sql => filterWhere(conditions, part, scope);
@@ -92,7 +97,7 @@ export function filterWhere(conditions: Conditions, filter: Filter, scope: Filte
     ...allOf(conditions, filter, scope),
     ...(logic.and ?? []).map(inner),
     logic.or && or(...logic.or.map(inner)),
-    logic.not && not(inner(logic.not)),
+    logic.not && !isEmpty(logic.not) && not(inner(logic.not)),
   );
 }
 

@@ -127,6 +127,14 @@ describe('an entry', () => {
     expect(events.nodes).toEqual([{ type: 'RECIPE_PUBLISHED', subject: { title: 'Later' } }]);
   });
 
+  it('is not filtered out by the negation of a variable without a value', async () => {
+    const { publish, read } = await seedKitchen(server);
+    await publish('recipe', { title: 'Soup' });
+    expect(await read('recipes(filter: { not: { minutes: { eq: null } } }) { totalCount }')).toEqual({
+      recipes: { totalCount: 1 },
+    });
+  });
+
   it('of a singleton exists once', async () => {
     const { owner, publicationId, publish, read } = await seedKitchen(server);
     await publish('homePage');
@@ -188,6 +196,32 @@ describe('a reference', () => {
       recipe: { story: { title: 'Secret' }, related: { totalCount: 1 } },
       ...counts(1),
     });
+  });
+
+  it('that a writer cannot see outlasts their save, and shows in no revision', async () => {
+    const { owner, draft, publish, read } = await seedKitchen(server);
+    const [hidden, open] = [
+      await publish('recipe', { title: 'Paid', visibility: 'MEMBERS' }),
+      await publish('recipe', { title: 'Free' }),
+    ];
+    const storyId = await draft('post', { title: 'Secret', markdown: '' });
+    const body = [{ prose: { text: 'A' } }, { seeAlso: { recipeId: hidden } }];
+    const id = await publish('recipe', { title: 'Soup', storyId, relatedIds: [hidden, open], body });
+
+    const writer = await owner.key({ scopes: ['recipes:write'] });
+    const input = { id, storyId: null, relatedIds: [open], body: [{ seeAlso: {} }, { prose: { text: 'B' } }] };
+    await writer.data(UPDATE, { input });
+    const selection =
+      'story { title } related { nodes { title } } body { ... on RecipeBodySeeAlso { recipe { title } } }';
+    expect((await read(`recipe(slug: "soup") { ${selection} }`, owner)).recipe).toEqual({
+      story: { title: 'Secret' },
+      related: { nodes: [{ title: 'Paid' }, { title: 'Free' }] },
+      body: [{ recipe: { title: 'Paid' } }, {}],
+    });
+
+    const revisions = 'recipe(slug: "soup") { revisions { nodes { values { value } } } }';
+    const seen = JSON.stringify(await read(revisions, await owner.key({ scopes: ['drafts:read'] })));
+    expect([seen.includes(open), seen.includes(hidden)]).toEqual([true, false]);
   });
 
   it('never crosses publications', async () => {

@@ -78,7 +78,7 @@ export function modelAnswer(
       const special: Record<string, () => boolean> = {
         and: () => value.every((inner: Filter) => meets(row, inner)),
         or: () => value.some((inner: Filter) => meets(row, inner)),
-        not: () => !meets(row, value),
+        not: () => isEmpty(value) || !meets(row, value),
         custom: () => meets(row, value),
         excludeIds: () => !value.includes(row.id),
         visibility: () => row.visibility === value,
@@ -91,4 +91,8 @@ export function modelAnswer(
   }
 
   return listed.filter((row) => guards.every(({ reads }) => reads(caller, row)) && meets(row, filter));
+}
+
+function isEmpty(value: any): boolean {
+  return value == null || (value.constructor === Object && Object.values(value).every(isEmpty));
 }

@@ -1,6 +1,8 @@
 import type { Registry } from '../../platform/platform.js';
+import type { Reader } from '../../platform/postgres/database.js';
 import { and, sql } from '../../platform/postgres/sql.js';
 import { type Collection, collectionOf, fieldsOf } from '../collection.js';
+import type { Context } from '../context.js';
 import { CatchwordError, type Issue } from '../errors.js';
 import { type Field, walkFields } from '../field.js';
 import type { Change } from '../write.js';
@@ -56,6 +58,24 @@ export async function findMissingTargets(
     }
   }
   return issues;
+}
+
+/** The targets that read as null to a caller, each with whether it exists. */
+export type Unseen = ReadonlyMap<string, boolean>;
+
+export async function findUnseen(db: Reader, { actor, platform }: Context, references: Reference[]): Promise<Unseen> {
+  const unseen = new Map(references.map(({ value }) => [value, false]));
+  for (const type of new Set(references.map(({ field }) => field.to))) {
+    const { entity } = collectionOf(platform.registry, type);
+    const ids = references.filter(({ field }) => field.to === type).map(({ value }) => value);
+    const rows = await db.query<{ id: string; isVisible: boolean | null }>(sql`
+      SELECT ${entity.id}, ${entity.visibleTo(actor)} AS "isVisible" FROM ${entity.table} WHERE ${entity.id} = ANY(${ids}::uuid[])`);
+    for (const { id, isVisible } of rows) {
+      if (isVisible) unseen.delete(id);
+      else unseen.set(id, true);
+    }
+  }
+  return unseen;
 }
 
 /** Brings `content_references` up to the values of some rows. Those of fields that are not declared stay. */

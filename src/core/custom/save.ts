@@ -12,7 +12,14 @@ import { authorize, type Subject } from '../policy.js';
 import type { Change } from '../write.js';
 import { storedColumns, storedOf, uniqueKeyOf } from './columns.js';
 import { keepHiddenValues } from './hidden-values.js';
-import { findMissingTargets, indexReferences, type Reference, referencesIn } from './references.js';
+import {
+  findMissingTargets,
+  findUnseen,
+  indexReferences,
+  type Reference,
+  referencesIn,
+  type Unseen,
+} from './references.js';
 import { own, type Stored, type StoredMarkdown, toStored } from './values.js';
 
 /** All the values of one object, as JSON with the HTML of its Markdown. */
@@ -22,7 +29,13 @@ export const MAX_STORED_LENGTH = 4_000_000;
 export const markdownRendering = defineHook<{ text: StoredMarkdown; problem?: string }, Context>();
 
 /** The fields that an input sets, each with the value to store. Undefined clears it. */
-export type Patch = { field: Field; name: string; value: unknown }[];
+export type Patch = {
+  field: Field;
+  name: string;
+  value: unknown;
+  /** Whether the caller wrote it, and so could leave out only what it cannot see. */
+  isGiven?: boolean;
+}[];
 
 /** The object that values are saved in. */
 export interface Holder extends Subject {
@@ -47,7 +60,7 @@ export async function toPatch(context: Context, fields: FieldMap, values: Values
   if (issues.length > 0) throw badInput(issues);
   return Object.entries(fields)
     .filter(([name, field]) => own(values, inputName(field, name)) !== undefined)
-    .map(([name, field]) => ({ field, name, value: own(stored, keyOf(field, name)) }));
+    .map(([name, field]) => ({ field, name, value: own(stored, keyOf(field, name)), isGiven: true }));
 }
 
 export function authorizePatch({ actor }: Context, holder: Holder, patch: Patch): void {
@@ -55,18 +68,33 @@ export function authorizePatch({ actor }: Context, holder: Holder, patch: Patch)
 }
 
 /** Null stands for a new object, which starts from the defaults. */
-export function applyPatch(fields: FieldMap, before: Stored | null, patch: Patch): Stored {
+export function applyPatch(fields: FieldMap, before: Stored | null, patch: Patch, unseen?: Unseen): Stored {
   const stored = { ...before };
   for (const { field, name, value } of patch) {
     const key = keyOf(field, name);
-    if (value === undefined) delete stored[key];
-    else stored[key] = keepHiddenValues(field, own(stored, key), value);
+    stored[key] = keepHiddenValues(field, own(stored, key), value, unseen);
+    if (stored[key] === undefined) delete stored[key];
   }
   for (const [name, field] of before ? [] : Object.entries(fields)) {
     const key = keyOf(field, name);
     if (!Object.hasOwn(stored, key) && field.default !== undefined) stored[key] = field.default;
   }
   return stored;
+}
+
+/** Applies a patch as the change's actor, who must be allowed to, and who erases no reference that it cannot see. */
+export async function applyAsActor(
+  { db, context }: Change,
+  collection: Collection,
+  holder: Holder,
+  before: Stored | null,
+  patch: Patch,
+): Promise<Stored> {
+  const { registry } = context.platform;
+  authorizePatch(context, holder, patch);
+  const given = patch.filter(({ isGiven }) => isGiven).map(({ field, name }) => keyOf(field, name));
+  const replaced = referencesIn(registry, collection, before ?? {}).filter(({ keys }) => given.includes(keys[0] ?? ''));
+  return applyPatch(fieldsOf(registry, collection), before, patch, await findUnseen(db, context, replaced));
 }
 
 /** The values of a row that is locked. */
@@ -197,9 +225,8 @@ export function customSave(context: Context, collection: Collection, purpose: Pu
     changesNothing,
     async save(change, holder): Promise<void> {
       if (changesNothing) return;
-      authorizePatch(context, holder, patch);
       const before = purpose === 'create' ? null : await readStored(change, collection, holder.id);
-      const after = applyPatch(fields, before, patch);
+      const after = await applyAsActor(change, collection, holder, before, patch);
       await acceptValues(change, collection, holder, { before, after, at: AT_CUSTOM });
       await change.db.query(sql`
         UPDATE ${entity.table} SET (custom, custom_nested) = (${storedColumns(after)})

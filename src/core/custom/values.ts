@@ -83,26 +83,30 @@ export function toStored(
   });
 }
 
-const TO_VALUES: Conversion = {
-  from: keyOf,
-  to: inputName,
-  fills: true,
-  leaf(field, value) {
-    if (field.kind === 'reference') return encodeGlobalId(field.to, value as string);
-    return field.kind === 'markdown' ? (value as StoredMarkdown).markdown : value;
-  },
-};
+/** Database ids whose references are to read as null. */
+type Masked = { has(id: string): boolean };
+
+const isMasked = (field: Field, value: unknown, masked?: Masked): boolean =>
+  field.kind === 'reference' && masked?.has(value as string) === true;
 
 /** Every declared field, whoever may read it. */
-export function toValues(fields: FieldMap, stored: Stored): Values {
-  return convertAll(fields, stored, TO_VALUES);
+export function toValues(fields: FieldMap, stored: Stored, masked?: Masked): Values {
+  return convertAll(fields, stored, {
+    from: keyOf,
+    to: inputName,
+    fills: true,
+    leaf(field, value) {
+      if (isMasked(field, value, masked)) return undefined;
+      if (field.kind === 'reference') return encodeGlobalId(field.to, value as string);
+      return field.kind === 'markdown' ? (value as StoredMarkdown).markdown : value;
+    },
+  });
 }
 
-const TO_OUTPUT: Conversion = { from: keyOf, to: (_field, name) => name, fills: true, leaf: (_field, value) => value };
-
 /** One stored value with the fields inside it under their names, as resolvers take it. */
-export function toOutput(field: Field, stored: unknown): unknown {
-  return convert(field, stored, TO_OUTPUT, TOP) ?? null;
+export function toOutput(field: Field, stored: unknown, masked?: Masked): unknown {
+  const leaf = (inner: Field, value: unknown): unknown => (isMasked(inner, value, masked) ? undefined : value);
+  return convert(field, stored, { from: keyOf, to: (_field, name) => name, fills: true, leaf }, TOP) ?? null;
 }
 
 export interface Leaf extends Place {

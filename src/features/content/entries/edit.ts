@@ -4,8 +4,8 @@ import type { Context } from '../../../core/context.js';
 import { storedColumns } from '../../../core/custom/columns.js';
 import {
   acceptValues,
+  applyAsActor,
   applyPatch,
-  authorizePatch,
   type Holder,
   type Patch,
   readStored,
@@ -156,8 +156,7 @@ async function settleValues(
   patch: Patch,
 ): Promise<Stored> {
   const { fields, hooks } = type.declaration;
-  authorizePatch(change.context, holder, patch);
-  let after = applyPatch(fields, before, patch);
+  let after = await applyAsActor(change, type, holder, before, patch);
   const more = await hooks?.beforeSave?.(saveOf(change, type, holder, before, after));
   if (more) {
     const values = parseInput(valuesRule(fields, 'update'), more);

@@ -1,4 +1,5 @@
 import { fieldsOf } from '../../../core/collection.js';
+import type { Unseen } from '../../../core/custom/references.js';
 import { toValues } from '../../../core/custom/values.js';
 import { type Field, inputName, keyOf } from '../../../core/field.js';
 import { columnOf } from '../../../core/field-storage.js';
@@ -16,7 +17,7 @@ export interface Part {
   field?: Field;
   /** Whether it can be pending. The others have mutations of their own. */
   isWritable: boolean;
-  toValue(stored: unknown): unknown;
+  toValue(stored: unknown, unseen: Unseen): unknown;
 }
 
 /** The parts that lie in columns and in link tables. */
@@ -48,7 +49,8 @@ export function builtInParts({ columns, links }: Publishable): Part[] {
 export function partsOf(registry: Registry, collection: Publishable): Part[] {
   const declared = Object.entries(fieldsOf(registry, collection)).map(([name, field]): Part => {
     const [key, input] = [keyOf(field, name), inputName(field, name)];
-    const toValue = (value: unknown): unknown => toValues({ [name]: field }, { [key]: value })[input];
+    const toValue = (value: unknown, unseen: Unseen): unknown =>
+      toValues({ [name]: field }, { [key]: value }, unseen)[input];
     return { key, path: [...collection.valuesAt, input], field, isWritable: true, toValue };
   });
   return [...builtInParts(collection), ...declared];

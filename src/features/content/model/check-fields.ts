@@ -114,7 +114,9 @@ function checkField(at: string, field: unknown, around: Surroundings, depth: num
       (scope) => scope && !around.permissions.has(scope) && `There is no permission ${scope}`,
     ),
     isAbove(given.min, given.max) && 'min is above max',
-    field.unique && field.default !== undefined && 'A unique field cannot have a default',
+    field.unique &&
+      field.default !== undefined &&
+      (field.kind === 'boolean' ? 'A boolean cannot be unique' : 'A unique field cannot have a default'),
     isItem && field.renamedFrom && 'renamedFrom belongs on the list',
     ...problemsOfKind(field, around),
   ];

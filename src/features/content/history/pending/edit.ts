@@ -1,6 +1,6 @@
 import { fieldsOf } from '../../../../core/collection.js';
 import type { Context } from '../../../../core/context.js';
-import { applyPatch, authorizePatch, checkValues } from '../../../../core/custom/save.js';
+import { applyAsActor, authorizePatch, checkValues } from '../../../../core/custom/save.js';
 import { own } from '../../../../core/custom/values.js';
 import { badInput, notFound } from '../../../../core/errors.js';
 import { keyOf, type Values } from '../../../../core/field.js';
@@ -44,9 +44,8 @@ export async function saveDraft<Input extends PendingTarget>(
   return write(context, async (change) => {
     const draft = await lockForEditing(change, collection, { ...input, expectedPendingVersion });
     const { row, current } = draft;
-    authorizePatch(context, row, patch);
     const before = storedIn(current);
-    const after = applyPatch(fieldsOf(context.platform.registry, collection), before, patch);
+    const after = await applyAsActor(change, collection, row, before, patch);
     await checkValues(change, collection, row, { before, after, at: collection.valuesAt });
     const missing = await findMissingLinks(change, row.publicationId, values);
     if (missing.length > 0) throw badInput(missing);

@@ -1,6 +1,7 @@
 import type { FieldRef } from '@pothos/core';
 import type { GraphQLResolveInfo } from 'graphql';
 import type { Actor } from '../../../../core/actor.js';
+import { findUnseen, referencesIn } from '../../../../core/custom/references.js';
 import { own } from '../../../../core/custom/values.js';
 import { encodeGlobalId } from '../../../../core/global-id.js';
 import { allowedWhere, can, type Subject } from '../../../../core/policy.js';
@@ -72,17 +73,16 @@ const revisionsOf = defineType((builder) => {
 });
 
 /** Through `context.reader`, which reads what is live whatever the view. */
-async function readValues(
-  { reader, actor, platform }: RequestContext,
-  ids: string[],
-  collection: Publishable,
-): Promise<FieldValue[][]> {
+async function readValues(context: RequestContext, ids: string[], collection: Publishable): Promise<FieldValue[][]> {
+  const { reader, actor, platform } = context;
   const { entity, subject } = collection;
   const rows = await reader.query<Subject & { id: string; content: Content; changed: string[] | null }>(sql`
     SELECT revision.id, revision.changed, coalesce(revision.content, ${contentOf(collection)}) AS content,
       ${subject.publicationId} AS "publicationId", ${subject.ownerId} AS "ownerId"
     FROM revisions revision JOIN ${entity.table} ON ${entity.id} = revision.subject_id
     WHERE revision.id = ANY(${ids}::uuid[])`);
+  const references = rows.flatMap(({ content }) => referencesIn(platform.registry, collection, content));
+  const unseen = await findUnseen(reader, context, references);
   const parts = partsOf(platform.registry, collection);
   return ids.map((id) => {
     const row = rows.find((one) => one.id === id);
@@ -92,7 +92,7 @@ async function readValues(
       .map((part) => {
         const stored = own(row.content, part.key);
         const isChanged = row.changed?.includes(part.key) ?? stored != null;
-        return { field: nameOf(part), value: part.toValue(stored), isChanged };
+        return { field: nameOf(part), value: part.toValue(stored, unseen), isChanged };
       });
   });
 }
