@@ -105,12 +105,12 @@ describe('revisions', () => {
     expect(await server.prisma.revision.findUnique({ where: { id: databaseId(first.id) } })).toMatchObject({
       content: null,
     });
-    expect(JSON.stringify((await load('Second')).warnings)).not.toContain('body');
+    expect(JSON.stringify((await load('Second')).overwritten)).not.toContain('body');
     expect(await history(id)).toMatchObject([{ action: 'IMPORTED', changes: { html: '<p>Second</p>' } }, first]);
     await change('post', 'RevisionRestore', { id, revisionId: first.id });
     await change('post', 'DraftPublish', { id });
     expect((await read('post(slug: "title") { html }', owner)).post.html).toBe('<p>First</p>');
-    expect(JSON.stringify((await load('Third')).warnings)).toContain('body');
+    expect(JSON.stringify((await load('Third')).overwritten)).toContain('body');
   });
 });
 
