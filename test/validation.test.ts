@@ -28,7 +28,7 @@ type SchemaField = GraphQLField<unknown, unknown>;
 // The access table has a good input for every mutation, and an object of every type.
 const rows: Rows = Object.assign(
   {},
-  ...Object.values(import.meta.glob('./access/rows/*.ts', { eager: true, import: 'rows' })),
+  ...Object.values(import.meta.glob(['./access/rows/*.ts', '!**/entries.ts'], { eager: true, import: 'rows' })),
 );
 const rowOf = (coordinate: string) => Object.entries(rows).find(([name]) => name.split(' ')[0] === coordinate)?.[1];
 
@@ -128,7 +128,8 @@ describe('over the whole schema', () => {
       const scene = await sceneFor(row);
       const parent = type === 'User' ? scene.self : await row.on?.(scene);
       const ids = parent ? Array(3).fill(idOf(type, parent)) : [];
-      const page = `page: ${field.name}(first: 1) { nodes { id } }`;
+      const words = field.args.some(({ name }) => name === 'query') ? 'query: "word"' : '';
+      const page = `page: ${field.name}(first: 1 ${words}) { nodes { __typename } }`;
       const query = parent ? `{ nodes(ids: ${JSON.stringify(ids)}) { ... on ${type} { ${page} } } }` : `{ ${page} }`;
       const parses = await parsesDuring(validatorOf(field), async () => {
         const data = await scene.self.data(query);

@@ -66,9 +66,12 @@ export function createEntryRules({ entity, declaration: { fields } }: EntryType)
   return takingFormerNames(fields, z.strictObject(shape));
 }
 
-export function updateEntryRules({ entity, declaration: { fields } }: EntryType): z.ZodType<UpdateEntryInput> {
+export function updateEntryRules(
+  { entity, declaration: { fields } }: EntryType,
+  more: z.ZodRawShape = {},
+): z.ZodType<UpdateEntryInput> {
   const shape = { ...targetRules(entity), ...valuesShape(fields, 'update'), ...updateShape(entryFields) };
-  return takingFormerNames(fields, z.strictObject(shape));
+  return takingFormerNames(fields, z.strictObject({ ...shape, ...more }));
 }
 
 export async function createEntry(context: Context, type: EntryType, input: CreateEntryInput): Promise<Changed> {

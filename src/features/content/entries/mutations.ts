@@ -59,7 +59,7 @@ export function addEntryMutations(builder: Builder, type: EntryType): void {
   });
 
   addPublishingMutations(builder, type);
-  addDraftMutations(builder, entryEditor(type), update);
+  addDraftMutations(builder, entryEditor(type), { ...update, rules: (more) => updateEntryRules(type, more) });
   addTrashMutations(
     builder,
     restorable(

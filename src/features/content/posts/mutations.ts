@@ -94,7 +94,7 @@ export function addPostMutations(builder: Builder): void {
   addDraftMutations(builder, postEditor, {
     input: updateInput,
     renders,
-    rules: updatePostRules,
+    rules: (more) => (platform) => updatePostRules(platform).safeExtend(more),
     reviewIssues: async (context, input, issues) =>
       addBodyIssues(context, input, await excuseUnchanged(posts, await draftViewOf(context))(context, input, issues)),
   });

@@ -7,7 +7,6 @@ import { dateTime, idOf } from '../../../../core/validation.js';
 import type { Builder } from '../../../../graphql/builder.js';
 import type { RequestContext } from '../../../../graphql/context.js';
 import { type InputFields, mutation, targetFields } from '../../../../graphql/mutation.js';
-import { schemaOf } from '../../../../graphql/validation.js';
 import { changedPayload } from '../../publishing/schema.js';
 import { discardDraft, restoreRevision, saveDraft } from './edit.js';
 import type { Editor } from './editor.js';
@@ -18,7 +17,8 @@ import type { PendingTarget } from './store.js';
 interface Update<Input> {
   input(t: InputFields): InputFieldMap;
   renders(input: Record<string, unknown>): number;
-  rules: Rules<Input>;
+  /** The update's rules, with some more. */
+  rules(more: typeof pendingShape): Rules<Input>;
   reviewIssues?(context: RequestContext, input: Record<string, unknown>, issues: Issue[]): Promise<Issue[]>;
 }
 
@@ -28,14 +28,6 @@ function pendingField(t: InputFields): InputFieldMap {
   const description =
     'If given, any other `pendingChanges.version` makes this a `CONFLICT`. 0 expects that there are none.';
   return { expectedPendingVersion: t.int({ description }) };
-}
-
-function withPendingVersion<Input>(rules: z.ZodType<Input>): z.ZodType<Input> {
-  return z.looseObject(pendingShape).transform(({ expectedPendingVersion, ...input }, context) => {
-    const { data, error } = rules.safeParse(input);
-    for (const { path, message } of error?.issues ?? []) context.addIssue({ code: 'custom', path, message });
-    return { ...data, expectedPendingVersion } as Input;
-  });
 }
 
 export function addDraftMutations<Input extends PendingTarget>(
@@ -54,7 +46,7 @@ export function addDraftMutations<Input extends PendingTarget>(
     access: scopes.write,
     ...update,
     input: (t): InputFieldMap => ({ ...update.input(t), ...pendingField(t) }),
-    rules: withPendingVersion(schemaOf(builder, update.rules)),
+    rules: update.rules(pendingShape),
     run: (context, input) => saveDraft(context, editor, input as Input),
     payload,
   });
