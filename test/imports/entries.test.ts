@@ -5,6 +5,7 @@ import { valuesPurged } from '../../src/core/custom/hidden-values.js';
 import { write } from '../../src/core/write.js';
 import { describeReport } from '../../src/features/transfer/import/report.js';
 import { describeSampleQuery } from '../../src/features/transfer/import/sample-query.js';
+import { textOf, withWrittenNumbers } from '../../src/features/transfer/import/text/index.js';
 import { readNumber } from '../../src/features/transfer/import/values/read-number.js';
 import { seedUser } from '../support/auth.js';
 import { kitchen } from '../support/kitchen.js';
@@ -108,6 +109,75 @@ Crème brûlée;n/a;(2);;45322;;;soup;;;;;`);
     expect(await recipes('price')).toEqual([{ price: 1234 }]);
     expect((await load(table, { decimalMark: '.' })).warnings).toEqual([]);
     expect(await recipes('price')).toEqual([{ price: 1.234 }]);
+  });
+
+  test('keeps the digits of a JSON number, or says that it could not', async () => {
+    const { load, recipes } = newKitchen();
+    const long = '12345678901234567890';
+    const line = `{"title":${long},"minutes":5.0,"price":${long},"keywords":[1.10],"extra":{"big":${long},"n":1.10}}`;
+    const expected = [
+      { title: long, minutes: 5, price: Number(long), keywords: ['1.10'], extra: { big: long, n: 1.1 } },
+    ];
+    const table = `title,minutes,price,keywords,extra\n${long},5,${long},[1.10],"{""big"":${long},""n"":1.10}"`;
+    for (const [name, text] of Object.entries({ 'a.jsonl': line, 'a.json': `[${line}]`, 'a.csv': table })) {
+      const { warnings } = await load(text, { source: 'one' }, name);
+      expect(warnings.map(({ reason }) => reason).sort()).toEqual([
+        expect.stringContaining('rounded'),
+        expect.stringContaining('kept as text'),
+      ]);
+      expect(await recipes('title minutes price keywords extra')).toEqual(expected);
+    }
+  });
+
+  test('reads any JSON number as written, and leaves the strings around it alone', () => {
+    const numbers = fc.stringMatching(/^-?[1-9]\d{0,25}(\.\d{1,20})?([eE][+-]?\d{1,3})?$/);
+    fc.assert(
+      fc.property(numbers, fc.string(), (number, text) => {
+        const json = `[${JSON.stringify(text + number)},${number}]`;
+        const [string, read] = withWrittenNumbers(json, JSON.parse(json)) as unknown[];
+        expect([string, textOf(read)]).toEqual([text + number, number]);
+      }),
+      { seed: 1, numRuns: 500 },
+    );
+  });
+
+  test('warns of a title that fits two targets, and not of a slug', async () => {
+    const { load, recipes } = newKitchen();
+    await load('name,slug\nBo Li,\nBo Li,other\nAnn Lee,', { type: 'Cook' }, 'cooks.csv');
+    const { warnings } = await load('id,title,cook,related\n1,A,Bo Li,\n2,B,bo-li,C\n3,C,Ann Lee,\n4,C,other,A');
+    expect(warnings).toMatchObject([
+      {
+        reason: expect.stringContaining('more than one'),
+        examples: [{ detail: 'cook: Bo Li' }, { detail: 'related: C' }],
+      },
+      { reason: expect.stringContaining('got a suffix') },
+    ]);
+    expect((await recipes('cook { slug }'))[0]).toEqual({ cook: { slug: 'bo-li' } });
+  });
+
+  test('hides by a hint, also once its column is gone, and warns of other flags', async () => {
+    const { load, recipes } = newKitchen();
+    const { warnings } = await load('title,Embargo,ready\nA,yes,\nB,,no');
+    expect(warnings.map(({ examples }) => examples[0]?.detail)).toEqual(['embargo: yes', 'ready: no']);
+    await load('title,minutes\nA,1\nB,1');
+    expect(await recipes('title')).toEqual([{ title: 'B' }]);
+  });
+
+  test('only warns of a hint that fills a field', async () => {
+    const { load, recipes } = newKitchen();
+    const { warnings } = await load(lines({ title: 'A', extra: { draft: true } }), {}, 'a.jsonl');
+    expect(warnings).toMatchObject([{ reason: expect.stringContaining('stored in its field') }]);
+    expect(await recipes('title')).toEqual([{ title: 'A' }]);
+  });
+
+  test('spells the names to paste in ASCII', async () => {
+    const { undeclared } = await newKitchen().load('title,Größe,Ærø køb,Łódź,Цена\nA,a,a,a,a');
+    expect(undeclared[0]?.keys.map(({ declaration }) => declaration)).toEqual([
+      'grosse: field.text({ label: "Größe" }),',
+      'aeroKob: field.text({ label: "Ærø køb" }),',
+      'lodz: field.text({ label: "Łódź" }),',
+      'field: field.text({ label: "Цена" }),',
+    ]);
   });
 
   test('finds nothing changed in another saving or format of the same rows', async () => {

@@ -49,6 +49,25 @@ describe.each(Object.entries(FORMATS))('in %s', (_format, fileOf) => {
     expect((await read(...Object.entries(fields))).state).toBe(state);
   });
 
+  test.each([
+    ['publishOn', '2999-01-31'],
+    ['published', '2999-01-31'],
+    ['scheduled_for', '2999-01-31'],
+    ['expires', '2020-01-31'],
+    ['Embargo', 'yes'],
+  ])('%s: %s is not published, whatever the date', async (key, value) => {
+    const { state, reasons } = await read(['publishDate', '2024-01-31'], [key, value]);
+    expect(state).toBe('DRAFT PUBLIC');
+    expect(reasons).toContainEqual(expect.stringContaining('kept as a draft'));
+  });
+
+  test.each([
+    [{ publishDate: '2999-01-31', publishOn: '2998-01-31' }, 'SCHEDULED PUBLIC'],
+    [{ publishOn: '2020-01-31', expires: '2999-01-31', embargo: 'no' }, 'PUBLISHED PUBLIC'],
+  ])('the limits %j give %s', async (fields, state) => {
+    expect((await read(...Object.entries(fields))).state).toBe(state);
+  });
+
   test.each(['draft', 'Draft'])('draft beside %s makes a draft, with a warning', async (key) => {
     expect(await read(['draft', true], [key, false])).toMatchObject({
       state: 'DRAFT PUBLIC',
@@ -79,6 +98,44 @@ test.each([
   ['a.jsonl', '{"title":"A","body":"a","state":"half done"}', 'DRAFT'],
 ])('%s with %j is %s', async (name, content, status) => {
   expect((await readFile(name, content)).posts).toMatchObject([{ title: 'A', status }]);
+});
+
+test.each([
+  ['a.md', page('title: A\ndraft:'), 'DRAFT', 'is blank'],
+  ['a.md', page('title: A\npublished:'), 'DRAFT', 'is blank'],
+  ['a.md', page('title: A', page('draft: true')), 'DRAFT', 'not understood'],
+  ['a.md', page('title: A\nmeta: { draft: true }'), 'DRAFT', 'seems to hide'],
+  ['a.md', page('title: A\ndraft: false\nextra: { draft: true }'), 'DRAFT', 'seems to hide'],
+  ['a.md', page('title: A\nworkflow: { draft: true }'), 'PUBLISHED', 'A flag was not read'],
+  ['a.md', page('title: A\npasswd: abc'), 'PUBLISHED', 'A flag was not read'],
+  ['a.jsonl', '{"title":"A","body":"a","meta":{"visibility":"paid"}}', 'DRAFT', 'seems to hide'],
+  ['a.draft.md', page('title: A'), 'DRAFT', "file's name"],
+  ['a (WIP).md', page('title: A'), 'DRAFT', "file's name"],
+  ['nfl-draft.md', page('title: A'), 'PUBLISHED', "file's name"],
+])('%s with %j is %s, with a warning', async (name, content, status, reason) => {
+  expect(await readFile(name, content)).toMatchObject({
+    posts: [{ status }],
+    reasons: [expect.stringContaining(reason)],
+  });
+});
+
+test('a rule that opens the text, or a hidden cover, hides nothing', async () => {
+  const content = page('title: A\ncover: { image: a.png, hidden: true }', '---\nWords\n\n---');
+  expect(await readFile('a.md', content)).toMatchObject({ posts: [{ status: 'PUBLISHED' }], reasons: [] });
+});
+
+test('a JSON number is text as written, and a flag, a date or a key by its value', async () => {
+  const line = '{"id":7.0,"title":1.10,"body":"\\" 1.10","published":1.0,"date":1700000000000.0,"tags":[2.0]}';
+  expect((await readFile('a.jsonl', line)).posts).toMatchObject([
+    {
+      key: '7',
+      title: '1.10',
+      body: { markdown: '" 1.10' },
+      status: 'PUBLISHED',
+      publishedAt: new Date(17e11),
+      tags: [{ name: '2.0' }],
+    },
+  ]);
 });
 
 const post = page('title: A\ndate: 2024-01-31');

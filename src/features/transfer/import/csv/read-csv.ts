@@ -22,6 +22,7 @@ import {
   textOf,
 } from '../text/index.js';
 import { SourceData } from '../text/source-data.js';
+import { heedHints } from '../values/hiding-hints.js';
 import { readEntry, renamed } from '../values/read-entry.js';
 import { declaredFields, fillsField, readValues } from '../values/read-values.js';
 import { undeclaredKeys } from '../values/undeclared.js';
@@ -133,6 +134,7 @@ function* readRow(
 
   const data = new SourceData(Object.fromEntries(renamed(pairs, customColumns(options))));
   const values = yield* readValues('Post', { data, origin, options, isTable: true });
+  state.status = yield* heedHints('Post', state, { data, origin, options });
   const slug = cell('slug') ?? lastSegment(cell('url'));
   yield {
     type: 'post',

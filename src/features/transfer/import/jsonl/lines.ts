@@ -10,6 +10,7 @@ import {
   parseJson,
   type ReadOptions,
   readText,
+  withWrittenNumbers,
 } from '../text/index.js';
 
 const MAX_LINE_LENGTH = 32_000_000;
@@ -24,7 +25,7 @@ export interface Line {
 /** The objects of a file that is one JSON list, as many APIs answer. */
 export async function* readList(file: string, options: ReadOptions): AsyncGenerator<Line | ImportError> {
   const text = await readText(file, options, MAX_JSON_LENGTH);
-  const list = parseJson(text, { file });
+  const list = withWrittenNumbers(text, parseJson(text, { file }));
   const lines = linesOfItems(text, 0);
   const repeatedKeys = keysOfObjects(text).map(findRepeatedKey);
   for (const [index, value] of [list].flat().entries()) {
@@ -34,15 +35,21 @@ export async function* readList(file: string, options: ReadOptions): AsyncGenera
   }
 }
 
-/** The object on each line that is not blank, or else the line's fault. */
-export async function* readLines(file: string, options: ReadOptions): AsyncGenerator<Line | ImportError> {
+/** The object on each line that is not blank, or else the line's fault. Catchword's export has plain numbers only. */
+export async function* readLines(
+  file: string,
+  options: ReadOptions,
+  { isExport = false } = {},
+): AsyncGenerator<Line | ImportError> {
   let line = 1;
   let text = '';
 
   function* parse(): Iterable<Line> {
     if (text.trim() === '') return;
     const origin = { file, line };
-    const value = parseJson(text.trim(), origin);
+    const json = text.trim();
+    const parsed = parseJson(json, origin);
+    const value = isExport ? parsed : withWrittenNumbers(json, parsed);
     if (!isMapping(value)) throw new ImportError(origin, 'Expected one JSON object on each line.');
     yield { origin, value, repeatedKey: findRepeatedKey(keysOfObjects(text).flat()) };
   }

@@ -15,7 +15,7 @@ export async function* readExport(file: string, options: ReadOptions): AsyncIter
   let post: PostRecord | undefined;
   let last: { type: ExportLine['type']; origin: Origin } | undefined;
 
-  for await (const read of readLines(file, options)) {
+  for await (const read of readLines(file, options, { isExport: true })) {
     // Later lines depend on earlier ones, so the first fault ends the reading.
     if (read instanceof ImportError) throw read;
     const { origin } = read;

@@ -16,6 +16,7 @@ import {
   textOf,
   unreadFields,
 } from '../text/index.js';
+import { heedHints } from '../values/hiding-hints.js';
 import { readEntry } from '../values/read-entry.js';
 import { readValues } from '../values/read-values.js';
 import { undeclaredKeys } from '../values/undeclared.js';
@@ -103,10 +104,12 @@ function* readLine({ origin, value, repeatedKey }: Line, options: ReadOptions): 
   const values = yield* readValues('Post', { data: fields, origin, options });
   const { notices, ...state } = readState(fields, repeatedKey, origin, options);
   yield* notices;
+  state.status = yield* heedHints('Post', state, { data: fields, origin, options });
   yield {
     type: 'post',
     origin,
-    key: fields.text('key', 'id', 'uuid', 'guid', 'slug', 'url') ?? title,
+    // The keys that release 0.1.0 stored spell a number by its value.
+    key: fields.plain('key', 'id', 'uuid', 'guid', 'slug', 'url') ?? title,
     kind: /^page$/i.test(kind) ? 'PAGE' : 'POST',
     ...state,
     slug: fields.text('slug', 'postname') ?? lastSegment(fields.text('url', 'permalink', 'link')),
@@ -138,7 +141,7 @@ function readState(
   options: ReadOptions,
 ): PostState {
   // "published" is a date in some sources and a flag in others.
-  const dateKeys = /\d.*\d/.test(fields.text('published') ?? '') ? [...PUBLISHED, 'published'] : PUBLISHED;
+  const dateKeys = /\d.*\d/.test(fields.plain('published') ?? '') ? [...PUBLISHED, 'published'] : PUBLISHED;
   const lacksDate = !fields.text(...dateKeys) && PUBLICATION_DATE.some((name) => fields.isBlank(name));
   return readPostState(
     {
@@ -157,7 +160,7 @@ function readState(
 
 function dateIn(fields: SourceData, names: string[], origin: Origin, options: ReadOptions): Date | undefined {
   const name = names.find((candidate) => fields.text(candidate));
-  const text = name && fields.text(name);
+  const text = name && fields.plain(name);
   return text
     ? requireDate(text, origin, name.endsWith('gmt') ? { ...options, timeZone: undefined } : options)
     : undefined;

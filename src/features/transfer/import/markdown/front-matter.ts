@@ -29,6 +29,8 @@ const SYNTAXES = [
 /** Front matter of other tools: Pelican's and MultiMarkdown's headers, Org's, Hexo's JSON, and dashes that an editor changed. */
 const FOREIGN =
   /^(?:(?=[\w ]+:.*\n[\w ]+:)(?:[\w ]+:.*\n){0,20}(?:title|status|draft):|#\+\w+:|;;;\n|"\w+": |(?:--|[–—]+-?)[ \t]*\n\w+:)/i;
+/** Left by a tool that adds its own front matter above the author's. */
+const SECOND_BLOCK = /^\s*(?:-{3,}|\+{3})[ \t]*\n\s*["\w-]+[ \t]*(?::\s|=)/;
 const PLACEHOLDER_TITLE =
   /^title ?[:=][ \t]*["']?(?:\{\{ ?(?:title|name|replace|\.)[^\n]*\}\}|<%[^\n]*%>)["']?[ \t]*$/im;
 /** A quoted text or a bracketed list, from the start of its line. */
@@ -83,8 +85,12 @@ export function splitFrontMatter(text: string, file: string): Document {
   const body = rest.slice(close.index + close[0].length);
   if (syntax.name === undefined) return unread('Only YAML, TOML and JSON are read. A script is never run.', body);
   const settings = readSettings(syntax.name === 'JSON' ? `{${source}}` : source, syntax.name, { file, line });
+  const second = SECOND_BLOCK.test(body)
+    ? { origin: opening, problem: 'A second block follows the first.' }
+    : undefined;
   return {
     ...settings,
+    doubt: settings.doubt ?? second,
     // What stands between two rules may be the text itself.
     body: settings.doubt && !/^\s*["\w-]+\s*[:=]/m.test(source) ? text : body,
     isScaffold: PLACEHOLDER_TITLE.test(source),

@@ -2,12 +2,21 @@ import { basename } from 'node:path';
 import { takeTitle } from '../../../content/html/index.js';
 import { at } from '../import-error.js';
 import type { ImportRecord, Notice } from '../records.js';
-import { dayInZone, isMapping, type ReadOptions, readPostState, SourceData, unreadFields } from '../text/index.js';
+import {
+  dayInZone,
+  findBlankFlag,
+  isMapping,
+  type ReadOptions,
+  readPostState,
+  SourceData,
+  unreadFields,
+} from '../text/index.js';
+import { heedHints } from '../values/hiding-hints.js';
 import { readValues } from '../values/read-values.js';
 import { undeclaredKeys } from '../values/undeclared.js';
 import type { AuthorProfiles } from './author-files.js';
 import type { Document, Doubt } from './front-matter.js';
-import { computedKeyOf, hasNoPage } from './hiding.js';
+import { computedKeyOf, hasNoPage, heedName } from './hiding.js';
 import type { InheritedData } from './inherited-data.js';
 import type { Translation } from './languages.js';
 import { languageOf } from './languages.js';
@@ -49,7 +58,9 @@ export function* readPost(source: PostFile, options: ReadOptions): Iterable<Impo
 
   const isUndated = site.generator === 'jekyll' && path.folders.includes('_posts') && !JEKYLL_POST.test(path.place);
   if (isUndated) yield warning('Jekyll ignores a post with no date in its name, so kept as a draft');
-  const isHidden = doubts.length > 0 || isDraft || isUndated || path.isInDrafts;
+  const blank = findBlankFlag(fields);
+  if (blank) yield warning('A key that can hide the post is blank, so kept as a draft', blank);
+  const isHidden = doubts.length > 0 || blank !== undefined || isDraft || isUndated || path.isInDrafts;
 
   const dates = readPostDates(document, fields, path.day, options);
   const { notices, ...state } = readPostState(
@@ -62,6 +73,8 @@ export function* readPost(source: PostFile, options: ReadOptions): Iterable<Impo
   );
   yield* dates.notices;
   yield* notices;
+  state.status = yield* heedHints('Post', state, { data: fields, origin, options });
+  state.status = yield* heedName(path.place, state.status, origin);
 
   const values = yield* readValues('Post', { data: fields, origin, options });
   const isHtml = /\.html?$/i.test(file);

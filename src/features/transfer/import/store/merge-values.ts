@@ -10,6 +10,7 @@ import type { Origin, StatedValues, Target } from '../records.js';
 import { Conflicts } from './conflicts.js';
 import { lossReporter, type StoreContext } from './context.js';
 import { digest, PART_LENGTH } from './keys.js';
+import type { FindTarget } from './targets.js';
 
 /** By key, a digest of what the source last said and, if that differs, one of what was stored for it. */
 export type ValuesSnapshot = Record<string, [said: string, expected?: string]>;
@@ -22,8 +23,6 @@ export interface Holder {
   /** Absent when nothing tells which side has changed. */
   base?: ValuesSnapshot | undefined;
 }
-
-type FindTarget = (target: Target) => string | null | undefined;
 
 /** A three-way merge of one object's declared fields, as `PostMerge` is of a post's columns. */
 export class ValuesMerge {
@@ -99,7 +98,10 @@ export class ValuesMerge {
     const { origin, given } = this.holder;
     const target = typeof value === 'string' && (own(given?.references ?? {}, value) as Target | undefined);
     if (!target) return value;
-    const id = this.find(target);
+    const id = this.find(target, () => {
+      const reason = 'A title fits more than one target, so the one with its slug was taken; write the slug to choose';
+      this.context.notify({ type: 'warning', origin, reason, detail: `${name}: ${target.slug}` });
+    });
     const detail = `${name}: No ${target.type} ${JSON.stringify(target.slug)} is in the source or the publication`;
     if (id) found.push({ keys, id });
     else if (id === undefined && (this.context.isStrict || this.context.restore)) this.problems.push(detail);

@@ -98,6 +98,7 @@ export function offer({ context, matches }: Plan, { targets }: ImportedValues, f
   for (const match of matches) if (match.slug === match.incoming.slug) targets.add(type, match.slug, idOf(match));
   for (const match of matches) {
     targets.add(type, match.incoming.slug, idOf(match));
+    if (idOf(match)) targets.addTitle(type, match.incoming, match.id);
     if (format === 'wordpress') targets.add(type, `#${match.incoming.key}`, idOf(match));
   }
 }

@@ -1,6 +1,7 @@
 import { parseEmbeddedJson } from './parse-json.js';
 import type { ReadOptions } from './read-options.js';
 import { textOf } from './source-data.js';
+import { withWrittenNumbers } from './written-number.js';
 
 const EPOCHS = { 1900: Date.UTC(1899, 11, 30), 1904: Date.UTC(1904, 0, 1) };
 
@@ -20,6 +21,6 @@ export const LIST_SEPARATOR = /[;|\n]/;
 
 /** A JSON list, or else text that is split: by default at commas only if it has no other separator. */
 export function splitList(text = '', separator = LIST_SEPARATOR.test(text) ? LIST_SEPARATOR : /,/): string[] {
-  const list = text.startsWith('[') ? parseEmbeddedJson(text) : undefined;
+  const list = text.startsWith('[') ? withWrittenNumbers(text, parseEmbeddedJson(text)) : undefined;
   return (Array.isArray(list) ? list : text.split(separator)).flatMap((item) => textOf(item) ?? []);
 }

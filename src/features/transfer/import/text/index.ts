@@ -9,6 +9,7 @@ export { element, figure, guessBody, link } from './markup.js';
 export { parseDate, requireDate } from './parse-date.js';
 export { keysOfObjects, linesOfItems, MAX_JSON_LENGTH, parseEmbeddedJson, parseJson } from './parse-json.js';
 export {
+  findBlankFlag,
   findRepeatedKey,
   isLeftUnpublished,
   isRestrictingTag,
@@ -17,7 +18,9 @@ export {
   readPostState,
   STATE_KEYS,
   unreadFields,
+  unreadFlags,
 } from './post-state.js';
 export { DATE_ORDERS, type DateOrder, type ReadOptions } from './read-options.js';
 export { fieldName, isClearYes, isMapping, isProse, isYes, SourceData, textOf } from './source-data.js';
 export { dayInZone, isTimeZone } from './time-zone.js';
+export { losesDigits, WrittenNumber, withWrittenNumbers } from './written-number.js';

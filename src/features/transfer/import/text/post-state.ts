@@ -1,5 +1,5 @@
 import type { Notice, Origin, PostRecord } from '../records.js';
-import { fieldName, isClearYes, isProse, isYes, SourceData, textOf } from './source-data.js';
+import { fieldName, isClearYes, isMapping, isProse, isYes, SourceData, textOf } from './source-data.js';
 
 const LIVE = /^(?:publish(?:ed)?|public|live|confirmed|active|online|visible|1)$/;
 const WAITING = /^(?:scheduled?|future)$/;
@@ -31,7 +31,8 @@ export const STATE_KEYS: ReadonlySet<string> = new Set(
 );
 
 const UNREAD_FLAG = 'A flag was not read, so check that it does not hide the post';
-const SOUNDS_RESTRICTING = /draft|hidden|privat|privacy|visib|members|subscriber|paywall|secret|restrict|embargo/;
+const SOUNDS_RESTRICTING =
+  /draft|hidden|privat|privacy|visib|members|subscriber|paywall|secret|restrict|embargo|expir|unpublish|publish(?:on|at|after|from|until)|scheduled|golive/;
 const THEME_SWITCH =
   /toc|comment|math|katex|mermaid|shar(?:e|ing)|sidebar|breadcrumb|readingtime|^(?:show|hide|disable|enable)(?!d$)./;
 
@@ -160,16 +161,31 @@ export function findRepeatedKey(keys: string[]): string | undefined {
   return names.find((name, index) => names.indexOf(name) < index);
 }
 
+/** A flag that front matter names and leaves blank. Generators differ on what that means. */
+export function findBlankFlag(fields: SourceData): string | undefined {
+  return [...HIDING_KEYS, ...SHOWING_KEYS, ...STATUS_KEYS].find((key) => key !== 'hide' && fields.isBlank(key));
+}
+
 /** Warns of the entries that no getter has asked for, if they hold text for readers or could be hiding the post. */
 export function* unreadFields(entries: [string, unknown][], where: string, origin: Origin): Iterable<Notice> {
-  const isFlag = ([key, value]: [string, unknown]): boolean =>
-    SOUNDS_RESTRICTING.test(fieldName(key))
-      ? isYes(textOf(value)) !== undefined
-      : /^(?:true|false|yes|no)$/i.test(textOf(value) ?? '') && !THEME_SWITCH.test(fieldName(key));
-  const prose = entries.filter(([, value]) => isProse(value)).map(([key]) => key);
-  const switches = entries.filter(isFlag).map(([key, value]) => `${key}: ${textOf(value)}`);
-  const warning = (reason: string, parts: string[]): Notice[] =>
-    parts.length > 0 ? [{ type: 'warning', origin, reason, detail: parts.join(', ') }] : [];
-  yield* warning(`Text in ${where} was not read`, prose);
-  yield* warning(UNREAD_FLAG, switches);
+  const detail = entries.flatMap(([key, value]) => (isProse(value) ? key : [])).join(', ');
+  if (detail) yield { type: 'warning', origin, reason: `Text in ${where} was not read`, detail };
+  yield* unreadFlags(entries, origin);
+}
+
+export function* unreadFlags(entries: [string, unknown][], origin: Origin): Iterable<Notice> {
+  const detail = entries.flatMap(([key, value]) => flagsIn(key, value)).join(', ');
+  if (detail) yield { type: 'warning', origin, reason: UNREAD_FLAG, detail };
+}
+
+/** Inside a mapping, most flags are a theme's, so only a name that sounds restricting counts. */
+function flagsIn(key: string, value: unknown, parent = ''): string[] {
+  if (isMapping(value)) return Object.entries(value).flatMap(([name, one]) => flagsIn(name, one, `${parent}${key}.`));
+  const [name, text] = [fieldName(key), textOf(value)];
+  if (text === undefined) return [];
+  if (/^(?:pass(?:wd|phrase|code)|pwd)$|password/.test(name)) return [parent + key];
+  const isFlag =
+    SOUNDS_RESTRICTING.test(name) ||
+    (parent ? /^(?:is)?publish(?:ed)?$/.test(name) : /^(?:true|false|yes|no)$/i.test(text) && !THEME_SWITCH.test(name));
+  return isFlag ? [`${parent}${key}: ${text}`] : [];
 }

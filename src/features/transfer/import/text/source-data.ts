@@ -1,3 +1,5 @@
+import { WrittenNumber } from './written-number.js';
+
 // With the words that spreadsheets write for TRUE and FALSE in their own language.
 const NO =
   /^(?:false|no|off|n|f|0+|falsch|nein|faux|non|falso|não|onwaar|nee|falskt?|usann|ne[ij]|epätosi|fałsz|nie|nepravda|hamis|yanl[ıi]ş|ложь|нет|否|いいえ)$/i;
@@ -30,14 +32,21 @@ export function isProse(value: unknown): boolean {
 }
 
 export function isMapping(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
+  const isScalar = value instanceof Date || value instanceof WrittenNumber;
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && !isScalar;
 }
 
 /** Trimmed text for a value that is a string, number, flag or TOML date. Undefined for blanks and the rest. */
 export function textOf(value: unknown): string | undefined {
   if (value instanceof Date) return value.toISOString();
+  if (value instanceof WrittenNumber) return value.text;
   if (value === undefined || typeof value === 'object') return undefined;
   return String(value).trim() || undefined;
+}
+
+/** Like `textOf`, where a number counts by its value: 1.0 is 1. */
+function plainTextOf(value: unknown): string | undefined {
+  return textOf(value instanceof WrittenNumber ? Number(value.text) : value);
 }
 
 /**
@@ -68,6 +77,11 @@ export class SourceData {
     return names.map((name) => this.get(name)).find((value) => value instanceof Object || textOf(value));
   }
 
+  /** None of them counts as read. */
+  entries(): [name: string, value: unknown][] {
+    return [...this.#values];
+  }
+
   has(name: string): boolean {
     return this.#values.has(name);
   }
@@ -89,16 +103,23 @@ export class SourceData {
     return undefined;
   }
 
+  /** Like `text`, but a number counts by its value and not by its spelling. */
+  plain(...names: string[]): string | undefined {
+    const name = names.find((one) => this.text(one) !== undefined);
+    return name === undefined ? undefined : plainTextOf(this.get(name));
+  }
+
   /** Text with the spaces at its ends, or empty. */
   verbatim(name: string): string {
     const value = this.get(name);
     return typeof value === 'string' ? value : '';
   }
 
-  /** Like `text`, but a list or a mapping is spelled out, so that a restriction in an odd shape is not overlooked. */
+  /** Like `plain`, but a list or a mapping is spelled out, so that a restriction in an odd shape is not overlooked. */
   keyword(...names: string[]): string | undefined {
     const spell = (value: unknown): string | undefined =>
-      textOf(value) ?? (value instanceof Object && Object.keys(value).length > 0 ? JSON.stringify(value) : undefined);
+      plainTextOf(value) ??
+      (value instanceof Object && Object.keys(value).length > 0 ? JSON.stringify(value) : undefined);
     return names.map((name) => spell(this.get(name))).find(Boolean);
   }
 

@@ -14,7 +14,9 @@ import {
   STATE_KEYS,
   spelledOut,
   textOf,
+  unreadFlags,
 } from '../text/index.js';
+import { heedHints, isTimeLimit } from './hiding-hints.js';
 import { keysFor } from './read-value.js';
 import { readValues } from './read-values.js';
 import { undeclaredKeys } from './undeclared.js';
@@ -86,7 +88,7 @@ export function* readEntry(type: EntryType, source: EntrySource, options: ReadOp
   const claims = pairs.filter((pair) => isClaim(type, pair, origin));
   const state = new SourceData(Object.fromEntries(claims));
   const dateIn = (...keys: string[]): Date | undefined => {
-    const text = data.text(...keys);
+    const text = data.plain(...keys);
     return text && isGiven(text) ? requireDate(spelledOut(text, options), origin, options) : undefined;
   };
   const publishedAt = dateIn(...PUBLICATION_DATE, ...(/\d\d/.test(state.text('published') ?? '') ? ['published'] : []));
@@ -104,11 +106,10 @@ export function* readEntry(type: EntryType, source: EntrySource, options: ReadOp
     origin,
   );
   yield* notices;
+  lifecycle.status = yield* heedHints(name, lifecycle, { data, origin, options });
   if (isHidden)
     yield { type: 'warning', origin, reason: 'The row is hidden or filtered out, so kept as a draft', detail: key };
-  const stateKeys = isTable
-    ? [...firsts.keys()].filter((one) => STATE_KEYS.has(one) || PUBLICATION_DATE.includes(one))
-    : undefined;
+  const stateKeys = isTable ? [...firsts.keys()].filter((one) => STATE_KEYS.has(one) || isTimeLimit(one)) : undefined;
   yield {
     ...BARE_ENTRY,
     entryType: name,
@@ -121,11 +122,9 @@ export function* readEntry(type: EntryType, source: EntrySource, options: ReadOp
     values,
     stateKeys,
   };
-  yield* undeclaredKeys(
-    name,
-    pairs.filter(([one]) => !data.wasRead(one)),
-    { origin, options, isText: isTable },
-  );
+  const rest = pairs.filter(([one]) => !data.wasRead(one) && !STATE_KEYS.has(fieldName(one)));
+  yield* unreadFlags(rest, origin);
+  yield* undeclaredKeys(name, rest, { origin, options, isText: isTable });
 }
 
 /** An entry is imported as a post that has nothing but a slug, a state and values. */

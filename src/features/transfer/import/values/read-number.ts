@@ -1,5 +1,5 @@
 import type { Origin } from '../records.js';
-import type { ReadOptions } from '../text/index.js';
+import { losesDigits, type ReadOptions } from '../text/index.js';
 
 const PLAIN = /^[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?$/i;
 /** In threes, or as India groups them. */
@@ -31,5 +31,11 @@ export function readNumber(
     }
     if (isDecimal) separator = undefined;
   }
-  return Number((separator ? text.replaceAll(separator, '') : text).replace(',', '.'));
+  return toNumber((separator ? text.replaceAll(separator, '') : text).replace(',', '.'), { file }, options);
+}
+
+export function toNumber(text: string, origin: Origin, { onGuess }: ReadOptions): number {
+  const reason = 'A number has too many digits and was rounded; a text field keeps them all';
+  if (losesDigits(text)) onGuess?.({ type: 'warning', origin, reason, detail: text.slice(0, 100) });
+  return Number(text);
 }

@@ -15,8 +15,10 @@ import {
   spelledOut,
   splitList,
   textOf,
+  WrittenNumber,
+  withWrittenNumbers,
 } from '../text/index.js';
-import { readNumber } from './read-number.js';
+import { readNumber, toNumber } from './read-number.js';
 
 export interface Reading {
   origin: Origin;
@@ -58,18 +60,20 @@ export function readValue(field: Field, given: unknown, reading: Reading): unkno
       .map((item) => readValue(field.of, item, reading))
       .filter((item) => item !== null);
   if ('fields' in field) return readGroup(field.fields, parsed(given), reading);
-  if (field.kind === 'json') return JSON.parse(JSON.stringify(reading.isText ? parsed(given) : given));
+  if (field.kind === 'json') return readJson(reading.isText ? parsed(given) : given, reading);
   if (text === undefined) throw new BadValue('Must be one value, not a list or an object');
 
   switch (field.kind) {
     case 'int':
     case 'float':
       if (typeof given === 'number') return given;
+      if (given instanceof WrittenNumber) return toNumber(text, reading.origin, reading.options);
       return readNumber(text, field.kind === 'int', reading.origin, reading.options) ?? refuse('Must be a number');
     case 'boolean':
       return isClearYes(text) || /^[✓✔☑✅]/u.test(text) || (isYes(text) ? refuse('Must be yes or no') : false);
     case 'dateTime': {
-      const date = parseDate(spelledOut(text, reading.options), reading.origin, reading.options);
+      const plain = given instanceof WrittenNumber ? String(Number(text)) : text;
+      const date = parseDate(spelledOut(plain, reading.options), reading.origin, reading.options);
       return date?.toISOString() ?? refuse('Must be a date such as 2024-01-31 or 2024-01-31 14:30');
     }
     case 'reference':
@@ -79,13 +83,23 @@ export function readValue(field: Field, given: unknown, reading: Reading): unkno
   }
 }
 
+function readJson(given: unknown, { origin, options }: Reading): unknown {
+  const reason = 'A number has too many digits for a JSON field, and was kept as text';
+  const json = JSON.stringify(given, function (this: Values, key: string, value: unknown) {
+    if (this[key] instanceof WrittenNumber && typeof value === 'string')
+      options.onGuess?.({ type: 'warning', origin, reason, detail: value.slice(0, 100) });
+    return value;
+  });
+  return JSON.parse(json);
+}
+
 function refuse(expected: string): never {
   throw new BadValue(expected);
 }
 
 function parsed(given: unknown): unknown {
   if (typeof given !== 'string') return given;
-  const value = parseEmbeddedJson(given);
+  const value = withWrittenNumbers(given, parseEmbeddedJson(given));
   if (value !== undefined) return value;
   return /^\s*[[{]/.test(given) ? refuse('Must be valid JSON') : given;
 }
@@ -94,7 +108,7 @@ function itemsIn(item: Field, given: unknown): unknown[] {
   if (typeof given !== 'string' || 'fields' in item || item.kind === 'json') return [parsed(given)].flat();
   // WordPress keeps a list as PHP serializes it.
   const php = /^a:(\d+):\{(.*)\}$/s.exec(given);
-  const list = parseEmbeddedJson(given);
+  const list = withWrittenNumbers(given, parseEmbeddedJson(given));
   if (!php) return Array.isArray(list) ? list : splitList(given);
   const items = [...(php[2] ?? '').matchAll(/i:\d+;(?:s:\d+:"(.*?)"|[id]:([\d.-]+));/gsy)];
   return items.length === Number(php[1])

@@ -107,14 +107,30 @@ function namesInUse({ fields }: Registry, type: string): string[] {
   return [...declared, ...references.flatMap((one) => (one?.to === type && one.reverse) || [])];
 }
 
+/** The Latin letters that Unicode does not decompose. */
+const SPELLINGS: Record<string, string> = {
+  ß: 'ss',
+  æ: 'ae',
+  œ: 'oe',
+  ø: 'o',
+  đ: 'd',
+  ð: 'd',
+  þ: 'th',
+  ł: 'l',
+  ħ: 'h',
+  ı: 'i',
+};
+
 function freeName(key: string, taken: Set<string>): string {
   const words =
     key
       .normalize('NFKD')
       .replace(/\p{M}/gu, '')
-      .match(/[A-Z]?[a-z\d]+|[A-Z\d]+(?![a-z])/g) ?? [];
+      .match(/\p{Lu}?[\p{Ll}\d]+|[\p{Lu}\d]+(?!\p{Ll})/gu) ?? [];
   const camel = words
-    .map((word, index) => (index === 0 ? word.toLowerCase() : upperFirst(word.toLowerCase())))
+    .map((word) => word.toLowerCase().replace(/[^a-z\d]/gu, (letter) => SPELLINGS[letter] ?? ''))
+    .filter(Boolean)
+    .map((word, index) => (index === 0 ? word : upperFirst(word)))
     .join('');
   const base = (/^[a-z]/.test(camel) ? camel : `field${camel}`).slice(0, 28);
   let name = base;
