@@ -176,7 +176,6 @@ test('whatever is left out of a post or made up for it is reported', async () =>
   });
   expect(reasons).toEqual([
     'A card was left out',
-    "The cover image's caption was left out",
     'A card was left out',
     'Has no date, so that of its creation is used',
     'Malformed last-modified date, left out',

@@ -233,8 +233,12 @@ const context = { site: new SourceData({ repository: 'https://one.example' }), p
 test.each([
   ['{% highlight js %}\nlet a;\n{% endhighlight %}', '\n```js\nlet a;\n```\n', []],
   ['{% raw %}{{ site.a }}{% endraw %} `{{ site.b }}`', '{{ site.a }} `{{ site.b }}`', []],
-  ['[a]({% post_url 2020-01-02-first %}) {{ site.repository }}', '[a](/first) https://one.example', []],
-  ['[a]({{< ref "posts/b.md#c" >}}){: .wide title="A"} {:ok, a}', '[a](/b#c) {:ok, a}', []],
+  [
+    '[a]({% post_url 2020-01-02-first %}) {{ site.repository }}',
+    '[a](/@ref/2020-01-02-first;) https://one.example',
+    [],
+  ],
+  ['[a]({{< ref "posts/b.md#c" >}}){: .wide title="A"} {:ok, a}', '[a](/@ref/posts%2Fb.md;#c) {:ok, a}', []],
   [
     '{{< figure src="/a.png" caption="A & B" >}}',
     '<figure><img src="/a.png" alt="A &amp; B"><figcaption>A &amp; B</figcaption></figure>\n',

@@ -237,7 +237,7 @@ describe('a Markdown site', () => {
   test.each([
     ['a {% asset_img a.png 300 A cup %}', '<p>a <img src="a.png" alt="A cup" /></p>', []],
     ['{% link The mill https://one.example/a?b=c %}', '<p><a href="https://one.example/a?b=c">The mill</a></p>', []],
-    ["{% post_link v1.2 'New' %}", '<p><a href="/v1.2">New</a></p>', []],
+    ["{% post_link v1.2 'New' %}", '<p><a href="/@ref/v1.2;">New</a></p>', []],
     ['{% codeblock lang:c %}\n*a*\n{% endcodeblock %}', '<pre><code class="language-c">*a*\n</code></pre>', []],
     ['{% assign shop = "/a" %}[b]({{shop}}) {{ other }}', '<p><a href="/a">b</a> {{ other }}</p>', ['{{ other }}']],
     ['## One\n{: #a}\n## Two {: #b}', '<h2 id="a">One</h2>\n<h2 id="b">Two</h2>', []],

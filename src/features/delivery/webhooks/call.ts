@@ -1,7 +1,7 @@
 import { lookup } from 'node:dns';
 import { addAbortListener } from 'node:events';
 import type { LookupFunction } from 'node:net';
-import type { Agent } from 'undici';
+import type { Agent, Dispatcher } from 'undici';
 import type { Platform } from '../../../platform/platform.js';
 import { defineService } from '../../../platform/services.js';
 import { deliverySettings } from '../settings.js';
@@ -26,7 +26,7 @@ export interface Outcome {
 }
 
 /** A failure whose message the endpoint's owners may read. Others could name an internal address. */
-class CallError extends Error {}
+export class CallError extends Error {}
 
 /** The socket connects to what this hands it, so a name cannot resolve one way for the check and another for the call. */
 function guardedLookup(allowHosts: readonly string[]): LookupFunction {
@@ -51,25 +51,32 @@ const agent = defineService(async ({ config, services }): Promise<Agent> => {
   return created;
 });
 
+/** Rejects with a `CallError` for a host that is neither public nor listed. */
+export async function guardedRequest(
+  platform: Platform,
+  url: URL,
+  options: Omit<Dispatcher.RequestOptions, 'origin' | 'path'>,
+): Promise<Dispatcher.ResponseData> {
+  // A socket does not look up an address that it is given as such.
+  const address = literalAddressOf(url);
+  const { webhookAllowHosts: allowHosts } = deliverySettings.of(platform.config);
+  if (address && !allowHosts.includes(url.hostname) && !mayConnect(address, allowHosts)) {
+    throw new CallError(`The address ${NOT_PUBLIC}.`);
+  }
+  return (await agent(platform)).request({ ...options, origin: url.origin, path: url.pathname + url.search });
+}
+
 /** Posts to an endpoint. It never rejects, and never takes longer than the timeout. */
 export async function callEndpoint(platform: Platform, call: Call): Promise<Outcome> {
-  const dispatcher = await agent(platform);
+  // Loading the client does not count against the timeout.
+  await agent(platform);
   const ending = new AbortController();
   const timer = setTimeout(() => ending.abort(new CallError(`No reply within ${call.timeoutMs} ms.`)), call.timeoutMs);
   const stopping = call.signal && addAbortListener(call.signal, () => ending.abort());
   // undici heeds the signal only once it has a connection.
   const ended = new Promise<never>((_, reject) => addAbortListener(ending.signal, () => reject(ending.signal.reason)));
   try {
-    const url = new URL(call.url);
-    // A socket does not look up an address that it is given as such.
-    const address = literalAddressOf(url);
-    const { webhookAllowHosts: allowHosts } = deliverySettings.of(platform.config);
-    if (address && !allowHosts.includes(url.hostname) && !mayConnect(address, allowHosts)) {
-      throw new CallError(`The address ${NOT_PUBLIC}.`);
-    }
-    const request = dispatcher.request({
-      origin: url.origin,
-      path: url.pathname + url.search,
+    const request = guardedRequest(platform, new URL(call.url), {
       method: 'POST',
       headers: call.headers,
       body: call.body,

@@ -16,7 +16,20 @@ Examples:
 interface Flags
   extends Pick<
     ImportOptions,
-    'type' | 'decimalMark' | 'dryRun' | 'overwrite' | 'onlyMissing' | 'source' | 'encoding' | 'dateOrder' | 'timeZone'
+    | 'media'
+    | 'fetchMedia'
+    | 'siteUrl'
+    | 'rendered'
+    | 'selector'
+    | 'type'
+    | 'decimalMark'
+    | 'dryRun'
+    | 'overwrite'
+    | 'onlyMissing'
+    | 'source'
+    | 'encoding'
+    | 'dateOrder'
+    | 'timeZone'
   > {
   publication: string;
   json?: boolean;
@@ -37,6 +50,15 @@ export function importCommand(cli: Cli): Command {
         'bring what is not here, also what was deleted, and change nothing that is',
       ).conflicts('overwrite'),
     )
+    .option(
+      '--media <folder>',
+      'another folder with the files that posts use; may be repeated',
+      (folder: string, others: string[] = []) => [...others, folder],
+    )
+    .option('--fetch-media', 'download the files that no folder has')
+    .option('--site-url <url>', "the old site's address, if the source does not give it")
+    .option('--rendered <folder>', "take each body from the site's built HTML")
+    .option('--selector <css>', 'the element of a built page that holds the body (default: guessed)')
     .option('--json', 'print the report as JSON')
     .option('--source <name>', 'what to know this source by (default: its site address, or else its path)')
     .option('--encoding <name>', 'the code page of a file that is not Unicode, such as windows-1252')

@@ -4,6 +4,9 @@ import { canonicalSlug, MAX_SLUG_LENGTH } from '../../../core/slug.js';
 import type { Platform, Registry } from '../../../platform/platform.js';
 import { customColumns } from './csv/columns.js';
 import { ImportError } from './import-error.js';
+import { Downloads } from './media/downloads.js';
+import { OldSite } from './media/old-site.js';
+import { checkSelector } from './media/rendered.js';
 import { withSource } from './open-source.js';
 import type { ImportReport, Progress } from './report.js';
 import { storeRecords } from './store/store.js';
@@ -22,6 +25,16 @@ export interface ImportOptions extends ReadOptions {
   onlyMissing?: boolean;
   /** The name of one of the project's types, whose entries the rows are. */
   type?: string;
+  /** More folders in which the files that posts use may lie. */
+  media?: string[];
+  /** Downloads the files that no folder has. */
+  fetchMedia?: boolean;
+  /** The old site's address, for a source that does not give it. */
+  siteUrl?: string;
+  /** The folder of the built site, whose pages give the bodies. */
+  rendered?: string;
+  /** Where in a built page the body is. */
+  selector?: string;
   dryRun?: boolean;
   onProgress?(progress: Progress): void;
 }
@@ -35,6 +48,11 @@ export async function importPath(platform: Platform, options: ImportOptions): Pr
     overwrite,
     onlyMissing,
     type,
+    media,
+    fetchMedia,
+    siteUrl,
+    rendered,
+    selector,
     dryRun = false,
     onProgress = () => {},
     ...flags
@@ -51,7 +69,17 @@ export async function importPath(platform: Platform, options: ImportOptions): Pr
       code === 'ENOENT' ? 'No such file or folder.' : `The path cannot be read (${code}).`,
     );
   });
-  return withSource(path, readOptions, ({ format, read, check }) => {
+  if (siteUrl !== undefined && !(/^https?:\/\//i.test(siteUrl) && URL.canParse(siteUrl))) {
+    throw new CatchwordError('BAD_USER_INPUT', '--site-url: Expected an address such as https://blog.example.');
+  }
+  if (selector !== undefined) {
+    if (rendered === undefined) throw new CatchwordError('BAD_USER_INPUT', '--selector needs --rendered.');
+    checkSelector(selector);
+  }
+  const downloads = fetchMedia && !dryRun ? new Downloads(platform, slug) : undefined;
+  return withSource(path, readOptions, async (opened) => {
+    const { format, read, check } = opened;
+    const site = await OldSite.open(opened, { media, rendered, siteUrl }, readOptions);
     const stored = storeRecords(platform, read(), {
       publicationSlug: slug,
       path,
@@ -61,13 +89,16 @@ export async function importPath(platform: Platform, options: ImportOptions): Pr
       overwrite,
       onlyMissing,
       dryRun,
+      move: { source: opened, site, name: source ?? location, options: readOptions, downloads, selector },
       isStrict: type !== undefined,
       onProgress,
     });
-    return stored.catch(async (error: unknown) => {
+    const report = await stored.catch(async (error: unknown) => {
       if (error instanceof ImportError) await check();
       throw error;
     });
+    await downloads?.clear();
+    return report;
   });
 }
 

@@ -1,5 +1,5 @@
 import { readdir, stat } from 'node:fs/promises';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { archiveKindOf, detectFormat, type FormatName, loadReader } from './formats.js';
 import { ImportError } from './import-error.js';
 import { checkSource, type Reader, readSource } from './read-source.js';
@@ -9,6 +9,10 @@ import type { Unpacked } from './unpack.js';
 
 export interface Source {
   format: FormatName;
+  /** The file or folder that was named, or what its archive was unpacked to. */
+  path: string;
+  /** Where the file lies that an origin names. */
+  locate(file: string): string;
   read(): AsyncIterable<ImportRecord>;
   /** Throws one error that lists every fault, those of bodies past a limit included. */
   check(): Promise<void>;
@@ -26,7 +30,8 @@ export async function withSource<Result>(
   const unpacked = await (await import('./unpack.js')).unpack(given, kind);
   try {
     const content = await withoutWrapping(unpacked.path);
-    return await work(await openSource(content, options, (reader) => fromArchive(reader, unpacked, given)));
+    const source = await openSource(content, options, (reader) => fromArchive(reader, unpacked, given));
+    return await work({ ...source, locate: (file) => resolve(file.replace(given, () => unpacked.path)) });
   } catch (error) {
     if (error instanceof ImportError) error.message = error.message.replaceAll(unpacked.path, () => given);
     throw error;
@@ -41,7 +46,13 @@ async function openSource(given: string, options: ReadOptions, wrap: (reader: Re
     throw new ImportError({ file: given }, `--type takes CSV, xlsx, JSON Lines or a JSON list, and this is ${format}.`);
   }
   const reader = wrap(await loadReader(format));
-  return { format, read: () => readSource(reader, path, options), check: () => checkSource(reader, path, options) };
+  return {
+    format,
+    path: given,
+    locate: (file) => resolve(file),
+    read: () => readSource(reader, path, options),
+    check: () => checkSource(reader, path, options),
+  };
 }
 
 /** Most archives hold one folder, with everything in it. */

@@ -151,6 +151,8 @@ export interface PostRecord extends Stated<typeof postFields>, Placement, WithVa
   language?: string;
   /** Not yet sanitized. */
   body: { markdown: string } | { html: string };
+  /** Kept with the cover's asset, if the cover becomes one. */
+  coverImageCaption?: string;
   /** The source of an HTML body, kept beside it. */
   markdownSource?: string;
   /** Only an excerpt that a person wrote: it is public even when the body is not. */

@@ -4,7 +4,9 @@ import type { Notice, Origin } from './records.js';
 /** Of the notices with one cause, and of overwritten edits. */
 const MAX_LISTED = 10_000;
 const MAX_PRINTED_EXAMPLES = 3;
+const MAX_PRINTED_BROKEN = 100;
 const MAX_DETAIL_LENGTH = 120;
+const MAX_BROKEN_LENGTH = 400;
 
 export interface Tally {
   created: number;
@@ -53,6 +55,8 @@ export interface ImportReport {
   skipped: NoticeGroup[];
   warnings: NoticeGroup[];
   undeclared: UndeclaredKeys[];
+  /** Missing files, dead links and template code. The last is among the warnings too. */
+  broken: NoticeGroup[];
 }
 
 export type Progress = { phase: 'waiting' } | { phase: 'reading' | 'writing'; done: number; total?: number };
@@ -79,6 +83,7 @@ export function emptyReport(format: string, slug: string, dryRun: boolean): Impo
     skipped: [],
     warnings: [],
     undeclared: [],
+    broken: [],
   };
 }
 
@@ -109,8 +114,15 @@ export function changedAnything({
   return comments.removed > 0 || parts.some(({ created, updated }) => created || updated);
 }
 
-export function addNotice(report: ImportReport, { type, origin, reason, detail }: Notice): void {
-  const groups = type === 'skipped' ? report.skipped : report.warnings;
+export function addNotice(report: ImportReport, notice: Notice): void {
+  addTo(notice.type === 'skipped' ? report.skipped : report.warnings, notice, MAX_DETAIL_LENGTH);
+}
+
+export function addBroken(report: ImportReport, notice: Omit<Notice, 'type'>): void {
+  addTo(report.broken, notice, MAX_BROKEN_LENGTH);
+}
+
+function addTo(groups: NoticeGroup[], { origin, reason, detail }: Omit<Notice, 'type'>, maxLength: number): void {
   let group = groups.find((candidate) => candidate.reason === reason);
   if (!group) {
     group = { reason, count: 0, examples: [] };
@@ -118,7 +130,7 @@ export function addNotice(report: ImportReport, { type, origin, reason, detail }
   }
   if (group.count++ < MAX_LISTED) {
     // A copy, because a string cut from the file keeps its whole chunk in memory.
-    const copy = detail ? structuredClone(truncate(detail, MAX_DETAIL_LENGTH)) : undefined;
+    const copy = detail ? structuredClone(truncate(detail, maxLength)) : undefined;
     group.examples.push({ ...origin, detail: copy });
   }
 }
@@ -153,8 +165,12 @@ export function describeReport(report: ImportReport): string {
       : []),
     ...describeOverwritten(report),
     ...describeGroups('Skipped', report.skipped),
-    ...describeGroups('Warnings', report.warnings),
+    ...describeGroups(
+      'Warnings',
+      report.warnings.filter(({ reason }) => !report.broken.some((group) => group.reason === reason)),
+    ),
     ...report.undeclared.flatMap(describeUndeclared),
+    ...describeGroups('Still broken', report.broken, MAX_PRINTED_BROKEN),
   ];
   // Details come from the file, and must not steer the terminal.
   return lines.map((line) => line.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, ' ')).join('\n');
@@ -182,21 +198,21 @@ function describeOverwritten({ overwritten: { count, edits }, dryRun }: ImportRe
   ];
 }
 
-function describeGroups(heading: string, groups: NoticeGroup[]): string[] {
+function describeGroups(heading: string, groups: NoticeGroup[], printed = MAX_PRINTED_EXAMPLES): string[] {
   if (groups.length === 0) return [];
   const lines = groups.flatMap(({ reason, count, examples }) => [
     `  ${count} × ${reason}`,
-    ...mostVaried(examples).map(
+    ...mostVaried(examples, printed).map(
       ({ file, line, detail }) => `      ${file}${line ? `:${line}` : ''}${detail ? `  ${detail}` : ''}`,
     ),
-    ...(count > MAX_PRINTED_EXAMPLES ? [`      and ${count - MAX_PRINTED_EXAMPLES} more; --json lists them`] : []),
+    ...(count > printed ? [`      and ${count - printed} more; --json lists them`] : []),
   ]);
   return ['', `${heading}:`, ...lines];
 }
 
 /** Prefers examples whose details differ, so that a common one does not bury a rare one. */
-function mostVaried(examples: NoticeGroup['examples']): NoticeGroup['examples'] {
+function mostVaried(examples: NoticeGroup['examples'], count: number): NoticeGroup['examples'] {
   const firstOfEach = new Map(examples.toReversed().map((example) => [example.detail, example]));
   const varied = examples.filter((example) => firstOfEach.get(example.detail) === example);
-  return [...new Set([...varied, ...examples])].slice(0, MAX_PRINTED_EXAMPLES);
+  return [...new Set([...varied, ...examples])].slice(0, count);
 }

@@ -1,3 +1,4 @@
+import { htmlToText } from '../../../content/html/index.js';
 import { at, ImportError, orFault } from '../import-error.js';
 import type { AuthorRecord, ImportRecord, Notice, Origin, SiteRecord, TagRecord } from '../records.js';
 import {
@@ -89,7 +90,6 @@ function* readPost(post: GhostPost, origin: Origin, options: ReadOptions): Itera
   for (const card of omittedCards) yield notice('warning', 'A card was left out', `${card} in ${title}`);
 
   const caption = meta.text('featureimagecaption');
-  if (caption) yield notice('warning', "The cover image's caption was left out", caption);
   if (row.text('codeinjectionhead', 'codeinjectionfoot')) yield notice('warning', 'Injected code was left out');
   const updated = row.text('updatedat');
   const updatedAt = parseDate(updated ?? '', origin, options);
@@ -129,6 +129,7 @@ function* readPost(post: GhostPost, origin: Origin, options: ReadOptions): Itera
     excerpt: row.text('customexcerpt'),
     coverImageUrl: address(row, 'featureimage', 'image'),
     coverImageAlt: meta.text('featureimagealt'),
+    coverImageCaption: caption && at(origin, () => htmlToText(caption)),
     seoTitle: meta.text('metatitle'),
     seoDescription: meta.text('metadescription'),
     canonicalUrl: address(row, 'canonicalurl'),

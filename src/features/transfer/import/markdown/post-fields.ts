@@ -38,6 +38,7 @@ export function describePost(fields: SourceData, profiles: AuthorProfiles, split
     noIndex: details.noIndex || /noindex/i.test(fields.text('robots') ?? ''),
     coverImageUrl: cover.coverImageUrl ?? details.coverImageUrl,
     coverImageAlt: cover.coverImageAlt ?? details.coverImageAlt,
+    coverImageCaption: cover.coverImageCaption,
     authors: authorsOf(fields, profiles),
     tags: [
       ...terms('TAG', 'tag', 'tags'),
@@ -100,13 +101,18 @@ function authorsOf(fields: SourceData, profiles: AuthorProfiles): AuthorRecord[]
   });
 }
 
-function coverOf(fields: SourceData): Pick<PostRecord, 'coverImageUrl' | 'coverImageAlt'> {
+function coverOf(fields: SourceData): Pick<PostRecord, 'coverImageUrl' | 'coverImageAlt' | 'coverImageCaption'> {
   for (const key of COVER_KEYS) {
     const [value] = fields.list(key);
     const details = new SourceData(value);
     const coverImageUrl = textOf(value) ?? details.text('image', 'src', 'url', 'path', 'feature');
     if (coverImageUrl === undefined || /^(?:true|false)$/i.test(coverImageUrl)) continue;
-    return { coverImageUrl, coverImageAlt: details.text('alt') ?? fields.text(`${key}alt`, 'imagealt', 'coveralt') };
+    const coverImageCaption = details.text('caption') ?? fields.text(`${key}caption`, 'imagecaption', 'covercaption');
+    return {
+      coverImageUrl,
+      coverImageCaption,
+      coverImageAlt: details.text('alt') ?? fields.text(`${key}alt`, 'imagealt', 'coveralt'),
+    };
   }
   return { coverImageUrl: fields.text('header.image', 'header.overlayimage', 'header.teaser') };
 }

@@ -77,7 +77,7 @@ function hexoImage(words: string[]): string | undefined {
 function hexoLink(words: string[]): string | undefined {
   const index = words.findIndex((word) => /^(?:https?:\/)?\//.test(word));
   const isHexo = index > 0 || /^https?:/.test(words[0] ?? '');
-  return isHexo ? link(words[index], words.slice(0, index).join(' ') || undefined) : undefined;
+  return isHexo ? link(words[index], words.slice(0, index).join(' ') || words[1]) : undefined;
 }
 
 function player(src: string, title: string): string {
@@ -101,11 +101,18 @@ function captionedImage(argument: Argument): string {
   return `${figure(href ? element('a', image, { href }) : image, escapeHtml(caption))}\n`;
 }
 
-/** A link to another file of the site becomes `/` and the slug that the file's name gives. */
+/** Stands for the path of another file's post, which is known only when all have been read. */
+export const REFERENCE = /\/@ref\/([\w%.~!*'()-]{1,2000});/g;
+
 function postAddress(reference: string): string {
   const [path = '', fragment] = reference.split('#');
-  const file = path.replace(/(?:\/_?index)?\.(?:md|markdown|html)$|\/$/, '');
-  if (file === path && /\.[a-z]\w{1,4}$/i.test(path)) return path.replace(/^\/?/, '/');
+  if (/\.(?!(?:md|html)$)[a-z]\w{2,4}$/i.test(path)) return path.replace(/^\/?/, '/');
+  return (path && `/@ref/${encodeURIComponent(path.replace(/\p{Cs}/gu, ''))};`) + (fragment ? `#${fragment}` : '');
+}
+
+/** For a file that the source does not have: `/` and the slug that its name gives. */
+export function guessAddress(reference: string): string {
+  const file = reference.replace(/(?:\/_?index)?\.(?:md|markdown|html)$|\/$/, '');
   const slug = slugOfName((file.split('/').at(-1) ?? '').replace(/^\d{4}-\d\d-\d\d-/, ''));
-  return (slug && `/${slug}`) + (fragment ? `#${fragment}` : '');
+  return `/${slug}`;
 }

@@ -6,7 +6,7 @@ import type { StoreContext } from './context.js';
 // A baseline is what a source last said of one thing. Against it, an import tells a change in the source from an edit
 // made here. It outlives its thing, and so also tells what was deleted here from what is new.
 
-export type BaselineKind = 'posts' | 'tags' | 'authors' | 'site' | 'places' | 'menus' | `entries ${string}`;
+export type BaselineKind = 'posts' | 'tags' | 'authors' | 'site' | 'places' | 'menus' | 'media' | `entries ${string}`;
 
 /** The kind for the posts, or for the entries that stand in their place. */
 export function postsKind({ entryType }: StoreContext): BaselineKind {

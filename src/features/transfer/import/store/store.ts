@@ -4,6 +4,7 @@ import { type Change, write } from '../../../../core/write.js';
 import type { Platform } from '../../../../platform/platform.js';
 import { indexPublication } from '../../../content/search/job.js';
 import { Faults, ImportError } from '../import-error.js';
+import { type Move, Relinker } from '../media/relink.js';
 import type { ImportRecord } from '../records.js';
 import { addNotice, changedAnything, emptyReport, emptyTally, type ImportReport, type Progress } from '../report.js';
 import { claimPublication } from './claim-publication.js';
@@ -30,6 +31,7 @@ export interface StoreOptions extends SourceOptions {
   /** Makes everything as the source has it, whatever was edited or deleted here. */
   overwrite?: boolean | undefined;
   onlyMissing?: boolean | undefined;
+  move: Move;
   isStrict: boolean;
   dryRun: boolean;
   onProgress(progress: Progress): void;
@@ -99,7 +101,8 @@ async function storeContent(
   options: StoreOptions,
 ): Promise<PublicationVersion> {
   const origin = { file: options.path };
-  const staged = await stage(stagingPending(context, records), origin, context);
+  const relinker = options.format === 'catchword' ? undefined : new Relinker(context, options.move);
+  const staged = await stage(stagingPending(context, relinker?.relink(records, origin) ?? records), origin, context);
   const { tags, authors } = staged;
   if (staged.posts.length + staged.entries.size === 0 && !staged.site.title && context.report.skipped.length === 0) {
     throw new ImportError(origin, 'There is nothing to import.');
@@ -127,6 +130,7 @@ async function storeContent(
     reportStillPublished(context, one.departed, origin);
   }
   await places.apply();
+  await relinker?.broken.checkLinks();
   const isAlone = sources.every((other) => other === source);
   const version = await describePublication(
     context,

@@ -143,6 +143,7 @@ function toPost(item: Element, context: ItemContext): PostRecord {
     excerpt: locked ? undefined : excerpt,
     coverImageUrl: cover?.url,
     coverImageAlt: cover?.alt,
+    coverImageCaption: cover?.caption || undefined,
     ...seoOf(meta, title, survey.site),
     commentsClosed: textOf(item, 'wp:comment_status') === 'closed',
     isPinned: textOf(item, 'wp:is_sticky') === '1',
