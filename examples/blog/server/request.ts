@@ -1,6 +1,12 @@
 import type { TypedDocumentNode } from '@graphql-typed-document-node/core';
 import { type FormattedExecutionResult, print } from 'graphql';
 
+/** What the site shows: a GraphQL endpoint, and the slug of a publication there. */
+export interface Source {
+  api: string;
+  publication: string;
+}
+
 /** The whole of a typed client, for code that needs no cache. It is anonymous, so it gets only what is public. */
 export async function request<Data, Variables>(
   api: string,

@@ -1,6 +1,6 @@
 import { graphql } from '../src/generated';
-import { paths, SITE } from '../src/site';
-import { request } from './request';
+import { hrefOf } from '../src/href';
+import { request, type Source } from './request';
 import { DECLARATION, element } from './xml';
 
 const FEED = graphql(`
@@ -9,7 +9,7 @@ const FEED = graphql(`
       title description url language copyright
       posts(first: 20) {
         nodes {
-          id slug title excerpt html publishedAt
+          id path title excerpt html publishedAt
           authors { name }
           tags(first: 10) { nodes { name } }
         }
@@ -18,17 +18,17 @@ const FEED = graphql(`
   }
 `);
 
-export async function rss(api: string, origin: string): Promise<string> {
-  const { publication: site } = await request(api, FEED, { site: SITE });
-  if (!site) throw new Error(`There is no publication "${SITE}".`);
+export async function rss({ api, publication }: Source, origin: string): Promise<string> {
+  const { publication: site } = await request(api, FEED, { site: publication });
+  if (!site) throw new Error(`There is no publication "${publication}".`);
   const base = site.url ?? origin;
 
-  // The id outlives a change of slug, so a reader never shows a post twice. A members' post has no `html` here.
+  // The id outlives a change of path, so a reader never shows a post twice. A members' post has no `html` here.
   const items = site.posts.nodes.map(
     (post) => `<item>
       <guid isPermaLink="false">${post.id}</guid>
       ${element('title', post.title)}
-      ${element('link', new URL(paths.post(post), base).href)}
+      ${element('link', new URL(hrefOf(post), base).href)}
       ${element('pubDate', post.publishedAt && new Date(post.publishedAt).toUTCString())}
       ${post.authors.map(({ name }) => element('dc:creator', name)).join('')}
       ${post.tags.nodes.map(({ name }) => element('category', name)).join('')}

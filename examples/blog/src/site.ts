@@ -1,8 +1,2 @@
-/** The slug of the publication that this site shows. */
-export const SITE = 'composing-room';
-
-/** The API never percent-encodes a slug, so a link must. */
-export const paths = {
-  post: ({ slug }: { slug: string }): string => `/posts/${encodeURIComponent(slug)}`,
-  tag: ({ slug }: { slug: string }): string => `/tags/${encodeURIComponent(slug)}`,
-};
+/** The slug of the publication that this site shows. server/start.ts fills it in. */
+export const SITE: string = import.meta.env.VITE_PUBLICATION;

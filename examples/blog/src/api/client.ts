@@ -6,6 +6,7 @@ export function createClient(): ApolloClient {
   return new ApolloClient({
     link: new HttpLink({ uri: ENDPOINT, fetch: fetchWithRefresh }),
     cache: new InMemoryCache({
+      possibleTypes: { Node: ['Post', 'Tag'] },
       typePolicies: {
         // These arguments tell one list from another. Pages that differ only by cursor are joined.
         Publication: { fields: { posts: relayStylePagination(['filter', 'orderBy', 'page']) } },

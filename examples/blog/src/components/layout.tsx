@@ -2,11 +2,12 @@ import { useQuery } from '@apollo/client/react';
 import { type CSSProperties, type ReactNode, useEffect } from 'react';
 import { Link, useLocation, useSearch } from 'wouter';
 import { useSignOut } from '../api/session';
-import { SITE_QUERY, type Site, SiteContext } from '../api/site';
+import { SITE_QUERY, SiteContext } from '../api/site';
 import { SITE } from '../site';
+import { Menu } from './menu';
 import { NotFound, Pending } from './status';
 
-/** The frame of every page. Its name, color and menus are all settings of the publication. */
+/** The frame of every page. Its name, color and menus all come from the publication. */
 export function Layout({ children }: { children: ReactNode }): ReactNode {
   const { data, error } = useQuery(SITE_QUERY, { variables: { site: SITE } });
   const signOut = useSignOut();
@@ -28,7 +29,7 @@ export function Layout({ children }: { children: ReactNode }): ReactNode {
           {site.title}
         </Link>
         <nav aria-label="Main">
-          <Menu items={site.navigation} />
+          <Menu key={path} items={site.main?.items ?? site.navigation} />
           {site.viewerCanCreatePost && <Link href="/write">Write</Link>}
           {viewer ? (
             <button type="button" onClick={signOut}>
@@ -48,24 +49,9 @@ export function Layout({ children }: { children: ReactNode }): ReactNode {
       <footer>
         <span>{site.copyright}</span>
         <nav aria-label="Footer">
-          <Menu items={site.footerNavigation} />
+          <Menu items={site.footer?.items ?? site.footerNavigation} />
         </nav>
       </footer>
     </div>
   );
-}
-
-function Menu({ items }: { items: Site['navigation'] }): ReactNode {
-  return items.map(({ label, url }) => {
-    const isRoute = url.startsWith('/') && !url.endsWith('.xml');
-    return isRoute ? (
-      <Link key={url} href={url}>
-        {label}
-      </Link>
-    ) : (
-      <a key={url} href={url}>
-        {label}
-      </a>
-    );
-  });
 }

@@ -2,14 +2,14 @@ import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { graphql } from '../generated';
 import type { PostCardFragment } from '../generated/graphql';
-import { paths } from '../site';
+import { hrefOf } from '../href';
 import { Day } from './day';
 
 graphql(`
   fragment PostCard on Post {
-    id slug title excerpt publishedAt status visibility isPinned
+    id path title excerpt publishedAt status visibility isPinned
     author { id name }
-    tags(first: 5) { nodes { id slug name } }
+    tags(first: 5) { nodes { id path name } }
   }
 `);
 
@@ -17,7 +17,7 @@ export function PostCard({ post }: { post: PostCardFragment }): ReactNode {
   return (
     <article className={post.isPinned ? 'card pinned' : 'card'}>
       <h2>
-        <Link href={paths.post(post)}>{post.title}</Link>
+        <Link href={hrefOf(post)}>{post.title}</Link>
       </h2>
       <p>{post.excerpt}</p>
       <Byline post={post} />
@@ -34,7 +34,7 @@ export function Byline({ post }: { post: PostCardFragment }): ReactNode {
       {post.publishedAt && <Day at={post.publishedAt} />}
       {post.author && <span>{post.author.name}</span>}
       {post.tags.nodes.map((tag) => (
-        <Link key={tag.id} className="tag" href={paths.tag(tag)}>
+        <Link key={tag.id} className="tag" href={hrefOf(tag)}>
           {tag.name}
         </Link>
       ))}

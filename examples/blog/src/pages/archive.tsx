@@ -2,15 +2,14 @@ import { useQuery } from '@apollo/client/react';
 import type { ReactNode } from 'react';
 import { Link, useSearchParams } from 'wouter';
 import { PostCard } from '../components/post-card';
-import { NotFound, Pending } from '../components/status';
+import { Pending } from '../components/status';
 import { graphql } from '../generated';
 import { SITE } from '../site';
 
 const ARCHIVE = graphql(`
-  query Archive($site: String!, $page: Int!, $filter: PostFilter, $orderBy: PostOrder, $tag: String!, $hasTag: Boolean!) {
+  query Archive($site: String!, $page: Int!, $filter: PostFilter, $orderBy: PostOrder) {
     publication(slug: $site) {
       id
-      tag(slug: $tag) @include(if: $hasTag) { id name }
       posts(first: 5, page: $page, filter: $filter, orderBy: $orderBy) {
         totalCount pageCount
         edges { cursor node { ...PostCard } }
@@ -20,7 +19,7 @@ const ARCHIVE = graphql(`
 `);
 
 /** Numbered pages of all posts, of one tag's, or of those that a search finds. */
-export function Archive({ tag }: { tag?: string }): ReactNode {
+export function Archive({ tag }: { tag?: { slug: string; name: string } }): ReactNode {
   const [parameters] = useSearchParams();
   const search = parameters.get('q')?.trim();
   const page = Number.parseInt(parameters.get('page') ?? '', 10) || 1;
@@ -28,18 +27,15 @@ export function Archive({ tag }: { tag?: string }): ReactNode {
     variables: {
       site: SITE,
       page,
-      filter: { tag, search },
+      filter: { tag: tag?.slug, search },
       orderBy: search ? { field: 'RELEVANCE', direction: 'DESC' } : null,
-      tag: tag ?? '',
-      hasTag: tag !== undefined,
     },
     fetchPolicy: 'cache-and-network',
   });
   if (!data?.publication) return <Pending error={error} />;
-  if (tag && !data.publication.tag) return <NotFound />;
 
   const { posts } = data.publication;
-  const heading = search ? `Results for “${search}”` : (data.publication.tag?.name ?? 'Archive');
+  const heading = search ? `Results for “${search}”` : (tag?.name ?? 'Archive');
   const linkTo = (number: number): string =>
     `?${new URLSearchParams({ ...Object.fromEntries(parameters), page: String(number) })}`;
 

@@ -7,7 +7,8 @@ import { PostCard } from '../components/post-card';
 import { Pending } from '../components/status';
 import { graphql } from '../generated';
 import type { HomeQuery } from '../generated/graphql';
-import { paths, SITE } from '../site';
+import { hrefOf } from '../href';
+import { SITE } from '../site';
 
 const HOME = graphql(`
   query Home($site: String!, $after: String) {
@@ -19,7 +20,7 @@ const HOME = graphql(`
         pageInfo { hasNextPage endCursor }
       }
       events(last: 0) { pageInfo { endCursor } }
-      tags(first: 20) { nodes { id slug name postCount } }
+      tags(first: 20) { nodes { id path name postCount } }
     }
   }
 `);
@@ -55,7 +56,7 @@ export function Home(): ReactNode {
       <nav className="topics" aria-label="Topics">
         <h2>Topics</h2>
         {tags.nodes.map((tag) => (
-          <Link key={tag.id} href={paths.tag(tag)}>
+          <Link key={tag.id} href={hrefOf(tag)}>
             {tag.name} <span className="quiet">{tag.postCount}</span>
           </Link>
         ))}

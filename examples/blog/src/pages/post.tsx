@@ -1,24 +1,21 @@
-import { useMutation, useQuery } from '@apollo/client/react';
+import { useMutation } from '@apollo/client/react';
 import type { ReactNode } from 'react';
-import { Link, Redirect } from 'wouter';
+import { Link } from 'wouter';
 import { Body } from '../components/body';
 import { Comments } from '../components/comments';
 import { Byline } from '../components/post-card';
-import { NotFound, Pending, Problem } from '../components/status';
+import { Problem } from '../components/status';
 import { graphql } from '../generated';
-import { paths, SITE } from '../site';
+import type { PostPageFragment } from '../generated/graphql';
+import { hrefOf } from '../href';
 
-const POST = graphql(`
-  query Post($site: String!, $slug: String!) {
-    publication(slug: $site) {
-      id
-      post(slug: $slug) {
-        ...PostCard
-        kind html seoTitle seoDescription canonicalUrl noIndex viewerCanPublish
-        previous { id slug title }
-        next { id slug title }
-      }
-    }
+graphql(`
+  fragment PostPage on Post {
+    ...PostCard
+    kind language html seoTitle seoDescription canonicalUrl noIndex viewerCanPublish
+    translations { id language path }
+    previous { id path title }
+    next { id path title }
   }
 `);
 
@@ -29,18 +26,12 @@ const PUBLISH = graphql(`
   }
 `);
 
-export function PostPage({ slug }: { slug: string }): ReactNode {
-  const { data, error } = useQuery(POST, { variables: { site: SITE, slug } });
+export function PostPage({ post }: { post: PostPageFragment }): ReactNode {
   const [publish, publishing] = useMutation(PUBLISH, { errorPolicy: 'all' });
-  if (!data) return <Pending error={error} />;
-  const post = data.publication?.post;
-  if (!post) return <NotFound />;
-  // A slug that the post used to have still finds it.
-  if (post.slug !== slug) return <Redirect to={paths.post(post)} replace />;
   const isInStream = post.kind === 'POST' && post.status === 'PUBLISHED';
 
   return (
-    <article className="narrow">
+    <article className="narrow" lang={post.language ?? undefined}>
       <title>{post.seoTitle ?? post.title}</title>
       <meta name="description" content={post.seoDescription ?? post.excerpt ?? ''} />
       {post.noIndex && <meta name="robots" content="noindex" />}
@@ -48,6 +39,15 @@ export function PostPage({ slug }: { slug: string }): ReactNode {
 
       <h1>{post.title}</h1>
       {(post.kind === 'POST' || post.status !== 'PUBLISHED') && <Byline post={post} />}
+      {post.translations.length > 0 && (
+        <nav aria-label="Translations">
+          {post.translations.map((other) => (
+            <Link key={other.id} className="tag" href={hrefOf(other)} hrefLang={other.language ?? undefined}>
+              {other.language ?? 'Original'}
+            </Link>
+          ))}
+        </nav>
+      )}
       {post.html === null ? (
         <p className="notice">
           This post is for members. <Link href="/sign-in">Sign in</Link> to read it.
@@ -64,12 +64,12 @@ export function PostPage({ slug }: { slug: string }): ReactNode {
       {isInStream && (
         <nav className="neighbours" aria-label="More posts">
           {post.previous && (
-            <Link href={paths.post(post.previous)} rel="prev">
+            <Link href={hrefOf(post.previous)} rel="prev">
               ← {post.previous.title}
             </Link>
           )}
           {post.next && (
-            <Link href={paths.post(post.next)} rel="next">
+            <Link href={hrefOf(post.next)} rel="next">
               {post.next.title} →
             </Link>
           )}

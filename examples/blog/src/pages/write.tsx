@@ -5,11 +5,11 @@ import { useSite } from '../api/site';
 import { Field, Form } from '../components/form';
 import { graphql } from '../generated';
 import type { PostCreateInput } from '../generated/graphql';
-import { paths } from '../site';
+import { hrefOf } from '../href';
 
 const SAVE_DRAFT = graphql(`
   mutation SaveDraft($input: PostCreateInput!) {
-    postCreate(input: $input) { post { id slug } }
+    postCreate(input: $input) { post { id path } }
   }
 `);
 
@@ -18,7 +18,7 @@ export function Write(): ReactNode {
   const [save, saving] = useMutation(SAVE_DRAFT);
   if (!site.viewerCanCreatePost) return <Redirect to="/sign-in" replace />;
   const draft = saving.data?.postCreate?.post;
-  if (draft) return <Redirect to={paths.post(draft)} />;
+  if (draft) return <Redirect to={hrefOf(draft)} />;
 
   const inputOf = (field: (name: string) => string): PostCreateInput => ({
     publicationId: site.id,
