@@ -161,5 +161,20 @@ describe.each([
     expect((await find(child, 'ancestors { path }')).node.ancestors).toEqual(above.map((path) => ({ path })));
     const bread = pages.find(({ title }) => title?.startsWith('Bread'))?.path ?? '';
     expect((await find(bread, 'translations { language }')).node.translations).toContainEqual({ language: 'de' });
+
+    const references = shown.flatMap(({ path, html }) =>
+      [...html.matchAll(/ (href|src)="([^"]+)"/g)].map(([, kind, address = '']) => ({
+        kind,
+        url: new URL(address, `https://one.example${path}`),
+      })),
+    );
+    expect(references).toHaveLength(program === 'hugo' ? 7 : 6);
+    for (const { kind, url } of references) {
+      if (kind === 'href') expect(await find(url.pathname), url.href).not.toBeNull();
+      else {
+        expect(url.pathname).toMatch(/^\/assets\/.+\//);
+        expect((await fetch(new URL(url.pathname, server.url))).headers.get('content-type')).toBe('image/png');
+      }
+    }
   });
 });
