@@ -5,7 +5,7 @@ import type { Builder } from '../../../graphql/builder.js';
 import { connectionField } from '../../../graphql/connection.js';
 import type { RequestContext } from '../../../graphql/context.js';
 import { inputFields, outputFields } from '../../../graphql/field.js';
-import { batchByParent, loadOne, perField } from '../../../graphql/loading.js';
+import { batchByParent, loadOne, perField, readAs } from '../../../graphql/loading.js';
 import {
   changedField,
   deletedIdField,
@@ -57,7 +57,7 @@ async function showItems(
   const loader = perField(context, info, () =>
     batchByParent(async (ids) => {
       const { routables } = pathsOf(context.platform.registry);
-      const found = await context.reader.query<Place>(
+      const found = await readAs(context).db.query<Place>(
         selectPlaces(routables, context.actor, ({ entity }) => sql`${entity.id} = ANY(${ids}::uuid[])`),
       );
       const byId = new Map(found.map((place) => [place.id, place]));
