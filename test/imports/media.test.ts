@@ -85,6 +85,20 @@ test.each(['folder', 'zip'])(
   },
 );
 
+test("a draft's file gets a random id that no reader can list, and its path stays out of published posts", async () => {
+  const blog = newBlog(server);
+  const files = {
+    'a.md': post('A', '[b](b.md)'),
+    'b.md': post('B', '![](b.svg)', '\ndraft: true\nslug: merger'),
+    'b.svg': svg('b'),
+  };
+  expect(brokenIn(await blog.importFrom(writeFiles(files)))).toEqual(['a.md:5 b.md']);
+  expect((await postOf(blog, 'A'))?.html).not.toContain('merger');
+  expect((await assetsOf(blog))[0]?.id).toMatch(/^.{14}4/);
+  const answer = await server.send(`{ publication(slug: "${blog.slug}") { assets(first: 5) { nodes { url } } } }`);
+  expect(JSON.stringify(answer)).toMatch(/^(?!.*b\.svg).*(?:UNAUTHENTICATED|FORBIDDEN|"nodes":\[\])/);
+});
+
 test('nothing outside the named folders is read, nor settings or hidden files inside them', async () => {
   const blog = newBlog(server);
   const body =
@@ -120,7 +134,10 @@ test("an uploads folder gives WordPress's files, and a later import does not nee
   const blog = newBlog(server);
   const url = 'https://one.example/wp-content/uploads/2020/01/pot';
   const xml = wxr([
-    item(1, { body: `<img src="${url}-300x200.svg">`, inner: meta('_thumbnail_id', 2) }),
+    item(1, {
+      body: `<img src="${url}-300x200.svg"> [form id=1] [sic] <code>[b c=d]</code>`,
+      inner: meta('_thumbnail_id', 2),
+    }),
     item(2, {
       post_type: 'attachment',
       attachment_url: `${url}.svg`,
@@ -128,7 +145,7 @@ test("an uploads folder gives WordPress's files, and a later import does not nee
     }),
   ]);
   const report = await blog.import(xml, { media: [writeFiles({ '2020/01/pot.svg': svg('pot') })] });
-  expect(report.broken).toEqual([]);
+  expect(brokenIn(report)).toEqual(['export.xml:3 [form id=1]']);
   expect(addressesIn((await blog.posts())[0]?.html)).toEqual(['asset:pot.svg']);
   expect((await assetsOf(blog)).map(({ caption }) => caption)).toContain('A pot');
   expect((await blog.import(xml)).posts).toMatchObject({ updated: 0, unchanged: 1 });

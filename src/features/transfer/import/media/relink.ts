@@ -6,6 +6,7 @@ import type { Source } from '../open-source.js';
 import type { AuthorRecord, ImportRecord, Notice, Origin, PostRecord } from '../records.js';
 import type { StoreContext } from '../store/context.js';
 import type { ReadOptions } from '../text/index.js';
+import { findShortcodes } from '../wordpress/body.js';
 import { decoded, rewriteBody } from './addresses.js';
 import { Broken } from './broken.js';
 import type { Downloads } from './downloads.js';
@@ -15,7 +16,7 @@ import { PostFiles } from './post-files.js';
 import { readRendered } from './rendered.js';
 
 const ASSET = new RegExp(`^${ASSETS_PATH}/${ADDRESS_KEY}/`);
-const ABOUT_TEMPLATE = /^(?:Template code|A template|MDX code|An MDX .* left out|A block that only)|shortcode/;
+const ABOUT_TEMPLATE = /^(?:Template code|A template|MDX code|An MDX .* left out|A block that only)/;
 
 export interface Move {
   source: Source;
@@ -93,6 +94,9 @@ export class Relinker {
     const given = 'html' in body ? body.html : body.markdown;
     // Storing refuses a body that is past a limit, and says why.
     if (given.length > MAX_BODY_LENGTH) return body;
+    for (const shortcode of this.move.source.format === 'wordpress' ? findShortcodes(given) : []) {
+      await this.broken.add(post.origin, 'A shortcode stays as text', shortcode);
+    }
     const references = new Map<string, string>();
     const text = holder.file ? await this.resolveReferences(given, post, holder.file, references) : given;
     const seen = new Map<string, string | undefined>();

@@ -56,6 +56,17 @@ export function findRestriction(content: string): string | undefined {
   return undefined;
 }
 
+/** The shortcodes that a converted body still holds. Words in brackets count only with an option or an end tag. */
+export function findShortcodes(html: string): string[] {
+  const prose = html
+    .split(CODE)
+    .filter((_, index) => index % 2 === 0)
+    .join('');
+  const closed = new Set(Array.from(prose.matchAll(/\[\/([\w-]{1,50})\]/g), ([, name]) => name));
+  const found = [...prose.matchAll(/(?<!\[)\[([a-z][\w-]{0,49})(?: [^[\]]{0,500})?\]/gi)];
+  return [...new Set(found.flatMap(([whole, name]) => (closed.has(name) || /\w=/.test(whole) ? whole : [])))];
+}
+
 function outsideCode(html: string, change: (text: string) => string): string {
   return html
     .split(CODE)
