@@ -274,6 +274,21 @@ Crème brûlée;n/a;(2);;45322;;;soup;;;;;`);
     expect(await recipes('minutes')).toEqual([1, 2, 30, 40].map((minutes) => ({ minutes })));
   });
 
+  test.each(['recipeUnpublish', 'recipeDelete'])('a new title does not undo %s in silence', async (mutation) => {
+    const { load, recipes, edit } = newKitchen();
+    await load('title,minutes,price\nSop,1,1\nStw,,\nPie,3,3');
+    for (const slug of ['sop', 'stw']) await edit(slug, mutation);
+    const { warnings } = await load('title,minutes,price\nSoup,1,1\nStew,,\nPie,3,3\nTart,1,4');
+    expect(await recipes('title')).toEqual([{ title: 'Pie' }, { title: 'Stew' }, { title: 'Tart' }]);
+    expect(warnings).toMatchObject([
+      {
+        reason: expect.stringContaining('gone from the source'),
+        examples: [{ detail: expect.stringMatching(/^stw$/i) }],
+      },
+      { reason: expect.stringContaining('kept as a draft'), examples: [{ detail: 'soup' }] },
+    ]);
+  });
+
   test('brings back the entries of a type that was purged', async () => {
     const { load, slug } = newKitchen();
     await load('text\nA', { type: 'SupplierNote' });

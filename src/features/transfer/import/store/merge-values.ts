@@ -148,7 +148,7 @@ export class ValuesMerge {
 }
 
 /** The same whatever the order of keys, which the database does not keep. Empty for no value. */
-function digestOf(value: unknown): string {
+export function digestOf(value: unknown): string {
   const sorted = (part: unknown): unknown => {
     if (Array.isArray(part)) return part.map(sorted);
     return isObject(part)

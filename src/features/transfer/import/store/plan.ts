@@ -59,7 +59,7 @@ export async function plan(
     isForced,
   );
   const departed = context.restore ? [] : findDeparted(matches, existing.values(), source);
-  if (!isForced) await markHiddenTwins(context, matches, departed);
+  if (!isForced) await markHiddenTwins(context, matches, departed, { file: options.path });
   return { context, source, sources: [...bySource(existing).keys()], matches, departed };
 }
 

@@ -60,7 +60,10 @@ export class UniqueValues {
       const [holder] = await this.holders(column, [value]);
       if (holder) {
         const problem = `${column.name}: Must be unique, but the ${entity.name} "${holder.slug}" has ${truncate(JSON.stringify(value), 60)} too`;
-        this.context.faults.add(new ImportError(origin, problem));
+        const hint = this.context.isStrict
+          ? '. If the row is that entry under a new title, give the file an id or slug column from its first import on'
+          : '';
+        this.context.faults.add(new ImportError(origin, problem + hint));
         if (++refused === MAX_LISTED_FAULTS) return;
         continue;
       }

@@ -129,7 +129,9 @@ async function writeBatch(context: Merging, matches: Match[]): Promise<void> {
       if (match.hasHiddenTwin) {
         row.status = 'DRAFT';
         snapshot.holdsStatus = true;
-        const reason = 'Has the body, title or date of a post that was hidden or deleted here, so kept as a draft';
+        const reason = context.entryType
+          ? 'Resembles an entry that was hidden or deleted here, so kept as a draft'
+          : 'Has the body, title or date of a post that was hidden or deleted here, so kept as a draft';
         context.notify({ type: 'warning', origin: post.origin, reason, detail: slug });
       }
       created.push(row);
