@@ -1,5 +1,6 @@
 import { canonicalSlug, slugify } from '../../../../core/slug.js';
 import { htmlToText } from '../../../content/html/index.js';
+import { allItems } from '../../../content/menus/entity.js';
 import type { ImportRecord, Link, MenuItem, MenuLink, Notice, Origin, PostRecord, TagRecord } from '../records.js';
 import { type Nested, nest, parseEmbeddedJson, pathIn, SourceData } from '../text/index.js';
 import { childrenOf, type Element, metaOf, plainTextOf, textOf } from './elements.js';
@@ -81,11 +82,13 @@ export class Menus {
     menus.sort((one, other) => other.links.length - one.links.length);
     const footer = menus.find(({ name }) => /footer/i.test(name));
     const others = menus.filter(({ name }) => !/footer|social/i.test(name));
-    const main =
+    const named =
       others.find(({ name }) => slugify(name) === 'main') ??
-      others.find(({ name }) => /\b(?:main|primary|header|top)\b/i.test(name)) ??
-      others[0];
-    yield { type: 'site', navigation: main?.links, footerNavigation: footer?.links };
+      others.find(({ name }) => /\b(?:main|primary|header|top)\b/i.test(name));
+    // `navigation` has one level. If a nested menu has as many items in all as the longest, it is the better `main`.
+    const size = (menu?: Menu): number => allItems(menu?.items ?? []).length;
+    const main = named ?? others.findLast((menu) => size(menu) === size(others[0]));
+    yield { type: 'site', navigation: (named ?? others[0])?.links, footerNavigation: footer?.links };
     for (const menu of menus) {
       const { name, origin, items } = menu;
       yield {
