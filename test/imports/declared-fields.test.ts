@@ -15,8 +15,8 @@ beforeAll(async () => {
 /** Two values, of which the first is not the default. */
 function samplesOf(field: Field): [unknown, unknown] {
   if (field.kind === 'boolean') return [true, false];
-  if (field.kind === 'enum')
-    return [Object.keys(field.of.values).find((value) => value !== field.default), field.default];
+  if (field.kind === 'enum') return [Object.keys(field.values).find((value) => value !== field.default), field.default];
+  if (field.kind === 'formatted') return ['de', 'pt-BR'];
   return field.kind === 'url' ? ['https://one.example/a', 'https://one.example/b'] : ['One', 'Two'];
 }
 

@@ -66,7 +66,7 @@ describe('a path', () => {
     const { at } = await newSite();
     fc.assert(
       fc.property(fc.string({ unit: 'grapheme' }), (text) => {
-        const path = `/${text.replace(/[%#]/g, '')}x`;
+        const path = `/${text.replaceAll('#', '')}%2F100%`;
         expect(pathLookup.parse(encodeURI(path))).toBe(canonicalPath(path));
       }),
       { seed: 1 },

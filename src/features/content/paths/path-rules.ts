@@ -6,7 +6,7 @@ import { text } from '../../../core/validation.js';
 export const MAX_PATH_LENGTH = 600;
 
 /** Decoding these would change what the path means. */
-const KEPT_ENCODED = /(%(?:2f|3f|23|25|[01][0-9a-f]|7f))/i;
+const KEPT_ENCODED = /(%(?:2f|3f|23|[01][0-9a-f]|7f))/i;
 
 function decode(part: string): string {
   return part.replace(/(?:%[0-9a-f]{2})+/gi, (run) => {
@@ -22,6 +22,7 @@ function decode(part: string): string {
 export function canonicalPath(path: string): string {
   return path
     .trim()
+    .replace(/%(?:25)+/g, '%')
     .split(KEPT_ENCODED)
     .map((part, index) => (index % 2 === 0 ? decode(part) : part.toUpperCase()))
     .join('')
