@@ -187,6 +187,16 @@ describe('pages', () => {
     expect(issuePathsOf(await send('postMove', { id: await page('Deeper'), parentId }))).toEqual(['input.parentId']);
   });
 
+  it('stay pages while they are in a tree', async () => {
+    const { page, must, send } = await newSite();
+    const [above, below] = [await page('Above'), await page('Below')];
+    await must('postMove', { id: below, parentId: above });
+    for (const id of [above, below])
+      expect(issuePathsOf(await send('postUpdate', { id, kind: 'POST' }))).toEqual(['input.kind']);
+    await must('postMove', { id: below, parentId: null });
+    await must('postUpdate', { id: above, kind: 'POST' });
+  });
+
   it('do not stand in the way of deleting their publication', async () => {
     const { site, publicationId, page, must } = await newSite();
     await must('postMove', { id: await page('Below'), parentId: await page('Above') });

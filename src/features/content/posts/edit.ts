@@ -11,6 +11,7 @@ import { FORMER_SLUGS_CAP, POSTS_CAP } from '../caps.js';
 import { freeSlug, slugsIn } from '../free-slug.js';
 import { requireFreePath } from '../paths/edit.js';
 import { admit, CHANGED, type Changed, type LockedRow, lockRow, recordChange } from '../publishing/publishable.js';
+import { requireFitsTree } from '../structure/tree.js';
 import { joinGroup, requireFreeLanguage } from '../translations/edit.js';
 import { type BodyColumns, type BodyInput, renderColumns, sameHtmlTest } from './body.js';
 import { withCover } from './cover.js';
@@ -115,6 +116,7 @@ export async function savePost(
   const { context } = change;
   const { tagIds, authorIds, ...fields } = values;
   const { id, publicationId, slug, isPublic } = before;
+  await requireFitsTree(change, { entity: posts, kind: 'PAGE' }, id, fields.kind);
   const post = await change.prisma.post.update({
     where: { id },
     data: {

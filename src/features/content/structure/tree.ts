@@ -65,6 +65,16 @@ export function treeFilters(t: InputFields): InputFieldMap {
   };
 }
 
+/** Refuses to give another kind to a row that has a parent or children. */
+export async function requireFitsTree({ db }: Change, tree: Tree, id: string, kind: string | undefined): Promise<void> {
+  if (kind === undefined || kind === tree.kind) return;
+  const linked = await db.query(sql`
+    SELECT 1 FROM ${raw(tree.entity.tableName)}
+    WHERE (id = ${id}::uuid AND parent_id IS NOT NULL) OR parent_id = ${id}::uuid LIMIT 1`);
+  const message = `Only a ${tree.kind.toLowerCase()} can have a parent or children. Move them apart first`;
+  if (linked.length > 0) throw badInput([{ path: ['kind'], message }], 'CONFLICT');
+}
+
 export function moveRules({ entity }: Tree): z.ZodType<Move, Omit<Move, 'id'> & { id: string }> {
   return z.strictObject({
     ...targetRules(entity),

@@ -20,6 +20,7 @@ import { authorizeLiveChange } from '../history/protect-live.js';
 import { moveToTrash } from '../history/trash/move.js';
 import { TRASH_WRITE } from '../history/trash/rows.js';
 import { requireFreePath } from '../paths/edit.js';
+import { requireFitsTree } from '../structure/tree.js';
 import { joinGroup, requireFreeLanguage } from '../translations/edit.js';
 import { TAGS, type TagRow, tags } from './entity.js';
 import { tagFields } from './fields.js';
@@ -94,6 +95,7 @@ export async function updateTag(context: Context, input: Parsed<typeof updateTag
   const update = async (change: Change): Promise<ChangedTag> => {
     const before = await lockForChange(change, tags, { id, expectedVersion }, 'tags:write');
     if (before.isPublic) await authorizeLiveChange(change, 'posts:publish', before);
+    await requireFitsTree(change, { entity: tags, kind: 'CATEGORY' }, id, fields.kind);
     const data = { ...toData(tagFields, fields), nameKey: fields.name && sortKey(fields.name), version: NEXT_VERSION };
     const tag = await change.prisma.tag.update({ where: { id }, data });
     await requireFreePath(change, tag, fields.path);
