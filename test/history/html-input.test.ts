@@ -23,6 +23,7 @@ describe('a body in HTML', () => {
     const id = encodeGlobalId('Post', (await site.post(body)).id);
     expect((await owner.data(UPDATE, { input: { id, html: body.html } })).postUpdate.post).toEqual(body);
     if (!markdown) expect((await owner.data(UPDATE, { input: { id, ...body } })).postUpdate.post).toEqual(body);
+    expect((await owner.data(`{ node(id: "${id}") { ... on Post { version } } }`)).node).toEqual({ version: 1 });
   });
 
   it('must come alone, and a new post needs one of the two', async () => {

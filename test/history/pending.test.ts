@@ -255,3 +255,29 @@ it('a publication can reserve all that is live for those who may publish', async
     });
   }
 });
+
+it.each([
+  ['post', '', { markdown: '' }, { slug: 'loaf' }, false],
+  ['post', '', { markdown: '' }, { path: '/loaf', markdown: 'New' }, true],
+  ['recipe', '/recipe', {}, { slug: 'loaf', minutes: 5 }, true],
+])(
+  'the draft view foresees the redirect and isOutdated of a %s (%#)',
+  async (noun, prefix, rest, changes, isOutdated) => {
+    const { publish, change, drafted, read, owner, member } = await seedDesk(server);
+    const id = await publish(noun, { title: 'Bread', ...rest });
+    await publish(noun, { title: 'Brot', ...rest, language: 'de', translationOfId: id });
+    // This leaves a redirect at the live path, which the new one replaces.
+    for (const slug of ['bun', 'bread']) await change(noun, 'Update', { id, slug });
+    const selection = `byPath(path: "${prefix}/bread") { path isMoved } brot: ${noun}(slug: "brot") { isOutdated }
+    redirects { totalCount }`;
+    const before = await read(selection);
+    await change(noun, 'DraftSave', { id, ...changes });
+    expect(await drafted(selection, await member('AUTHOR'))).toEqual(before);
+    const foreseen = await drafted(selection);
+    expect(foreseen).toMatchObject({ byPath: { path: `${prefix}/loaf`, isMoved: true }, brot: { isOutdated } });
+    const preview = server.with(bearer((await mutate(owner, 'previewTokenCreate', { id }, 'token')).token));
+    expect(await read(selection, preview)).toEqual(foreseen);
+    await change(noun, 'DraftPublish', { id });
+    expect(await read(selection)).toEqual(foreseen);
+  },
+);

@@ -6,7 +6,7 @@ import { type ImportOptions, importPath } from '../../src/features/transfer/impo
 import { temporaryFolder } from '../platform/support.js';
 import { seedUser } from '../support/auth.js';
 import { unique } from '../support/seed.js';
-import { mutate } from '../writing/support.js';
+import { databaseId, mutate } from '../writing/support.js';
 import { IN_DRAFT, seedDesk, useHistoryServer } from './support.js';
 
 const { server } = useHistoryServer();
@@ -19,7 +19,7 @@ async function exported(publicationSlug: string) {
   return { path, load };
 }
 
-it('an export carries pending changes, with their time and their conflicts', async () => {
+it('an export carries pending changes, with their time, their conflicts and their problem', async () => {
   const { site, publish, draft, change } = await seedDesk(server);
   const [tag, cookId] = [await draft('tag', { name: 'Tag' }), await publish('cook', { name: 'Cook' })];
   const id = await publish('post', { title: 'One', markdown: 'Old', excerpt: 'Old', custom: { rating: 2 } });
@@ -32,12 +32,13 @@ it('an export carries pending changes, with their time and their conflicts', asy
     custom: { rating: null, cookId },
   });
   await change('post', 'Update', { id, title: 'Live' });
+  await server.prisma.pendingChange.update({ where: { id: databaseId(id) }, data: { problem: 'It failed.' } });
   const recipe = await publish('recipe', { title: 'Soup' });
   await change('recipe', 'DraftSave', { id: recipe, slug: 'stew', method: '*Stir*', relatedIds: [recipe] });
   await change('recipe', 'DraftPublish', { id: recipe, at: '2999-01-01T00:00:00Z' });
 
   const admin = await seedUser(server, { isAdmin: true });
-  const pending = 'pendingChanges { publishAt fields conflicts }';
+  const pending = 'pendingChanges { publishAt fields conflicts problem }';
   const look = async (slug: string, headers = {}) =>
     (
       await admin.send(
@@ -55,7 +56,7 @@ it('an export carries pending changes, with their time and their conflicts', asy
     for (const headers of [{}, IN_DRAFT]) expect(await look(copy, headers)).toEqual(await look(site.slug, headers));
   }
   expect((await look(copy, IN_DRAFT)).posts.nodes).toMatchObject([
-    { title: 'Two', pendingChanges: { conflicts: ['title'] } },
+    { title: 'Two', pendingChanges: { conflicts: ['title'], problem: 'It failed.' } },
   ]);
 
   const edited = readFileSync(path, 'utf8')

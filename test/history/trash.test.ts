@@ -111,6 +111,47 @@ describe('the trash', () => {
     expect(await refusal('homePageRestore', { id: home })).toMatchObject({ code: 'CONFLICT' });
   });
 
+  it('names a path that has been taken', async () => {
+    const { publish, refusal, owner } = await seedDesk(server);
+    const id = await publish('recipe', { title: 'Soup', path: '/lunch' });
+    await mutate(owner, 'recipeDelete', { id });
+    await publish('recipe', { title: 'Stew', path: '/lunch' });
+    expect(await refusal('recipeRestore', { id })).toMatchObject({
+      code: 'CONFLICT',
+      fields: ['path'],
+      paths: undefined,
+    });
+  });
+
+  it.each([
+    ['Restore', { name: 'Cook' }],
+    ['Purge', null],
+  ])('holds an entry back while a target that it needs is in the trash, until cook%s', async (verb, cook) => {
+    const { publish, refusal, change, owner, node } = await seedDesk(server);
+    const [cookId, storyId] = [
+      await publish('cook', { name: 'Cook' }),
+      await publish('post', { title: 'T', markdown: '' }),
+    ];
+    const id = await publish('recipe', { title: 'Soup', cookId, storyId });
+    await mutate(owner, 'recipeDelete', { id });
+    await mutate(owner, 'cookDelete', { id: cookId });
+    await mutate(owner, 'postDelete', { id: storyId });
+    expect(await refusal('recipeRestore', { id })).toMatchObject({ code: 'CONFLICT', fields: ['cookId'] });
+    await mutate(owner, `cook${verb}`, { id: cookId });
+    await change('recipe', 'Restore', { id });
+    expect(await node(id, 'Recipe', 'cook { name } story { id }')).toEqual({ cook, story: null });
+  });
+
+  it('lists nothing to a key that may only write, which can still restore by id', async () => {
+    const { publish, owner, read, node } = await seedDesk(server);
+    const id = await publish('post', { title: 'T', markdown: '' });
+    const writer = await owner.key({ scopes: ['posts:write'] });
+    await mutate(writer, 'postDelete', { id });
+    expect(await read('trash { totalCount }', writer)).toEqual({ trash: { totalCount: 0 } });
+    await mutate(writer, 'postRestore', { id });
+    expect(await node(id, 'Post', 'title')).toEqual({ title: 'T' });
+  });
+
   it('puts pages below a restored one again, unless that would close a circle', async () => {
     const { publish, change, node, owner } = await seedDesk(server);
     const page = (title: string) => publish('post', { title, markdown: '', kind: 'PAGE' });
@@ -125,6 +166,7 @@ describe('the trash', () => {
     await change('post', 'Move', { id: top, parentId: low });
     await change('post', 'Restore', { id: middle });
     expect(await node(other, 'Post', 'path')).toEqual({ path: '/low/top/middle/other' });
+    expect(await node(low, 'Post', 'parent { id }')).toEqual({ parent: null });
   });
 
   it('survives a change of the tables, and the end of the owner’s account', async () => {

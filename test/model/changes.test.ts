@@ -287,3 +287,13 @@ it('builds indexes once among several starts, without blocking writes, and after
   expect(starts.flatMap(({ logs }) => logs.filter((line) => line.startsWith('Building')))).toHaveLength(3);
   expect((await fieldIndexes(url)).map(({ isValid }) => isValid)).toEqual([true, true, true]);
 });
+
+it('makes a singleton of a type whose one entry has translations', async () => {
+  const { deploy } = await newSite();
+  const fields = { name: field.text() };
+  const site = await deploy(dishes(fields));
+  const translationOfId = await site.publish('dish', { name: 'Soup' });
+  await site.publish('dish', { name: 'Suppe', language: 'de', translationOfId });
+  const single = await deploy({ types: [contentType('Dish', { singleton: true, fields })] });
+  expect(await single.read('dish(languages: ["de"]) { name }')).toEqual({ dish: { name: 'Suppe' } });
+});

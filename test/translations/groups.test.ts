@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { seedUser } from '../support/auth.js';
 import { kitchen, seedKitchen, writerOf } from '../support/kitchen.js';
 import { type Client, useServer } from '../support/server.js';
+import { attempt } from '../writing/support.js';
 
 const server = useServer({}, { project: kitchen });
 
@@ -103,7 +104,7 @@ describe.each([
   });
 
   it('come back from the trash into their group, unless their language was taken', async () => {
-    const { publish, change, owner } = await seedSite();
+    const { publish, draft, change, owner } = await seedSite();
     const en = await publish(noun, text('Bread'));
     const de = await publish(noun, text('Brot', { language: 'de', translationOfId: en }));
     const remove = (id: string) => owner.data(`mutation { ${noun}Delete(input: { id: "${id}" }) { deletedId } }`);
@@ -111,8 +112,32 @@ describe.each([
     await change(noun, 'Restore', { id: en });
     expect(await node(de, 'translationOf { id }')).toEqual({ translationOf: { id: en } });
     await remove(de);
-    await publish(noun, text('Laib', { language: 'de', translationOfId: en }));
-    expect(await refusal(owner, `${noun}Restore`, { id: de })).toBe('CONFLICT language');
+    const rival = await draft(noun, text('Laib', { language: 'de', translationOfId: en }));
+    const restore = async (client: Client) => (await attempt(client, `${noun}Restore`, { id: de })).errors?.[0];
+    expect(await restore(owner)).toMatchObject({
+      message: expect.stringContaining(`the ${type} "laib" now has the same language`),
+      extensions: { code: 'CONFLICT', fields: ['language'] },
+    });
+    expect((await restore(await owner.key({ scopes: [`${list}:write`] })))?.message).toContain(`a hidden ${type} now`);
+    await change(noun, 'TranslationSet', { id: rival, translationOfId: null });
+    expect(await restore(owner)).toBeUndefined();
+  });
+
+  it("refuse a publication's language that their group would have twice", async () => {
+    const { publish, change, owner, publicationId } = await seedSite();
+    const en = await publish(noun, text('Bread'));
+    await publish(noun, text('Brot', { language: 'de', translationOfId: en }));
+    await publish(noun, text('Alone'));
+    const set = async (language: string) =>
+      (await attempt(owner, 'publicationUpdate', { id: publicationId, language })).errors?.[0];
+    expect(await set('de')).toMatchObject({
+      message: expect.stringContaining(`the ${type} "bread"`),
+      extensions: { code: 'CONFLICT', issues: [{ path: ['input', 'language'] }] },
+    });
+    expect(await node(en, 'language')).toEqual({ language: 'en-GB' });
+    expect(await set('fr')).toBeUndefined();
+    await change(noun, 'Update', { id: en, language: 'en' });
+    expect(await set('de')).toBeUndefined();
   });
 
   it('keep a change of language pending, and check it when it goes live', async () => {

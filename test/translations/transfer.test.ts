@@ -4,6 +4,7 @@ import { change, lines, newBlog } from '../imports/blog.js';
 import { seedUser } from '../support/auth.js';
 import { kitchen, seedKitchen } from '../support/kitchen.js';
 import { type Client, useServer } from '../support/server.js';
+import { mutate } from '../writing/support.js';
 
 const server = useServer({}, { project: kitchen });
 let editor: Client;
@@ -114,4 +115,32 @@ it('carries languages, groups and what is outdated through an export', async () 
   await editor.data(`mutation { postDelete(input: { id: "${encodeGlobalId('Post', id)}" }) { deletedId } }`);
   const report = await original.import(await original.export(), {}, 'again.jsonl');
   expect([report.posts.updated, report.tags.updated, report.entries.Recipe?.updated]).toEqual([0, 0, 0]);
+});
+
+it('copies a group whose source is deleted without giving it another', async () => {
+  const { site, publish, owner, change: edit } = await seedKitchen(server);
+  const id = await publish('post', { title: 'Bread', markdown: '' });
+  for (const language of ['de', 'fr'])
+    await publish('post', { title: language, markdown: '', language, translationOfId: id });
+  await mutate(owner, 'postDelete', { id });
+  const text = await newBlog(server, site.slug).export();
+  await edit('post', 'Restore', { id });
+  const copy = newBlog(server);
+  await copy.import(text, {}, 'copy.jsonl');
+  expect((await copy.import(text, {}, 'copy.jsonl')).posts.updated).toBe(0);
+  expect(await groupsOf(copy)).toEqual(['de de', 'fr fr']);
+  const { publication } = await editor.data(
+    `{ publication(slug: "${copy.slug}") { post(slug: "de") { translations { slug } } } }`,
+  );
+  expect(publication.post.translations).toEqual([{ slug: 'fr' }]);
+});
+
+it("warns when the publication's new language is in a group twice", async () => {
+  const { site, publish, owner, publicationId } = await seedKitchen(server);
+  await mutate(owner, 'publicationUpdate', { id: publicationId, language: 'en' });
+  const translationOfId = await publish('post', { title: 'Bread', markdown: '' });
+  await publish('post', { title: 'Brot', markdown: '', language: 'de', translationOfId });
+  const blog = newBlog(server, site.slug);
+  const text = (await blog.export()).replace('"language":"en"', '"language":"de"');
+  expect(JSON.stringify((await blog.import(text, {}, 'site.jsonl')).warnings)).toMatch(/new language.*bread/);
 });

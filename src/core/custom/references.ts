@@ -126,6 +126,6 @@ export async function deleteUnlessReferred(change: Change, { entity }: Collectio
   throw new CatchwordError('CONFLICT', message, { extensions: { fields } });
 }
 
-function refusesDeletion({ onDelete, required }: ReferenceField): boolean {
+export function refusesDeletion({ onDelete, required }: ReferenceField): boolean {
   return onDelete ? onDelete === 'refuse' : required === true;
 }

@@ -3,6 +3,7 @@ import { markdownRendering } from '../../core/custom/save.js';
 import { EDITORS, inPublication, MEMBERS, sold, WRITERS } from '../../core/permissions.js';
 import { defineFeature } from '../../server/feature.js';
 import { inPhase } from '../../server/phases.js';
+import { languageChanged } from '../publications/change.js';
 import { AUTHORS } from './authors/entity.js';
 import { addAuthorMutations } from './authors/mutations.js';
 import { addAuthorTypes } from './authors/schema.js';
@@ -35,6 +36,7 @@ import { addStructure } from './structure/schema.js';
 import { TAGS } from './tags/entity.js';
 import { addTagMutations } from './tags/mutations.js';
 import { addTagTypes } from './tags/schema.js';
+import { refuseLanguageClash } from './translations/edit.js';
 import { addTagTranslations, addTranslations } from './translations/schema.js';
 import { buildSortIndexes, languageSettings } from './translations/sort-indexes.js';
 
@@ -105,6 +107,6 @@ export const contentFeature = defineFeature({
   commands: [purgeCommand],
   plugins: [inPhase('authenticate', useDraftView)],
   authenticators: [previewAuthenticator],
-  hooks: [markdownRendering.on(renderField), valuesPurged.on(purgeValues)],
+  hooks: [markdownRendering.on(renderField), valuesPurged.on(purgeValues), languageChanged.on(refuseLanguageClash)],
   jobs: [publishDueJob(POSTS, 'posts'), publishDueDraftsJob(postEditor, 'posts'), emptyTrash, updateSearchIndex],
 });

@@ -25,6 +25,9 @@ export const updatePublicationRules = defineRules((registry) =>
   }),
 );
 
+/** Runs once `publicationUpdate` has stored another language. A handler that throws refuses it. */
+export const languageChanged = defineHook<{ publicationId: string; language: string }>();
+
 export async function updatePublication(
   context: Context,
   input: Parsed<typeof updatePublicationRules>,
@@ -41,6 +44,8 @@ export async function updatePublication(
       data: { ...settings, version: NEXT_VERSION },
       select: { id: true, version: true },
     });
+    const { language } = given;
+    if (language && language !== before.language) await languageChanged.run(change, { publicationId: id, language });
     await recordAction(change, {
       action: 'publication.updated',
       publicationId: id,

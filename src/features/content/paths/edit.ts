@@ -22,12 +22,21 @@ import { pathsOf } from './redirects.js';
 
 /** Refuses a path at which another object lies now. Like a taken slug, that holds for a hidden one too. */
 export async function requireFreePath(
-  { db, context: { platform } }: Change,
-  { id, publicationId }: { id?: string; publicationId: string },
+  change: Change,
+  row: { id?: string; publicationId: string },
   path: string | null | undefined,
   field = 'path',
 ): Promise<void> {
-  if (!path) return;
+  if (await isPathTaken(change, row, path))
+    throw badInput([{ path: [field], message: 'Something else in this publication has this path' }], 'CONFLICT');
+}
+
+export async function isPathTaken(
+  { db, context: { platform } }: Change,
+  { id, publicationId }: { id?: string; publicationId: string },
+  path: string | null | undefined,
+): Promise<boolean> {
+  if (!path) return false;
   await takeLock(db, `paths ${publicationId}`);
   const { routables } = pathsOf(platform.registry);
   const places = selectPlaces(
@@ -38,8 +47,7 @@ export async function requireFreePath(
   const [other] = await db.query<{ type: string }>(
     sql`SELECT type FROM (${places}) place WHERE id IS DISTINCT FROM ${id ?? null}::uuid LIMIT 1`,
   );
-  if (other)
-    throw badInput([{ path: [field], message: 'Something else in this publication has this path' }], 'CONFLICT');
+  return other !== undefined;
 }
 
 /** Names each of these objects that has no path, or that the actor cannot see in the publication. */

@@ -98,11 +98,13 @@ export async function updatePost(context: Context, input: Parsed<typeof updatePo
   const { values, body, custom, keepsHtml } = await preparePostEdit(context, input);
   const update = async (change: Change): Promise<Changed> => {
     const before = await lockRow(change, POSTS, { id, expectedVersion }, 'posts:write');
-    if (!body && custom.changesNothing && Object.values(values).every((value) => value === undefined)) return before;
     const keepsBody = keepsHtml?.(
       (await change.prisma.post.findUniqueOrThrow({ where: { id }, select: { html: true } })).html,
     );
-    return admit(context, await savePost(change, before, { values, body: keepsBody ? undefined : body, custom }));
+    const edit = { values, body: keepsBody ? undefined : body, custom };
+    const setsNothing = custom.changesNothing && Object.values(values).every((value) => value === undefined);
+    if (setsNothing && !edit.body) return before;
+    return admit(context, await savePost(change, before, edit));
   };
   return write(context, update, SLUG_TAKEN);
 }

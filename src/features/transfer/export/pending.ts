@@ -13,6 +13,7 @@ import { TARGET_NAME } from './queries.js';
 export interface PendingRow {
   key: string;
   publishAt: Date | null;
+  problem: string | null;
   changes: Content;
   conflicts: string[];
   targets: TargetNames | null;
@@ -22,7 +23,7 @@ export function pendingQuery(collection: Publishable, publicationId: string): Sq
   const { entity } = collection;
   return sql`
     SELECT (SELECT ${KEY_COLUMN} FROM ${raw(entity.tableName)} WHERE id = pending.id) AS key, publish_at AS "publishAt",
-      changes, ${conflictsOf(collection)} AS conflicts,
+      problem, changes, ${conflictsOf(collection)} AS conflicts,
       (SELECT json_object_agg(target_id, ${TARGET_NAME}) FROM (
         SELECT DISTINCT found[1]::uuid AS target_id
         FROM regexp_matches(changes::text, '"([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})"', 'g') found) ids) AS targets
@@ -49,6 +50,7 @@ export function pendingLine(registry: Registry, collection: Publishable, row: Pe
     of: collection.entity.name,
     key,
     publishAt,
+    problem: row.problem ?? undefined,
     fields: Object.fromEntries(fields),
     custom,
     cleared,

@@ -191,6 +191,8 @@ export interface PendingRecord {
   of: string;
   key: string;
   publishAt?: string;
+  /** Why they did not go live at their time. */
+  problem?: string;
   /** The built-in fields by name, with slugs for tags and authors. */
   fields: Record<string, unknown>;
   values: StatedValues;

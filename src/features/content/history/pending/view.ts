@@ -4,6 +4,7 @@ import { referencePath } from '../../../../core/custom/references.js';
 import { keyOf, referenceIn } from '../../../../core/field.js';
 import type { Registry } from '../../../../platform/platform.js';
 import { join, literal, or, raw, type Sql, sql } from '../../../../platform/postgres/sql.js';
+import { ADDRESSES } from '../../paths/addresses.js';
 import { POSTS } from '../../posts/entity.js';
 import { type Publishable, publishablesOf } from '../../publishing/publishable.js';
 import { type Catalog, quote, tableIn } from '../catalog.js';
@@ -37,6 +38,7 @@ export function draftTables(registry: Registry, catalog: Catalog, actor: Actor):
       `SELECT publication_id, slug, post_id FROM former_slugs UNION ALL
       SELECT publication_id, slug, id FROM pending_posts WHERE changes ? '@slug'`,
     ],
+    ...draftedRedirects(catalog, all),
     ...draftedReferences(registry, tables),
     // Last, since each definition hides its table from those after it.
     ...[...tables, ...linkTables].map((table): Definition => [table, `TABLE drafted_${table}`]),
@@ -46,6 +48,10 @@ export function draftTables(registry: Registry, catalog: Catalog, actor: Actor):
   );
   return join(parts, ', ');
 }
+
+/** As for the trigger `mark_revised`: the text, and any of the project's fields. */
+const IS_REVISED = `EXISTS (SELECT FROM jsonb_object_keys(pending.changes) key
+  WHERE key IN ('@title', '@custom_excerpt', '@html') OR NOT starts_with(key, '@'))`;
 
 /** Column by column, so that the indexes on those that cannot be pending still serve. */
 function draftedRows(catalog: Catalog, actor: Actor, collections: Publishable[]): Definition[] {
@@ -59,6 +65,7 @@ function draftedRows(catalog: Catalog, actor: Actor, collections: Publishable[])
       const values = `pending_values(${live}, pending.changes, ${name === 'custom_nested'})`;
       return `CASE WHEN pending.id IS NULL THEN ${live} ELSE ${values} END AS ${name}`;
     }
+    if (name === 'revised_at') return `CASE WHEN ${IS_REVISED} THEN now() ELSE ${live} END AS ${name}`;
     if (!pendable.includes(name)) return live;
     return `CASE WHEN pending.changes ? ${key} THEN (pending.changes ->> ${key})::${type} ELSE ${live} END AS ${quote(name)}`;
   });
@@ -89,6 +96,39 @@ function draftedLinks(catalog: Catalog): Definition[] {
       ) link JOIN drafted_posts post ON post.id = link.post_id`;
     return [`drafted_${table}`, query];
   });
+}
+
+/** Adds the former paths that `keep_former_path` will. Until then, each has the id of its target. */
+function draftedRedirects(catalog: Catalog, collections: Publishable[]): Definition[] {
+  const columns = Object.entries(tableIn(catalog, 'redirects').columns);
+  const aliases = new Map(collections.map(({ entity }) => [entity.tableName as keyof typeof ADDRESSES, entity.alias]));
+  const moves = [...aliases].map(([table, alias]) => {
+    const { path, column } = ADDRESSES[table];
+    const values: Record<string, string> = {
+      id: 'live.id',
+      [column]: 'live.id',
+      publication_id: 'live.publication_id',
+      path: 'path_of(live)',
+      created_at: 'live.updated_at',
+      version: '1',
+      is_manual: 'FALSE',
+    };
+    const selected = columns.map(([name, type]) => `(${values[name] ?? 'NULL'})::${type} AS ${quote(name)}`);
+    const rows = `pending_${table} pending JOIN ${table} live ON live.id = pending.id
+      JOIN drafted_${table} ${alias} ON ${alias}.id = pending.id`;
+    return sql`SELECT ${raw(selected.join(', '))} FROM ${raw(rows)}
+      WHERE CASE WHEN pending.changes ?| '{@slug,@custom_path,@kind}' AND live.published_at IS NOT NULL
+        AND live.status <> 'SCHEDULED' THEN path_of(live) <> ${path} END`;
+  });
+  const redirects = `
+    SELECT ${columns.map(([name]) => quote(name)).join(', ')} FROM redirects
+    WHERE (publication_id, path_key(path)) NOT IN (SELECT publication_id, path_key(path) FROM pending_redirects)
+    UNION ALL TABLE pending_redirects`;
+  return [
+    // OFFSET keeps a look-up from working out the path of every row before the join.
+    ['pending_redirects', sql`SELECT * FROM (${join(moves, ' UNION ALL ')}) moved OFFSET 0`],
+    ['redirects', redirects],
+  ];
 }
 
 /** A row with pending changes is taken off the counts as it is, and added as it would be. */

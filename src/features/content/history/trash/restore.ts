@@ -1,8 +1,8 @@
 import { recordAction } from '../../../../core/actions.js';
 import { ANONYMOUS } from '../../../../core/actor.js';
-import type { Collection } from '../../../../core/collection.js';
+import { type Collection, collectionOf } from '../../../../core/collection.js';
 import type { Context } from '../../../../core/context.js';
-import { indexReferences } from '../../../../core/custom/references.js';
+import { indexReferences, referencesIn, refusesDeletion } from '../../../../core/custom/references.js';
 import { findTaken } from '../../../../core/custom/save.js';
 import type { Stored } from '../../../../core/custom/values.js';
 import { badInput, CatchwordError, notFound } from '../../../../core/errors.js';
@@ -13,8 +13,8 @@ import { type Change, write } from '../../../../core/write.js';
 import type { Platform } from '../../../../platform/platform.js';
 import { type Sql, sql } from '../../../../platform/postgres/sql.js';
 import { DAY_MS, fromNow } from '../../../../platform/time.js';
-import { requireFreePath } from '../../paths/edit.js';
-import { requireFreeLanguage } from '../../translations/edit.js';
+import { isPathTaken } from '../../paths/edit.js';
+import { requirePlaceInGroup } from '../../translations/edit.js';
 import { historySettings } from '../settings.js';
 import { restoreRows, TRASH_WRITE } from './rows.js';
 
@@ -103,8 +103,12 @@ export function restore(
     await restoreRows(db, entity.tableName, id).catch((error: unknown) => {
       throw explainClash(error, entity.name, slug) ?? error;
     });
-    await requireFreePath(change, row, row.data.custom_path);
-    if ('translation_of' in row.data) await requireFreeLanguage(change, entity, row, null);
+    await requireTargets(change, collection, id, stored);
+    if (await isPathTaken(change, row, row.data.custom_path)) {
+      const message = 'Something else in this publication now has the same path. Change that first.';
+      throw new CatchwordError('CONFLICT', message, { extensions: { fields: ['path'] } });
+    }
+    if ('translation_of' in row.data) await requirePlaceInGroup(change, entity, row);
     await indexReferences(change, collection, [{ id, stored }]);
     await db.query(sql`DELETE FROM trash WHERE id = ${id}::uuid`);
     const seen = await db.query(
@@ -115,6 +119,38 @@ export function restore(
     return { id };
   };
   return write(context, run, TRASH_WRITE);
+}
+
+/**
+ * A reference that refuses its target's deletion could not do so from the trash. A target that is gone for good is no
+ * reason to refuse, since the row could then never come back.
+ */
+async function requireTargets(
+  { db, context: { platform } }: Change,
+  collection: Collection,
+  id: string,
+  stored: Stored,
+): Promise<void> {
+  const references = referencesIn(platform.registry, collection, stored).filter(
+    ({ field, value }) => refusesDeletion(field) && value !== id,
+  );
+  if (references.length === 0) return;
+  const ids = sql`${references.map(({ value }) => value)}::uuid[]`;
+  for (const type of new Set(references.map(({ field }) => field.to))) {
+    const { entity } = collectionOf(platform.registry, type);
+    // Waits for a deletion that is under way, and holds back the next.
+    await db.query(
+      sql`SELECT 1 FROM ${entity.table} WHERE ${entity.id} = ANY(${ids}) ORDER BY ${entity.id} FOR KEY SHARE`,
+    );
+  }
+  const rows = await db.query<Identified>(
+    sql`SELECT id FROM trash WHERE id = ANY(${ids}) AND deleted_at >= ${trashCutoff(platform)}`,
+  );
+  const trashed = new Set(rows.map((row) => row.id));
+  const fields = references.filter(({ value }) => trashed.has(value)).map(({ path }) => path.join('.'));
+  if (fields.length === 0) return;
+  const message = `What it refers to by ${fields.join(' and ')} is in the trash. Restore that first.`;
+  throw new CatchwordError('CONFLICT', message, { extensions: { fields } });
 }
 
 const CLASHES = { import_key: 'has been imported from the same source', user_id: 'is the byline of the same member' };

@@ -81,7 +81,7 @@ export function addTrashTypes(builder: Builder): void {
   builder.objectField(nodeRef(builder, publications), 'trash', (t) =>
     connectionField(t, {
       of: trash,
-      description: 'What has been deleted and the caller may restore, newest first.',
+      description: 'What has been deleted that the caller may see, newest first.',
       args: { type: t.arg.string({ description: 'Only those of this type, such as `Post`.' }) },
       rules: z.object({ type: text(100).nullish() }),
       list: ({ type }) => ({

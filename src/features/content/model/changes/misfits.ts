@@ -1,5 +1,6 @@
 import { uniqueKeyOf } from '../../../../core/custom/columns.js';
-import { or, raw, type Sql, sql, TRUE } from '../../../../platform/postgres/sql.js';
+import { or, raw, type Sql, sql } from '../../../../platform/postgres/sql.js';
+import { groupOf } from '../../translations/group.js';
 import type { Departure } from './keys.js';
 import type { ModelRecord } from './record.js';
 import { type Declared, kindOf, lastKeyOf, type Shape, shapeOf } from './shape.js';
@@ -59,9 +60,12 @@ export function checksOf(declared: Declared, record: ModelRecord): Check[] {
   const anyEarlier = (test: (before: Shape) => unknown): boolean => earlier.some((before) => !before || test(before));
   const checks: Check[] = [];
   if (shape.singleton && anyEarlier(({ singleton }) => !singleton)) {
+    const withSeveralGroups = sql`
+      SELECT publication_id FROM entries WHERE type = ${path} GROUP BY 1 HAVING count(DISTINCT ${groupOf('entries')}) > 1`;
     checks.push({
-      find: (rows) => rows.sharing(path, TRUE),
-      describe: (rows) => `${label} is a singleton, but ${rows} share a publication. Delete all but one in each first.`,
+      find: where(path, sql`stored.publication_id IN (${withSeveralGroups})`),
+      describe: (rows) =>
+        `${label} is a singleton, but ${rows} share a publication. Delete all but one and its translations in each first.`,
     });
   }
   if (shape.required && anyEarlier(({ required }) => !required)) {

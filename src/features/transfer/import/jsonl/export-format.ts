@@ -150,6 +150,7 @@ export const exportLine = z.discriminatedUnion('type', [
     of: name,
     key: name,
     publishAt: date,
+    problem: z.string().optional(),
     fields: z.record(z.string(), z.unknown()),
     custom: values,
     cleared: z.array(name),

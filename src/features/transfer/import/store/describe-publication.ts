@@ -3,6 +3,7 @@ import type { NewEvent } from '../../../../core/events.js';
 import type { Field, FieldMap } from '../../../../core/field.js';
 import { columnOf } from '../../../../core/field-storage.js';
 import { raw, sql } from '../../../../platform/postgres/sql.js';
+import { findLanguageClash } from '../../../content/translations/edit.js';
 import { siteFields } from '../../../publications/fields.js';
 import type { MenuLink, Origin, SiteRecord, Stated } from '../records.js';
 import { loadBaselines, saveBaselines } from './baselines.js';
@@ -79,6 +80,13 @@ export async function describePublication(
       SELECT ${columns} FROM json_populate_record(NULL::publications, ${JSON.stringify({ ...changes, version })}::json))
     WHERE id = ${id}`);
   report.publication.updated = !created;
+  const { language } = changes;
+  const detail =
+    typeof language === 'string' && (await findLanguageClash(context.change, { publicationId: id, language }));
+  if (detail) {
+    const reason = "Takes the publication's new language, which one of its translations has too";
+    context.notify({ type: 'warning', origin: source.origin, reason, detail });
+  }
   return { id, version };
 }
 

@@ -1,3 +1,5 @@
+import { randomUUID } from 'node:crypto';
+import { z } from 'zod';
 import { raw, type Sql, sql, TRUE } from '../../../../platform/postgres/sql.js';
 import { languageOf, languageOfPublication, MAX_GROUP_SIZE } from '../../../content/translations/group.js';
 import type { Origin, Translated } from '../records.js';
@@ -76,7 +78,9 @@ function chooseSource(members: Member[], before: Map<string, Member>, restore: b
   const former = members
     .map(({ id }) => before.get(id)?.sourceId)
     .find((id) => id && (!before.has(id) || members.some((row) => row.id === id)));
-  return named?.id ?? former ?? ((members.find((row) => row.hasMainLanguage) ?? members[0]) as Member).id;
+  // An id stands for a source that was deleted. The copy gets one of its own, since the original may yet be restored.
+  const deleted = restore && z.guid().safeParse(members[0]?.key).success ? randomUUID() : undefined;
+  return named?.id ?? former ?? deleted ?? ((members.find((row) => row.hasMainLanguage) ?? members[0]) as Member).id;
 }
 
 function groupBy<Key>(rows: Iterable<Member>, keyOf: (row: Member) => Key): Map<Key, Member[]> {

@@ -77,6 +77,7 @@ async function restoreOne(
   const conflicts = partsOf(registry, collection).filter((part) => record.conflicts.includes(nameOf(part)));
   await change.db.query(sql`
     UPDATE pending_changes SET publish_at = ${record.publishAt ?? null}::timestamptz, base_version = 0,
+      problem = ${isText(record.problem) ? record.problem : null},
       base = base || ${JSON.stringify(Object.fromEntries(conflicts.map(({ key }) => [key, ''])))}::jsonb
     WHERE id = ${id}::uuid`);
 }
