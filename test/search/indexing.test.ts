@@ -95,6 +95,13 @@ it('follows the config: a field counts once it is indexed, and stops at once', a
   await expect.poll(() => finds(newer, 'glue')).toBe(true);
 });
 
+it("finds an entry by its title's stop words", async () => {
+  const { site, publish } = await seedKitchen(server);
+  await publish('guide', { name: 'The Who', steps: [{ text: 'About it' }] });
+  expect(await found(server, site, 'the who', 'guides')).toHaveLength(1);
+  expect(await found(server, site, 'about it', 'guides')).toEqual([]);
+});
+
 it('goes on searching an upgraded database until it is indexed again', async () => {
   const { url, drop } = await createDatabase('');
   onTestFinished(drop);

@@ -1,5 +1,6 @@
 import type { QueryWord } from './parse-query.js';
-import { formsOf, type Stems } from './stemming.js';
+import { formsOf, STOP_MARK, type Stems } from './stemming.js';
+import { withoutAccents } from './tokenize.js';
 
 /**
  * What every lexeme of one field in one scope starts with. So the index keeps publications, types and languages
@@ -9,21 +10,33 @@ export function namespaceOf(scopeId: number, fieldKey: string): string {
   return `${scopeId}${fieldKey}:`;
 }
 
-/** The forms that meet a word of a query. A prefix is never a stop word: `the*` is on its way to `theory`. */
-export function queryFormsOf(word: QueryWord, stems: Stems): { whole: string[]; prefix?: string } {
+/**
+ * The forms that meet a word of a query. A prefix is never a stop word: `the*` is on its way to `theory`. A stop word
+ * counts only in a title, and only where its clause has no other words.
+ */
+export function queryFormsOf(word: QueryWord, stems: Stems, inTitle: boolean): { whole: string[]; prefixes: string[] } {
   const forms = word.spellings ?? formsOf(word.word, stems);
-  return word.isPrefix ? { prefix: formsOf(word.word, NO_STEMS)[0], whole: forms.slice(1) } : { whole: forms };
+  const written = withoutAccents(word.word);
+  if (word.isPrefix) {
+    return {
+      whole: forms.slice(1),
+      prefixes: inTitle && word.kind === 'word' ? [written, STOP_MARK + written] : [written],
+    };
+  }
+  const isNeeded = inTitle && word.among?.every((other) => stems.get(other) === null);
+  return { whole: isNeeded ? [STOP_MARK + written] : forms, prefixes: [] };
 }
 
-const NO_STEMS: Stems = new Map();
-
-/** The text of a tsquery for words in a row, in one field. Null if all are stop words. */
-export function toPhrase(words: QueryWord[], namespace: string, stems: Stems): string | null {
+/** The text of a tsquery for words in a row, in one field. Null if all are stop words that do not count there. */
+export function toPhrase(words: QueryWord[], namespace: string, stems: Stems, inTitle: boolean): string | null {
   let phrase: string | null = null;
   let previous = 0;
   for (const [index, word] of words.entries()) {
-    const { whole, prefix } = queryFormsOf(word, stems);
-    const forms = anyOf([...whole.map((form) => `'${namespace}${form}'`), prefix ? `'${namespace}${prefix}':*` : null]);
+    const { whole, prefixes } = queryFormsOf(word, stems, inTitle);
+    const forms = anyOf([
+      ...whole.map((form) => `'${namespace}${form}'`),
+      ...prefixes.map((form) => `'${namespace}${form}':*`),
+    ]);
     if (!forms) continue;
     phrase = phrase ? `${phrase} <${index - previous}> ${forms}` : forms;
     previous = index;

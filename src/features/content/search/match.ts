@@ -57,9 +57,11 @@ export class Matcher {
 
   private matchIn(fields: Matcher['fields'], clauses: Clause[]): Match {
     const broad = clauses.flatMap((clause) =>
-      this.scopesFor(clause).map((scope) =>
-        allOf(wantedTerms([clause]).map((term) => phrasesOf(term, [scope], fields))),
-      ),
+      this.scopesFor(clause).flatMap((scope) => {
+        const wanted = wantedTerms([clause]).filter((term) => countsIn(scope, term));
+        // Stop words give no phrase where none of the fields is a title, and then nothing in this scope matches.
+        return wanted.length === 0 ? [null] : (allOf(wanted.map((term) => phrasesOf(term, [scope], fields))) ?? []);
+      }),
     );
     return {
       type: this.type,
@@ -68,9 +70,9 @@ export class Matcher {
     };
   }
 
-  /** The scopes in whose language a clause has more than stop words. */
+  /** The scopes in whose language a clause has a term that counts. */
   private scopesFor(clause: Clause): SearchScope[] {
-    return this.scopes.filter(({ stems }) => clause.some(({ words }) => toPhrase(words, '', stems)));
+    return this.scopes.filter((scope) => clause.some((term) => countsIn(scope, term)));
   }
 
   private meets(clause: Clause, fields: Matcher['fields']): Sql {
@@ -82,7 +84,7 @@ export class Matcher {
       const isIn = (some: SearchField[]): Sql => holds(phrasesOf(term, scopes, some));
       const isFound = or(isIn(open), ...guarded.map((field) => and(isIn([field]), field.readable)));
       if (term.isNegated) return sql`(${isFound}) IS NOT TRUE`;
-      return or(isFound, this.isAmong(scopes.filter(({ stems }) => !toPhrase(term.words, '', stems))));
+      return or(isFound, this.isAmong(scopes.filter((scope) => !countsIn(scope, term))));
     });
     return and(this.isAmong(scopes), ...terms);
   }
@@ -116,9 +118,15 @@ export class Matcher {
   }
 }
 
+function countsIn({ stems }: SearchScope, { words }: Term): boolean {
+  return toPhrase(words, '', stems, true) !== null;
+}
+
 function phrasesOf({ words }: Term, scopes: SearchScope[], fields: SearchField[]): string | null {
   return anyOf(
-    scopes.flatMap(({ id, stems }) => fields.map(({ key }) => toPhrase(words, namespaceOf(id, key), stems))),
+    scopes.flatMap(({ id, stems }) =>
+      fields.map(({ key, role }) => toPhrase(words, namespaceOf(id, key), stems, role === 'title')),
+    ),
   );
 }
 

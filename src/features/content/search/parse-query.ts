@@ -6,6 +6,8 @@ export interface QueryWord extends Token {
   isPrefix: boolean;
   /** Forms to look for in its place, as they stand. */
   spellings?: string[];
+  /** All the words that its clause asks for. Absent if it is excluded, or if one of those is a prefix. */
+  among?: string[];
 }
 
 /** Words that must follow one another, as those of a phrase or of `Next.js` do. */
@@ -42,7 +44,17 @@ export function parseQuery(typed: string): Clause[] {
     const phrases = quoted === undefined && !isNegated ? splitByScript(words) : [words];
     for (const phrase of phrases) if (phrase.length > 0) clauses.at(-1)?.push({ words: openEnded(phrase), isNegated });
   }
-  return clauses.filter((clause) => clause.length > 0);
+  return clauses.filter((clause) => clause.length > 0).map(withCompany);
+}
+
+/** Ranking takes a clause apart, and each word must still know whether it came with more than stop words. */
+function withCompany(clause: Clause): Clause {
+  const wanted = wantedTerms([clause]).flatMap(({ words }) => words);
+  if (wanted.some(({ isPrefix }) => isPrefix)) return clause;
+  const among = wanted.map(({ word }) => word);
+  return clause.map((term) =>
+    term.isNegated ? term : { ...term, words: term.words.map((word) => ({ ...word, among })) },
+  );
 }
 
 /** People who write without spaces put none around a Latin word or a comma either. */

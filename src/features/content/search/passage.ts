@@ -4,7 +4,7 @@ import { escapeHtml } from '../html/sanitize.js';
 import { queryFormsOf } from './lexemes.js';
 import { type Clause, type QueryWord, wantedTerms } from './parse-query.js';
 import type { Searchable } from './searchable.js';
-import { formsOf, readStems, type Stems } from './stemming.js';
+import { formsOf, readStems, type Stems, titleFormsOf } from './stemming.js';
 import { type FieldText, readTexts } from './texts.js';
 import { type Token, tokenize } from './tokenize.js';
 
@@ -43,7 +43,9 @@ export async function readHighlights(
     }));
     const texts = objects.flatMap(({ fields }) => fields.map(({ tokens }) => tokens));
     const stems = await readStems(db, group.dictionary, [...terms, ...texts]);
-    const tests = terms.map((words) => words.map((word) => meeting(word, stems)));
+    const testsFor = (inTitle: boolean): WordTest[][] =>
+      terms.map((words) => words.map((word) => meeting(word, stems, inTitle)));
+    const tests = { title: testsFor(true), other: testsFor(false) };
     for (const { id, fields } of objects) highlights.set(id, highlight(fields, tests));
   }
   return ids.map((id) => highlights.get(id) ?? { title: null, passage: null });
@@ -52,14 +54,15 @@ export async function readHighlights(
 /** Whether a word of a text meets one of a query. Null for a stop word, in whose place any word may stand. */
 type WordTest = ((word: string) => boolean) | null;
 
-function meeting(wanted: QueryWord, stems: Stems): WordTest {
-  const { whole, prefix } = queryFormsOf(wanted, stems);
-  if (whole.length === 0 && !prefix) return null;
+function meeting(wanted: QueryWord, stems: Stems, inTitle: boolean): WordTest {
+  const { whole, prefixes } = queryFormsOf(wanted, stems, inTitle);
+  if (whole.length === 0 && prefixes.length === 0) return null;
+  const indexedAs = inTitle ? titleFormsOf : formsOf;
   const known = new Map<string, boolean>();
   return (word) => {
     const isMet =
       known.get(word) ??
-      formsOf(word, stems).some((form) => whole.includes(form) || (prefix && form.startsWith(prefix)));
+      indexedAs(word, stems).some((form) => whole.includes(form) || prefixes.some((prefix) => form.startsWith(prefix)));
     known.set(word, isMet);
     return isMet;
   };
@@ -77,10 +80,13 @@ function findMarks(tokens: Token[], terms: WordTest[][]): Mark[] {
   return marks.sort((one, other) => one.start - other.start);
 }
 
-function highlight(fields: Tokenized[], terms: WordTest[][]): Highlights {
+function highlight(fields: Tokenized[], tests: Record<'title' | 'other', WordTest[][]>): Highlights {
   const marked = fields
     .filter(({ text }) => text)
-    .map((field) => ({ ...field, marks: findMarks(field.tokens, terms) }));
+    .map((field) => ({
+      ...field,
+      marks: findMarks(field.tokens, field.field.role === 'title' ? tests.title : tests.other),
+    }));
   const title = marked.find(({ field }) => field.role === 'title');
   const [best] = marked
     .filter((field) => field !== title)

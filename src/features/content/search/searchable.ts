@@ -83,11 +83,13 @@ export const searchablesOf = defineService(({ registry }): ReadonlyMap<string, S
     indexed.map((collection) => {
       const { entity, subject } = collection;
       const declared = fieldsOf(registry, collection);
-      const fields = [...(collection === POSTS ? POST_FIELDS : []), ...declaredFields(collection, declared)];
+      const own = declaredFields(collection, declared);
+      const fields = [...(collection === POSTS ? POST_FIELDS : []), ...own];
+      const titles = own.filter(({ role }) => role === 'title').map(({ key }) => key);
       const parts = searchedIn(declared).map(({ keys, field }) => JSON.stringify([keys, field.kind, field.default]));
       return [
         entity.name,
-        { entity, publicationId: subject.publicationId, fields, recipe: digest([FORMAT, parts.sort()]) },
+        { entity, publicationId: subject.publicationId, fields, recipe: digest([FORMAT, parts.sort(), ...titles]) },
       ];
     }),
   );

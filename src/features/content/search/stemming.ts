@@ -82,3 +82,13 @@ export function formsOf(word: string, stems: Stems): string[] {
   const stemmed = stem ? withoutAccents(stem) : written;
   return stemmed === written ? [written] : [written, stemmed];
 }
+
+/** No word has it, so a title's stop words never meet a search for other words, as `can` would the stem of `cans`. */
+export const STOP_MARK = '_';
+
+/** A title keeps its stop words, as it may have no others. Without its accents, `été` is looked up as any word is. */
+export function titleFormsOf(word: string, stems: Stems): string[] {
+  if (stems.get(word) !== null) return formsOf(word, stems);
+  const written = withoutAccents(word);
+  return written === word ? [STOP_MARK + written] : [STOP_MARK + written, written];
+}

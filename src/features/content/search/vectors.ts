@@ -1,6 +1,6 @@
 import type { Reader } from '../../../platform/postgres/database.js';
 import { namespaceOf } from './lexemes.js';
-import { formsOf, readStems } from './stemming.js';
+import { formsOf, readStems, titleFormsOf } from './stemming.js';
 import type { TextGroup } from './texts.js';
 import { type Token, tokenize } from './tokenize.js';
 
@@ -19,12 +19,19 @@ export async function toVectors(db: Reader, scopeId: number, { dictionary, objec
     return known ?? distinct.push(token) - 1;
   };
   const numbered = objects.map(({ fields }) =>
-    fields.map(({ field, text }) => ({ key: field.key, words: Uint32Array.from(tokenize(text).map(numberOf)) })),
+    fields.map(({ field, text }) => ({ field, words: Uint32Array.from(tokenize(text).map(numberOf)) })),
   );
   const stems = await readStems(db, dictionary, [distinct]);
   const forms = distinct.map(({ word }) => formsOf(word, stems));
+  const titleForms = distinct.map(({ word }, number) =>
+    forms[number]?.length ? forms[number] : titleFormsOf(word, stems),
+  );
   return numbered.map((fields) =>
-    toVector(fields.map(({ key, words }) => lexemesOf(namespaceOf(scopeId, key), words, forms))),
+    toVector(
+      fields.map(({ field, words }) =>
+        lexemesOf(namespaceOf(scopeId, field.key), words, field.role === 'title' ? titleForms : forms),
+      ),
+    ),
   );
 }
 
