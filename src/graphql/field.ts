@@ -51,7 +51,7 @@ export const BODY_COST = { cost: 5 };
 export interface Presenters {
   html(parent: { html: string | null }, context: RequestContext): string | null;
   /** For a URL that may be a path. */
-  url(url: string | null, context: RequestContext): string | null;
+  url(url: string | null, context: RequestContext): string | null | Promise<string | null>;
 }
 
 /** They change nothing, until a feature assigns its own. */

@@ -163,6 +163,85 @@ it("serves a project's own fields, and hides a private file in them from the pub
   expect(required.errors![0].extensions).toMatchObject({ code: 'CONFLICT', fields: ['Album.front'] });
 });
 
+it('shows the address of a cover, a logo or an avatar only while the caller sees the asset', async () => {
+  const { drawing, draft, publish, change, mutate, show, site, editor } = await newSite();
+  const asset = await drawing();
+  const authorIds = [await draft('author', { name: 'Ada', avatarUrl: asset.url })];
+  const id = await publish('post', { title: 'Covered', markdown: '', coverImageId: asset.id, authorIds });
+  const foreign = `https://other.example${KEY}/a.png`;
+  const data = { logoUrl: new URL(asset.url).pathname, iconUrl: foreign };
+  await server.prisma.publication.update({ where: { id: site.id }, data });
+  const fields = '... on Post { coverImageUrl authors { avatarUrl } publication { logoUrl iconUrl } }';
+  const showing = (url: string | null) => ({
+    coverImageUrl: url,
+    authors: [{ avatarUrl: url }],
+    publication: { logoUrl: url, iconUrl: foreign },
+  });
+  expect(await show(id, fields)).toEqual(showing(asset.url));
+
+  await change('asset', 'Update', { id: asset.id, isPrivate: true });
+  expect([await show(id, fields), await show(id, fields, editor as never)]).toEqual([
+    showing(null),
+    showing(asset.url),
+  ]);
+  const coversFor = async (client) =>
+    (
+      await show(id, '... on Post { revisions(first: 1) { nodes { values { field value } } } }', client)
+    ).revisions.nodes[0].values.filter(({ field }) => field === 'coverImageUrl');
+  expect(await coversFor(editor)).toEqual([{ field: 'coverImageUrl', value: data.logoUrl }]);
+  expect(await coversFor(await editor.key({ scopes: ['drafts:read'] }))).toEqual([
+    { field: 'coverImageUrl', value: null },
+  ]);
+
+  await mutate('assetDelete', { id: asset.id, force: true });
+  expect(await show(id, fields, editor as never)).toEqual(showing(null));
+});
+
+it('lets no cover go live whose asset has been deleted', async () => {
+  const { drawing, publish, change, mutate, show } = await newSite();
+  const [live, pending] = [await drawing(), await drawing()];
+  const id = await publish('post', { title: 'Live', markdown: '', coverImageId: live.id });
+  await change('post', 'DraftSave', { id, title: 'Next', coverImageId: pending.id });
+  await mutate('assetDelete', { id: pending.id, force: true });
+  expect(issuePathsOf(await mutate('postDraftPublish', { id }))).toEqual(['input.coverImageUrl']);
+  const coverImageUrl = new URL(pending.url).pathname;
+  expect(issuePathsOf(await mutate('postUpdate', { id, coverImageUrl }))).toEqual(['input.coverImageUrl']);
+  await change('post', 'DraftSave', { id, coverImageId: live.id });
+  await change('post', 'DraftPublish', { id });
+  expect(await show(id, '... on Post { title coverImageUrl }')).toEqual({ title: 'Next', coverImageUrl: live.url });
+});
+
+it('counts an asset as used while a menu or a redirect leads to it', async () => {
+  const { drawing, mutate, usesOf, site } = await newSite();
+  const publicationId = encodeGlobalId('Publication', site.id);
+  const inputs = {
+    menu: (url: string) => ({ name: 'Files', items: [{ label: 'More', children: [{ label: 'Map', url }] }] }),
+    redirect: (url: string) => ({ from: '/old/map.svg', url: new URL(url).pathname }),
+  };
+  for (const [noun, inputFor] of Object.entries(inputs)) {
+    const asset = await drawing();
+    const { data } = await mutate(`${noun}Create`, { publicationId, ...inputFor(asset.url) }, `${noun} { id }`);
+    const { id } = data[`${noun}Create`][noun];
+    expect(await usesOf(asset)).toEqual([`CURRENT ${id}`]);
+    expect(codesOf(await mutate('assetDelete', { id: asset.id }))).toEqual(['CONFLICT']);
+    await mutate(`${noun}Delete`, { id });
+    expect(codesOf(await mutate('assetDelete', { id: asset.id }))).toEqual([]);
+  }
+});
+
+it('names the item in the trash that holds an asset, to those who could read all of it', async () => {
+  const { drawing, publish, mutate, show, site, editor } = await newSite();
+  const asset = await drawing();
+  const id = await publish('post', { title: 'Closed', markdown: `![](${asset.url})`, visibility: 'MEMBERS' });
+  await mutate('postDelete', { id });
+  const usesFor = async (client) =>
+    (await show(asset.id, '... on Asset { uses { nodes { place subject { ... on Trash { subjectId } } } } }', client))
+      .uses.nodes;
+  expect(await usesFor(editor)).toContainEqual({ place: 'TRASH', subject: { subjectId: id } });
+  expect(await usesFor(await seedMember(server, site, 'AUTHOR'))).toEqual([]);
+  expect(await usesFor(await editor.key({ scopes: ['assets:read', 'drafts:read', 'posts:write'] }))).toEqual([]);
+});
+
 it('knows where an asset is used, and deletes one in use only by force', async () => {
   const { drawing, draft, change, mutate, usesOf, site } = await newSite();
   const asset = await drawing();

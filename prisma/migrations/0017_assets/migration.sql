@@ -96,6 +96,8 @@ BEGIN
     ('entries', 'CURRENT', 'custom, custom_nested'),
     ('tags', 'CURRENT', 'custom, custom_nested'),
     ('authors', 'CURRENT', 'avatar_url, custom, custom_nested'),
+    ('menus', 'CURRENT', 'items'),
+    ('redirects', 'CURRENT', 'url'),
     ('pending_changes', 'PENDING_CHANGES', 'changes'),
     ('revisions', 'REVISION', 'content'),
     ('trashed_rows', 'TRASH', 'data')

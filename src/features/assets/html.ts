@@ -5,6 +5,7 @@ import type { Presenters } from '../../graphql/field.js';
 import { sql } from '../../platform/postgres/sql.js';
 import { ADDRESS_KEY, ASSETS_PATH, baseUrlOf, compactId, idFrom, queryOf, sourceSetOf } from './addresses.js';
 import type { Size } from './images/variants.js';
+import { shownUrl } from './shown-url.js';
 
 // This works on sanitized HTML only. There every value is in double quotes, and `<`, `>` and a value's `"` are escaped.
 
@@ -117,7 +118,7 @@ export function assetPresenters(): Presenters {
       }
       return known.html;
     },
-    url: (url, context) => (url?.startsWith(MARK) && url.search(STORED) === 0 ? baseUrlOf(context) + url : url),
+    url: shownUrl,
   };
 }
 

@@ -9,7 +9,7 @@ import type { Change } from '../../core/write.js';
 import type { AssetPlace } from '../../generated/prisma/enums.js';
 import type { Builder } from '../../graphql/builder.js';
 import { connectionField } from '../../graphql/connection.js';
-import { defineEnum } from '../../graphql/define-type.js';
+import { defineEnum, defineType } from '../../graphql/define-type.js';
 import { nodeRef, nodeType } from '../../graphql/node.js';
 import type { Registry } from '../../platform/platform.js';
 import { and, join, literal, or, raw, type Sql, sql } from '../../platform/postgres/sql.js';
@@ -19,16 +19,16 @@ import { assets } from './entity.js';
 
 interface UseRow {
   id: string;
-  place: Exclude<AssetPlace, 'TRASH'>;
+  place: AssetPlace;
   sourceId: string;
   sourceType: string;
 }
 
-/** What is in the trash is visible as no source, so a use there is told of only when it refuses a deletion. */
 const Place = defineEnum('AssetPlace', 'Where an object holds an asset.', {
   CURRENT: 'In its body or its fields, published or not.',
   PENDING_CHANGES: 'In changes that are not live yet.',
   REVISION: 'In one or more of its revisions.',
+  TRASH: 'In what it was when it went to the trash.',
 });
 
 const IN_WORDS: Record<AssetPlace, string> = {
@@ -37,6 +37,9 @@ const IN_WORDS: Record<AssetPlace, string> = {
   REVISION: 'revisions',
   TRASH: 'the trash',
 };
+
+/** What can use an asset and is not among the registry's collections. Features add theirs to it. */
+export const assetHolders = defineType((): Collection[] => []);
 
 /** A use does not say in which field it lies, so it takes the right to read them all. */
 function typeIfReadable(registry: Registry, collection: Collection, actor: Actor): Sql {
@@ -53,11 +56,11 @@ function typeIfReadable(registry: Registry, collection: Collection, actor: Actor
 }
 
 /** Each app has its own, since a project's types are among the sources. */
-function usesEntity(registry: Registry): Entity<UseRow> {
+function usesEntity(registry: Registry, holders: Collection[]): Entity<UseRow> {
   const sources = [...registry.collections.values()].filter(({ entity }) => entity !== assets);
   const sourceType = (actor: Actor): Sql =>
     sql`coalesce(${join(
-      sources.map((source) => typeIfReadable(registry, source, actor)),
+      [...sources, ...holders].map((source) => typeIfReadable(registry, source, actor)),
       ', ',
     )})`;
   return defineEntity<UseRow>({
@@ -71,14 +74,15 @@ function usesEntity(registry: Registry): Entity<UseRow> {
 }
 
 export function addAssetUses(builder: Builder): void {
-  const uses = usesEntity(builder.options.app.registry);
+  const uses = usesEntity(builder.options.app.registry, assetHolders(builder));
   nodeType(builder, uses, {
     description:
       'One object that uses an asset. Seeing it needs `assets:read`, and the right to read all of that object.',
     fields: (t) => ({
       place: t.expose('place', { type: Place(builder), description: 'In which state of the object.' }),
       subject: t.node({
-        description: 'The post, entry, tag, author or publication.',
+        description:
+          'The post, entry, tag, author, publication, menu or redirect, or its `Trash` item once it is deleted.',
         id: ({ sourceType, sourceId }) => ({ type: sourceType as never, id: sourceId }),
       }),
     }),

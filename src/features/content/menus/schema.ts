@@ -16,7 +16,8 @@ import {
 } from '../../../graphql/mutation.js';
 import { nodeRef, nodeType, versionField } from '../../../graphql/node.js';
 import { SLUG_ARGUMENT } from '../../../graphql/slug-lookup.js';
-import { sql } from '../../../platform/postgres/sql.js';
+import { raw, sql } from '../../../platform/postgres/sql.js';
+import { assetHolders } from '../../assets/uses.js';
 import { publications } from '../../publications/entity.js';
 import { type Place, selectPlaces } from '../paths/addresses.js';
 import { pathsOf } from '../paths/redirects.js';
@@ -99,6 +100,7 @@ export function addMenuTypes(builder: Builder): void {
     }),
   });
 
+  assetHolders(builder).push({ entity: menus, subject: { publicationId: raw('menu.publication_id') } });
   nodeType(builder, menus, {
     description: 'A named, nested list of links. Anyone may see it.',
     fields: (t) => ({

@@ -6,7 +6,8 @@ import { connectionField } from '../../../graphql/connection.js';
 import { batchByParent, perField, readAs } from '../../../graphql/loading.js';
 import { changedField, deletedIdField, mutation, targetFields } from '../../../graphql/mutation.js';
 import { nodeRef, nodeType, versionField } from '../../../graphql/node.js';
-import { sql } from '../../../platform/postgres/sql.js';
+import { raw, sql } from '../../../platform/postgres/sql.js';
+import { assetHolders } from '../../assets/uses.js';
 import { publications } from '../../publications/entity.js';
 import {
   createRedirect,
@@ -54,6 +55,7 @@ export function addPathTypes(builder: Builder): void {
     }),
   });
 
+  assetHolders(builder).push({ entity: paths.redirects, subject: { publicationId: raw('redirect.publication_id') } });
   nodeType(builder, paths.redirects, {
     description: 'A path that leads elsewhere. Whoever sees its target sees it.',
     fields: (t) => ({

@@ -3,10 +3,12 @@ import { type Context, inTurn } from '../../../core/context.js';
 import { badInput } from '../../../core/errors.js';
 import { readOne } from '../../../core/reading/relation.js';
 import { idOf } from '../../../core/validation.js';
+import type { Reader } from '../../../platform/postgres/database.js';
 import { raw, sql } from '../../../platform/postgres/sql.js';
 import { ASSETS_PATH, compactId, storedAddressOf } from '../../assets/addresses.js';
 import { assets } from '../../assets/entity.js';
 import { toStoredUrl } from '../../assets/html.js';
+import { parseAddress } from '../../assets/shown-url.js';
 
 // A cover that is an asset has no column of its own: `coverImageUrl` holds its address. So a program that knows only
 // that field still shows the picture, and the two cannot disagree.
@@ -24,6 +26,17 @@ type CoverInput = ({ publicationId: string } | { id: string }) & {
   coverImageUrl?: string | null;
 };
 
+/** The address of an asset that is gone would be stored, and then read as no cover. */
+export async function requireCoverAsset(db: Reader, url: string | null | undefined): Promise<void> {
+  const address = url ? parseAddress(url) : null;
+  if (address?.base !== '') return;
+  const found = await db.query(sql`SELECT 1 FROM assets WHERE id = ${address.id}::uuid`);
+  if (found.length > 0) return;
+  throw badInput([
+    { path: ['coverImageUrl'], message: 'No such Asset. It may have been deleted, so choose another cover' },
+  ]);
+}
+
 /** The input of a new or a changed post, with its cover as the `coverImageUrl` to store. */
 export async function withCover<Input extends CoverInput>(
   context: Context,
@@ -31,6 +44,8 @@ export async function withCover<Input extends CoverInput>(
 ): Promise<Omit<Input, 'coverImageId'>> {
   const { coverImageId, ...rest } = input;
   const url = input.coverImageUrl && (await toStoredUrl(context, input.coverImageUrl));
+  if (url?.startsWith(ASSETS_PATH))
+    await inTurn(context, 'connection', () => requireCoverAsset(context.platform.db, url));
   if (!coverImageId) return { ...rest, coverImageUrl: url === undefined ? coverImageId : url };
 
   const publicationId =

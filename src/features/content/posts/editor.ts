@@ -4,6 +4,7 @@ import { sortKey } from '../../../core/slug.js';
 import type { Content } from '../history/content.js';
 import type { Editor } from '../history/pending/editor.js';
 import type { BodyColumns } from './body.js';
+import { requireCoverAsset } from './cover.js';
 import { type PostEdit, preparePostEdit, savePost } from './edit.js';
 import { POSTS } from './entity.js';
 import type { updatePostRules } from './rules.js';
@@ -38,7 +39,8 @@ export const postEditor: Editor<Parsed<typeof updatePostRules>> = {
       },
     };
   },
-  save(change, row, { values: { markdown: _markdown, html, ...values }, patch }, changes) {
+  async save(change, row, { values: { markdown: _markdown, html, ...values }, patch }, changes) {
+    await requireCoverAsset(change.db, values.coverImageUrl as string | null | undefined);
     const custom = customSave(change.context, POSTS, 'update', patch);
     return savePost(change, row, {
       values: values as PostEdit['values'],

@@ -15,6 +15,7 @@ import { BODY_COST, Json } from '../../../../graphql/field.js';
 import { batchByParent, perField } from '../../../../graphql/loading.js';
 import { nodeType } from '../../../../graphql/node.js';
 import { and, FALSE, or, raw, type Sql, sql } from '../../../../platform/postgres/sql.js';
+import { isWithheld } from '../../../assets/shown-url.js';
 import { type Publishable, type PublishableRow, publishablesOf } from '../../publishing/publishable.js';
 import { actorFields } from '../actor-fields.js';
 import { type Content, contentOf } from '../content.js';
@@ -84,17 +85,19 @@ async function readValues(context: RequestContext, ids: string[], collection: Pu
   const references = rows.flatMap(({ content }) => referencesIn(platform.registry, collection, content));
   const unseen = await findUnseen(reader, context, references);
   const parts = partsOf(platform.registry, collection);
-  return ids.map((id) => {
-    const row = rows.find((one) => one.id === id);
+  const valuesOf = (row: (typeof rows)[number] | undefined): Promise<FieldValue>[] => {
     if (!row) return [];
     return parts
       .filter(({ field }) => !field?.read || can(actor, field.read, row))
-      .map((part) => {
+      .map(async (part) => {
         const stored = own(row.content, part.key);
         const isChanged = row.changed?.includes(part.key) ?? stored != null;
-        return { field: nameOf(part), value: part.toValue(stored, unseen), isChanged };
+        const mayBeAsset = part.field?.kind === 'url' && part.field.allowsPath && typeof stored === 'string';
+        const value = mayBeAsset && (await isWithheld(context, stored)) ? null : part.toValue(stored, unseen);
+        return { field: nameOf(part), value, isChanged };
       });
-  });
+  };
+  return Promise.all(ids.map((id) => Promise.all(valuesOf(rows.find((row) => row.id === id)))));
 }
 
 function loadValues(

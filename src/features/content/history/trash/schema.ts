@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Actor } from '../../../../core/actor.js';
+import { fieldsOf } from '../../../../core/collection.js';
 import { encodeGlobalId } from '../../../../core/global-id.js';
 import type { Scope } from '../../../../core/permissions.js';
 import { allowedWhere } from '../../../../core/policy.js';
@@ -13,6 +14,7 @@ import { nodeRef, nodeType } from '../../../../graphql/node.js';
 import type { Registry } from '../../../../platform/platform.js';
 import { and, or, raw, type Sql, sql } from '../../../../platform/postgres/sql.js';
 import { DAY_MS } from '../../../../platform/time.js';
+import { assetHolders } from '../../../assets/uses.js';
 import { publications } from '../../../publications/entity.js';
 import { publishablesOf } from '../../publishing/publishable.js';
 import { actorFields } from '../actor-fields.js';
@@ -46,6 +48,17 @@ function seesItem(registry: Registry, actor: Actor): Sql {
   );
 }
 
+/** Whoever could read every field of an item, and its body if that were closed. */
+function readsAllOfItem(registry: Registry, actor: Actor): Sql {
+  const bodyScopes = new Map(publishablesOf(registry).map(({ entity, scopes }) => [entity.name, scopes.read]));
+  return or(
+    ...[...registry.collections].map(([type, collection]) => {
+      const needed = [bodyScopes.get(type), ...Object.values(fieldsOf(registry, collection)).map(({ read }) => read)];
+      return and(sql`trash.type = ${type}`, ...needed.map((scope) => scope && allowedWhere(actor, scope, SUBJECT)));
+    }),
+  );
+}
+
 export function addTrashTypes(builder: Builder): void {
   const trash = defineEntity<TrashRow>({
     name: 'Trash',
@@ -55,6 +68,9 @@ export function addTrashTypes(builder: Builder): void {
     always: ['type', 'deletedAt', 'actorId'],
     columns: { id: 'id', type: 'type', slug: 'slug', title: 'title', deletedAt: 'deleted_at', actorId: 'actor_id' },
   });
+
+  const opensBody = (actor: Actor): Sql => readsAllOfItem(builder.options.app.registry, actor);
+  assetHolders(builder).push({ entity: trash, subject: SUBJECT, opensBody });
 
   nodeType(builder, trash, {
     description:
