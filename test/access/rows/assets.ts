@@ -12,7 +12,9 @@ const managing: Row = { allow: EDITORS_AND_AUTHOR, scopes: ['assets:write'] };
 
 const use = async (scene: Scene) => {
   const { id } = await asset()(scene);
-  await scene.site.post({ coverImageUrl: `/assets/${id.replaceAll('-', '')}/notes.txt` });
+  // Not a post: the project guards one of its fields, which hides its uses from some who may list assets.
+  const items = [{ label: 'Notes', url: `/assets/${id.replaceAll('-', '')}/notes.txt` }];
+  await scene.server.prisma.menu.create({ data: { publicationId: scene.site.id, slug: id, name: 'Files', items } });
   return scene.server.prisma.assetUse.findFirstOrThrow({ where: { assetId: id } });
 };
 
