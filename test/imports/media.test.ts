@@ -199,6 +199,57 @@ test('bodies come from the built site, by a guessed or a given selector', async 
   await expect(blog.importFrom(site, { rendered, selector: '[[' })).rejects.toThrow('no CSS selector');
 });
 
+test('late-loading images, framed files and closed players keep their files and the text after them', async () => {
+  const blog = newBlog(server);
+  const body = [
+    '<img data-src="a.svg"> <img src="blank.gif" data-lazy-src="a.svg"> <img data-original="gone.png">',
+    '<iframe src="a.svg"></iframe>',
+    '<video poster="a.svg" />',
+    'After',
+    '<div style="color: red; background-image: url(\'wall.jpg\')">Wall</div>',
+  ].join('\n\n');
+  const report = await blog.importFrom(writeFiles({ 'a.md': post('A', body), 'a.svg': svg('a') }));
+  const html = (await postOf(blog, 'A'))?.html;
+  expect(addressesIn(html)).toEqual(['asset:a.svg', 'asset:a.svg', 'gone.png', 'asset:a.svg']);
+  expect(html).toMatch(/<\/video>.*After/s);
+  expect(brokenIn(report)).toEqual(['a.md:5 gone.png']);
+  expect(describeReport(report)).toMatch(/A background image was left out\n.*wall.jpg/);
+});
+
+test("a built page's late-loading image shows once", async () => {
+  const blog = newBlog(server);
+  const rendered = writeFiles({
+    'posts/rye/index.html': '<article><img data-src="a.svg"><noscript><img src="a.svg"></noscript></article>',
+    'posts/rye/a.svg': svg('a'),
+  });
+  await blog.importFrom(writeFiles(HUGO), { rendered });
+  expect(addressesIn((await postOf(blog, 'Rye'))?.html)).toEqual(['asset:a.svg']);
+});
+
+test("WordPress's links by id lead to published posts, and the rest are reported", async () => {
+  const blog = newBlog(server);
+  const site = 'https://one.example';
+  const links = [`${site}/?p=2#top`, '/?page_id=2', 'https://two.example/?p=2', '/?p=3', '/?attachment_id=9'];
+  const report = await blog.import(
+    wxr([
+      item(1, { title: 'A', body: links.map((href) => `<a href="${href}">a</a>`).join(' ') }),
+      item(2, { inner: `<link>${site}/soup/</link>` }),
+      item(3, { status: 'private', inner: `<link>${site}/merger/</link>` }),
+    ]),
+  );
+  expect(addressesIn((await postOf(blog, 'A'))?.html)).toEqual(['/soup/#top', '/soup/', ...links.slice(2)]);
+  expect(brokenIn(report)).toEqual(['export.xml:3 /?p=3', 'export.xml:3 /?attachment_id=9']);
+});
+
+test("a menu's dead link is reported", async () => {
+  const menu = ['/', '/posts/a/', 'https://two.example/a/', '/gone/'].map(
+    (url) => `[[menus.main]]\nname = "${url.length}"\nurl = "${url}"`,
+  );
+  const files = { 'hugo.toml': [HUGO['hugo.toml'], ...menu].join('\n'), 'content/posts/a.md': post('A', 'A') };
+  const { broken } = await newBlog(server).importFrom(writeFiles(files));
+  expect(broken).toMatchObject([{ reason: 'A link leads to nothing here', examples: [{ detail: '/gone/' }] }]);
+});
+
 test('a body in which no address changes stays as it is', async () => {
   const parts = fc.constantFrom(
     '![',

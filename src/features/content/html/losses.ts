@@ -22,6 +22,7 @@ const FORMATTING_TAGS: ReadonlySet<string> = new Set(
 const PLAYER_TAGS = ['video', 'audio', 'iframe'];
 const MAY_BE_EMPTY =
   /-|allow|^(?:alt|title|class|id|style|rel|src\w*|sizes|controls|loop|muted|autoplay|playsinline|async|defer|checked|disabled)$/;
+const BACKGROUND_IMAGE = /background(?:-image)?\s{0,9}:[^;]{0,200}?url\(\s{0,9}["']?([^"')]{1,2000})/i;
 /** The comments that editors write to mark their blocks. */
 const MARKER = /^\s*(?:\/?wp:|kg-|\[(?:end)?if|(?:more|nextpage|noteaser|truncate|members-only)\s*$|$)/i;
 
@@ -51,6 +52,8 @@ export function findLosses(given: string, sanitized: string): Loss[] {
       const { src, href, data } = attributes;
       const words = Object.keys(attributes).filter((key) => attributes[key] === '' && !MAY_BE_EMPTY.test(key));
       if (words.length > 1) lose('Words between "<" and ">" were taken for a tag', `<${name} ${words.join(' ')}>`);
+      const background = BACKGROUND_IMAGE.exec(attributes.style ?? '')?.[1];
+      if (background) lose('A background image was left out', background);
       const address = (src ?? href ?? data ?? '').trim();
       const isHidden = kept.tags.has(name) && isHiddenElement(attributes);
       if (isHidden || NON_TEXT_TAGS.includes(name) || PLAYER_TAGS.includes(name)) {

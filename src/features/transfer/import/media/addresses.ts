@@ -7,7 +7,9 @@ export type Rewrite = (address: string, isEmbedded: boolean) => Promise<string |
 
 export const IMAGE_FILE = /\.(?:a?png|jpe?g|jfif|gif|webp|avif|svg|ico|bmp|tiff?|heic)(?:[?#]|$)/i;
 
-const TAG = /(?<tag><(?:a|img|source|video|audio|track)\s[^<>]{1,10000}>)/;
+const TAG = /(?<tag><(?:a|img|source|video|audio|track|iframe)\s[^<>]{1,10000}>)/;
+/** Where scripts that load images late keep the address, while `src` is absent or a placeholder. */
+const LAZY_SOURCES = ['data-src', 'data-lazy-src', 'data-original'];
 const COMMENT = /<!--(?:(?!<!--)[\s\S]){0,10000}?-->/;
 const DESTINATION = /<[^<>\n]{1,2000}>|(?:[^\s()<]|\([^\s()]{0,200}\)){1,2000}/.source;
 const IN_HTML = new RegExp(`${COMMENT.source}|${TAG.source}`, 'gi');
@@ -62,18 +64,28 @@ async function rewriteTag(tag: string, rewrite: Rewrite): Promise<string | undef
   const [found] = DomUtils.findAll(() => true, parseDocument(tag).children);
   if (!found) return undefined;
   const attributes: Record<string, string | undefined> = { ...found.attribs };
-  let isChanged = false;
+  const lazy = found.name === 'a' ? undefined : lazySourceOf(found.attribs);
+  if (lazy) Object.assign(attributes, { src: lazy, srcset: undefined, sizes: undefined });
+  let isChanged = lazy !== undefined && lazy !== found.attribs.src;
   for (const name of ['href', 'src', 'poster', 'srcset']) {
     const value = attributes[name]?.trim();
     if (!value || (name === 'srcset' && attributes.src)) continue;
-    const changed = await rewrite(name === 'srcset' ? value.replace(/,?\s.*/s, '') : value, name !== 'href');
+    // A frame becomes a player or a link, so what it shows is not taken from another host.
+    const isEmbedded = name !== 'href' && found.name !== 'iframe';
+    const changed = await rewrite(name === 'srcset' ? value.replace(/,?\s.*/s, '') : value, isEmbedded);
     if (changed === undefined) continue;
     // An asset has sizes of its own.
     if (name === 'src') Object.assign(attributes, { srcset: undefined, sizes: undefined });
     attributes[name] = changed;
     isChanged = true;
   }
-  return isChanged ? element(found.name, null, attributes) : undefined;
+  if (!isChanged) return undefined;
+  // Without its slash, `<video />` would swallow the text after it.
+  return element(found.name, null, attributes).replace(/>$/, /["'\s]\/>$/.test(tag) ? ' />' : '>');
+}
+
+export function lazySourceOf(attributes: Record<string, string>): string | undefined {
+  return LAZY_SOURCES.map((name) => attributes[name]?.trim()).find((value) => value && /[./]/.test(value));
 }
 
 /** An address that is not percent-encoded correctly is taken as it stands. */

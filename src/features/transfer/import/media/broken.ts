@@ -42,7 +42,7 @@ export class Broken {
 
   /** Whether it leads anywhere is known only when all is stored. */
   expect(origin: Origin, written: string, { pathname, search }: URL, isPublic: boolean): void {
-    const isById = pathname === '/' && /[?&](?:p|page_id|cat)=/.test(search);
+    const isById = pathname === '/' && /[?&](?:p|page_id|attachment_id|cat|tag|author)=/.test(search);
     if (pathname === '/' && !isById) return;
     const given = isById ? [pathname + search] : [pathname, pathname + search];
     const paths = [...new Set(given)].flatMap((path) => redirectedPath.safeParse(path).data ?? []);

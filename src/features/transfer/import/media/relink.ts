@@ -3,7 +3,7 @@ import { ADDRESS_KEY, ASSETS_PATH } from '../../../assets/addresses.js';
 import { ContentLimitError, MAX_BODY_LENGTH } from '../../../content/html/index.js';
 import { guessAddress, REFERENCE } from '../markdown/shortcodes.js';
 import type { Source } from '../open-source.js';
-import type { AuthorRecord, ImportRecord, Notice, Origin, PostRecord } from '../records.js';
+import type { AuthorRecord, ImportRecord, MenuItem, Notice, Origin, PostRecord } from '../records.js';
 import type { StoreContext } from '../store/context.js';
 import type { ReadOptions } from '../text/index.js';
 import { findShortcodes } from '../wordpress/body.js';
@@ -71,9 +71,23 @@ export class Relinker {
       } else if (record.type === 'site') {
         site.setUrl(record.url);
         yield await this.pictures(record, whole);
+      } else if (record.type === 'menu') {
+        this.checkMenu(record.items, record.origin);
+        yield record;
       } else yield record.type === 'author' || record.type === 'tag' ? await this.pictures(record, whole) : record;
     }
     await flush();
+  }
+
+  private checkMenu(items: MenuItem[], origin: Origin): void {
+    const { site } = this.move;
+    for (const { url: written = '', link, children = [] } of items) {
+      const url = link ? undefined : site.resolve(written, {});
+      const isInside = url && site.isOwn(url) && url.pathname.startsWith(`${site.basePath}/`);
+      const isHome = url?.pathname === `${site.basePath}/` && !url.search;
+      if (isInside && !isHome) this.broken.expect(origin, written, url, true);
+      this.checkMenu(children, origin);
+    }
   }
 
   private async post(post: PostRecord, file: string | undefined): Promise<PostRecord> {

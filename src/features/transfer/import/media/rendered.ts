@@ -7,7 +7,7 @@ import { at } from '../import-error.js';
 import type { Notice, PostRecord } from '../records.js';
 import { type Element, innerHtml, innerText, parseHtml, remove, select } from '../text/dom.js';
 import { readText } from '../text/index.js';
-import { decoded } from './addresses.js';
+import { decoded, lazySourceOf } from './addresses.js';
 import type { OldSite } from './old-site.js';
 
 /** From the narrowest to the widest. */
@@ -41,6 +41,10 @@ export async function readRendered(
     if (!body || other) continue;
     remove(select(body, 'h1').filter((heading) => innerText(heading) === title));
     remove(select(body, 'nav', 'script', 'style'));
+    // An image that a script loads often has a copy for browsers without scripts.
+    const lazy = new Set(select(body, 'img').map(({ attribs }) => lazySourceOf(attribs)));
+    const isCopy = ({ attribs }: Element): boolean => attribs.src !== undefined && lazy.has(attribs.src);
+    remove(select(body, 'noscript').filter((fallback) => select(fallback, 'img').some(isCopy)));
     const notice = warning(`The body was taken from "${selector}" in the built page. --selector names another place`);
     return { html: innerHtml(body), ...(given === undefined && { notice }) };
   }

@@ -1,10 +1,22 @@
 import type { TagKind } from '../../../../generated/prisma/enums.js';
+import { escapeHtml } from '../../../content/html/index.js';
 import { MAX_TREE_DEPTH } from '../../../content/structure/tree.js';
 import type { Placement, SiteRecord, TagRecord } from '../records.js';
 import { joinPath, pathIn, placeAt } from '../text/index.js';
 import { type Element, textOf } from './elements.js';
 
 const BASES: Record<TagKind, string> = { CATEGORY: 'category', TAG: 'tag' };
+const LINK_BY_ID = /(<a\s[^<>]{0,1000}?\bhref=["'])([^"'<>?]{1,500})\?(?:p|page_id)=(\d+)(?=["'#])/gi;
+
+/** WordPress sends `/?p=12` on to the post's address, whatever its permalinks are. */
+export function resolveLinksById(html: string, { url = '' }: SiteRecord, links: Map<string, string>): string {
+  const plain = (address: string): string => address.replace(/^(?:https?:)?\/\/(?:www\.)?|\/(?:index\.php)?$/gi, '');
+  const homes = [plain(url), plain(pathIn(url) ?? '')];
+  return html.replace(LINK_BY_ID, (all, start: string, home: string, id: string) => {
+    const link = homes.includes(plain(home)) ? links.get(id) : undefined;
+    return link ? start + escapeHtml(link).replaceAll("'", '%27') : all;
+  });
+}
 
 /** An item's address, those of its old slugs, and a page's place in its tree. */
 export function placeOfItem(item: Element, oldSlugs: string[]): Placement {

@@ -7,7 +7,7 @@ import type { CommentRecord, ImportRecord, Notice, Origin, PostRecord, TagRecord
 import { isProse, lastSegment, parseDate, RESTRICTED_PART, type ReadOptions } from '../text/index.js';
 import { findEntryType } from '../values/read-entry.js';
 import { declaredFields, fillsField } from '../values/read-values.js';
-import { placeOfItem } from './addresses.js';
+import { placeOfItem, resolveLinksById } from './addresses.js';
 import { withFootnotes, withPatterns } from './blocks.js';
 import { bodyToHtml, findRestriction } from './body.js';
 import { childrenOf, type Element, metaEntriesOf, metaOf, plainTextOf, readChannel, textOf } from './elements.js';
@@ -84,7 +84,7 @@ async function* readItems(
 
 function reasonToSkip(item: Element, entryType: EntryType | undefined): string | undefined {
   const type = textOf(item, 'wp:post_type') || 'post';
-  if (type === 'attachment') return 'Attachments are not posts; their files stay where they are';
+  if (type === 'attachment') return 'Attachments are not posts; a file is brought only if a post uses it';
   if (type !== 'post' && type !== 'page' && !entryType) return 'Only posts and pages are imported';
   const status = textOf(item, 'wp:status');
   if (status === 'trash') return 'In the trash';
@@ -138,7 +138,7 @@ function toPost(item: Element, context: ItemContext): PostRecord {
     formerSlugs: slug === name ? oldSlugs : [...oldSlugs, name],
     ...placeOfItem(item, oldSlugs),
     title,
-    body: { html },
+    body: { html: resolveLinksById(html, survey.site, survey.links) },
     // WordPress hides the excerpt of a protected post, whereas an excerpt here is always public.
     excerpt: locked ? undefined : excerpt,
     coverImageUrl: cover?.url,

@@ -5,6 +5,7 @@ import { ImportError } from '../import-error.js';
 import type { AuthorRecord, SiteRecord, TagRecord } from '../records.js';
 import type { ReadOptions } from '../text/index.js';
 import { placeTerms, termPatterns } from './addresses.js';
+import { findRestriction } from './body.js';
 import { type Element, metaOf, plainTextOf, readChannel, textOf } from './elements.js';
 import { isMenu, Menus } from './menus.js';
 
@@ -24,6 +25,8 @@ export interface Survey {
   terms: Map<TagRecord, string>;
   /** Whether published posts have addresses such as `/?p=12`. */
   hasPlainLinks: boolean;
+  /** The addresses of published posts and pages, by id. */
+  links: Map<string, string>;
   attachments: Map<string, Attachment>;
   imagesByPost: Map<string, Attachment[]>;
   /** The content of synced patterns, by id. */
@@ -58,6 +61,7 @@ export async function surveyWxr(files: string[], options: ReadOptions): Promise<
     tags: [],
     terms: new Map(),
     hasPlainLinks: false,
+    links: new Map(),
     attachments: new Map(),
     imagesByPost: new Map(),
     patterns: new Map(),
@@ -95,8 +99,7 @@ async function surveyFile(survey: Survey, file: string, options: ReadOptions): P
       else if (type === 'wp_block') addPattern(survey, element);
       else if (type === 'guest-author') addGuestAuthor(survey, element);
       else if (isMenu(element)) survey.menus.add(element, file);
-      else if (type === 'post' && textOf(element, 'wp:status') === 'publish')
-        survey.hasPlainLinks ||= textOf(element, 'link').includes('?p=');
+      else if (type === 'post' || type === 'page') addLink(survey, element);
     } else if (name === 'wp:wxr_version') version = element;
     else if (name === 'title' || name === 'description' || name === 'language') site[name] = htmlToText(text);
     else if (name === 'wp:base_blog_url') site.url = text.trim() || site.url;
@@ -115,6 +118,15 @@ async function surveyFile(survey: Survey, file: string, options: ReadOptions): P
     throw new ImportError({ file, line: version.line }, problem);
   }
   return site;
+}
+
+function addLink(survey: Survey, item: Element): void {
+  if (textOf(item, 'wp:status') !== 'publish') return;
+  const link = textOf(item, 'link');
+  survey.hasPlainLinks ||= textOf(item, 'wp:post_type') === 'post' && link.includes('?p=');
+  // A post that is kept as a draft must not give its title away.
+  if (link === '' || link.includes('?') || findRestriction(textOf(item, 'content:encoded'))) return;
+  survey.links.set(...structuredClone<[string, string]>([textOf(item, 'wp:post_id'), link]));
 }
 
 /** WordPress shows a pattern only if it is published and has no password. */
