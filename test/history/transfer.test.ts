@@ -106,3 +106,44 @@ it('an import can bring only what is missing', async () => {
     },
   });
 });
+
+it('an import of its own export keeps the links to what is in the trash', async () => {
+  const { site, publish, draft, change, owner, read, drafted, publicationId } = await seedDesk(server);
+  const [story, tag] = [await publish('post', { title: 'Story', markdown: '' }), await draft('tag', { name: 'Tag' })];
+  const other = await publish('post', { title: 'Other', markdown: '' });
+  await publish('recipe', { title: 'Soup', storyId: story, body: [{ seeAlso: { storiesIds: [story, other] } }] });
+  await change('recipe', 'DraftSave', { id: await publish('recipe', { title: 'Stew' }), storyId: story, minutes: 5 });
+  await change('post', 'DraftSave', { id: other, tagIds: [tag] });
+  const items = [{ targetId: story, children: [{ targetId: other }] }];
+  await mutate(owner, 'menuCreate', { publicationId, name: 'Main', slug: 'main', items });
+  const selection = `menu(slug: "main") { items { url children { url } } } post(slug: "other") { tags { nodes { name } } }
+    recipes { nodes { story { id } body { ... on RecipeBodySeeAlso { stories { id } } } } }`;
+  const before = [await read(selection), await drafted(selection)];
+
+  await mutate(owner, 'postDelete', { id: story });
+  await mutate(owner, 'tagDelete', { id: tag });
+  const report = await (await exported(site.slug)).load(site.slug);
+  expect([report.warnings, report.entries.Recipe?.updated, report.menus.updated]).toEqual([[], 0, 0]);
+  await change('post', 'Restore', { id: story });
+  await change('tag', 'Restore', { id: tag });
+  expect([await read(selection), await drafted(selection)]).toEqual(before);
+});
+
+it.each(['en', 'de'])(
+  'an import of what is missing names its copy of the %s post, and relinks no other',
+  async (slug) => {
+    const { site, publish, owner, read } = await seedDesk(server);
+    const ids: Record<string, string> = {};
+    for (const language of ['en', 'de', 'fr'])
+      ids[language] = await publish('post', { title: language, markdown: '', language, translationOfId: ids.en });
+    const { load } = await exported(site.slug);
+    await mutate(owner, 'postDelete', { id: ids[slug] });
+    const report = await load(site.slug, { onlyMissing: true });
+    expect(report.posts).toEqual({ created: 1, updated: 0, unchanged: 2 });
+    expect(JSON.stringify(report.warnings)).toMatch(new RegExp(`Is in the trash.*Post ${slug}`));
+    expect((await read('post(slug: "fr") { translations { slug } }')).post.translations).toEqual([
+      { slug: 'de' },
+      { slug: 'en' },
+    ]);
+  },
+);

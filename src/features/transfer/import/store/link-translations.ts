@@ -31,15 +31,17 @@ interface Member {
  * was last imported with, so what was linked or unlinked here stays. Call it once all rows and the publication are written.
  */
 export async function linkTranslations(context: StoreContext, target: Translatables, origin: Origin): Promise<void> {
-  const { restore, overwrite } = context;
+  const { restore, overwrite, onlyMissing } = context;
   const before = await loadMembers(context, target);
   const rows = new Map([...before].map(([id, row]) => [id, { ...row }]));
   const moving = new Set<Member>();
+  const staying = new Set<Member>();
   for (const [id, { translationKey = null }] of target.stated) {
     const row = rows.get(id);
     if (!row || !(restore || overwrite || row.key !== translationKey)) continue;
-    row.key = translationKey;
-    moving.add(row);
+    const stays = onlyMissing && !row.isWritten;
+    if (restore || !stays) row.key = translationKey;
+    (stays ? staying : moving).add(row);
   }
   // Those that a source leaves behind need another.
   for (const row of rows.values()) {
@@ -51,15 +53,15 @@ export async function linkTranslations(context: StoreContext, target: Translatab
   const groups = groupBy(rows.values(), (row) => row.sourceId ?? row.id);
   const isAlone = (row: Member): boolean => row.sourceId === null && groups.get(row.id)?.length === 1;
   const warn = (reason: string, detail: string): void => context.notify({ type: 'warning', origin, reason, detail });
-  for (const [key, members] of groupBy(restore ? moving : rows.values(), (row) => row.key)) {
+  for (const [key, members] of groupBy(restore ? [...moving, ...staying] : rows.values(), (row) => row.key)) {
     if (key === null || !members.some((row) => moving.has(row))) continue;
     const linked = members.find((row) => !isAlone(row));
     const sourceId = linked ? (linked.sourceId ?? linked.id) : chooseSource(members, before, restore);
     const group = groups.get(sourceId) ?? [];
     for (const row of members) {
-      if (group.includes(row) || (linked && !moving.has(row))) continue;
+      if (group.includes(row) || staying.has(row) || (linked && !moving.has(row))) continue;
       if (!isAlone(row)) warn('Has translations of its own, so it was not linked as one', row.slug);
-      else if (!restore && group.some(({ language }) => language === row.language)) {
+      else if ((!restore || onlyMissing) && group.some(({ language }) => language === row.language)) {
         warn('Another with this translation key has the same language, so it was not linked', row.slug);
       } else if (group.length >= MAX_GROUP_SIZE) {
         warn(`A group holds at most ${MAX_GROUP_SIZE} languages, so it was not linked`, row.slug);

@@ -11,6 +11,7 @@ import { Conflicts } from './conflicts.js';
 import { lossReporter, type StoreContext } from './context.js';
 import { digest, PART_LENGTH } from './keys.js';
 import type { FindTarget } from './targets.js';
+import { type TrashedIds, withoutTrashed } from './trashed.js';
 
 /** By key, a digest of what the source last said and, if that differs, one of what was stored for it. */
 export type ValuesSnapshot = Record<string, [said: string, expected?: string]>;
@@ -40,6 +41,7 @@ export class ValuesMerge {
     readonly holder: Holder,
     readonly before: Stored | null,
     private readonly find: FindTarget,
+    private readonly trashed: TrashedIds,
   ) {
     const fields = context.registry.fields.get(type) ?? {};
     const names = new Map(Object.entries(fields).map(([name, field]) => [keyOf(field, name), name]));
@@ -69,7 +71,7 @@ export class ValuesMerge {
     if (said === null) delete this.next[key];
     else this.next[key] = saidNow === willBe ? [saidNow] : [saidNow, willBe];
 
-    if (restore ? isDeepStrictEqual(old, value) : was === willBe) return;
+    if (restore ? isDeepStrictEqual(withoutTrashed(old, this.trashed) ?? null, value) : was === willBe) return;
     // An export may be older than a field that is required.
     if (restore && value === null && field && mustBeGiven(field)) return;
     if (was !== expected) {

@@ -1,4 +1,6 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { z } from 'zod';
+import { own } from '../../../../core/custom/values.js';
 import { keyOf } from '../../../../core/field.js';
 import { updateShape } from '../../../../core/field-rules.js';
 import { sortKey } from '../../../../core/slug.js';
@@ -16,6 +18,7 @@ import type { ImportRecord, PendingRecord, Target } from '../records.js';
 import type { StoreContext } from './context.js';
 import type { Plan } from './plan.js';
 import type { Targets } from './targets.js';
+import { loadTrashedIds, type TrashedIds, withoutTrashed } from './trashed.js';
 
 /** Sets the pending changes of an export aside, until all that they may refer to is stored. */
 export async function* stagingPending(
@@ -33,6 +36,7 @@ export async function* stagingPending(
 export async function restorePending(context: StoreContext, plans: Plan[], targets: Targets): Promise<void> {
   const matches = new Map(plans.map(({ context: { entryType = 'Post' }, matches: all }) => [entryType, all]));
   const byKey = new Map<string, Map<string, Plan['matches'][number]>>();
+  const trashed = await loadTrashedIds(context);
   for (let position = 1; ; position++) {
     const [row] = await context.db.query<{ record: string }>(
       sql`SELECT record FROM staged_pending WHERE position = ${position}::int`,
@@ -46,7 +50,14 @@ export async function restorePending(context: StoreContext, plans: Plan[], targe
     if (context.onlyMissing && match.existing?.id) continue;
     const collection = publishablesOf(context.registry).find(({ entity }) => entity.name === type);
     if (collection)
-      await restoreOne(context, collection, match.id, record, await changesOf(context, collection, record, targets));
+      await restoreOne(
+        context,
+        collection,
+        match.id,
+        record,
+        await changesOf(context, collection, record, targets),
+        trashed,
+      );
     else
       context.notify({
         type: 'skipped',
@@ -63,10 +74,14 @@ async function restoreOne(
   id: string,
   record: PendingRecord,
   changes: Content,
+  trashed: TrashedIds,
 ): Promise<void> {
   const { change, registry } = context;
   const draft = await lockDraft(change, collection, { id }, collection.scopes.write);
   const next = { ...draft.live, ...changes };
+  for (const [key, value] of Object.entries(draft.changes)) {
+    if (isDeepStrictEqual(withoutTrashed(value, trashed) ?? null, own(changes, key))) next[key] = value;
+  }
   const isSame = differingKeys(draft.current, next).length === 0;
   if (!isSame && draft.version > 0) {
     const reason = 'The pending changes here were replaced, and stay in the revisions';

@@ -17,6 +17,7 @@ import { offer, plan, type SourceOptions, translatablesOf } from './plan.js';
 import { restoringAssets } from './restore-assets.js';
 import { restorePending, stagingPending } from './restore-pending.js';
 import { stage } from './stage.js';
+import { watchForCopies } from './trashed.js';
 import { ImportedValues } from './values.js';
 import { writePosts } from './write-posts.js';
 
@@ -107,6 +108,7 @@ async function storeContent(
   if (staged.posts.length + staged.entries.size === 0 && !staged.site.title && context.report.skipped.length === 0) {
     throw new ImportError(origin, 'There is nothing to import.');
   }
+  const reportCopies = context.restore || context.overwrite ? await watchForCopies(context, origin) : undefined;
   // Every id is settled before anything is written, so that a reference may point anywhere in the source.
   const posts = await plan(context, staged, staged.posts, options);
   const plans = [posts];
@@ -146,6 +148,7 @@ async function storeContent(
       origin,
     );
   }
+  await reportCopies?.();
   await values.unique.settle();
   context.faults.throwIfAny();
   if (context.restore) await restorePending(context, plans, values.targets);

@@ -4,6 +4,7 @@ import { raw, sql } from '../../../../platform/postgres/sql.js';
 import type { StoreContext } from './context.js';
 import { type Holder, ValuesMerge } from './merge-values.js';
 import { Targets } from './targets.js';
+import { loadTrashedIds, type TrashedIds } from './trashed.js';
 import { UniqueValues } from './unique-values.js';
 
 export interface MergedValues extends Pick<ValuesMerge, 'next' | 'conflicts'> {
@@ -15,6 +16,7 @@ export interface MergedValues extends Pick<ValuesMerge, 'next' | 'conflicts'> {
 export class ImportedValues {
   readonly targets: Targets;
   readonly unique: UniqueValues;
+  private trashed: TrashedIds | undefined;
 
   constructor(private readonly context: StoreContext) {
     this.targets = new Targets(context);
@@ -33,7 +35,11 @@ export class ImportedValues {
       WHERE id = ANY (${rows.flatMap(({ id, isNew }) => (isNew ? [] : id))}::uuid[]) FOR NO KEY UPDATE`);
     const stored = new Map(found.map((row) => [row.id, row.stored]));
     const find = await this.targets.load(rows.flatMap(({ given }) => Object.values(given?.references ?? {})));
-    const merges = rows.map((holder) => new ValuesMerge(context, type, holder, stored.get(holder.id) ?? null, find));
+    const trashed = this.trashed ?? (await loadTrashedIds(context));
+    this.trashed = trashed;
+    const merges = rows.map(
+      (holder) => new ValuesMerge(context, type, holder, stored.get(holder.id) ?? null, find, trashed),
+    );
     for (const [name, field] of Object.entries(fields ?? {})) {
       if (field.unique && collection) await this.unique.defer({ collection, field, name }, merges);
     }

@@ -12,6 +12,7 @@ import { Cleaner, storableSlug } from '../clean.js';
 import { Conflicts, reportDeleted } from '../conflicts.js';
 import type { StoreContext } from '../context.js';
 import { digest } from '../keys.js';
+import { loadTrashedIds, type TrashedIds } from '../trashed.js';
 import { pathKey } from './claims.js';
 import type { Subjects } from './subjects.js';
 
@@ -44,6 +45,7 @@ export async function writeMenus(context: StoreContext, records: MenuRecord[], s
   for (const { id, claim } of restore ? [] : subjects) {
     if (claim?.path) byPath.set(pathKey(claim.path), byPath.has(pathKey(claim.path)) ? undefined : id);
   }
+  const trashed = restore ? await loadTrashedIds(context) : new Set<string>();
   const seen = new Set<string>();
 
   for (const record of records) {
@@ -66,7 +68,8 @@ export async function writeMenus(context: StoreContext, records: MenuRecord[], s
       continue;
     }
 
-    const differs = !old || (!context.onlyMissing && digestOf(old) !== digestOf(menu));
+    const differs =
+      !old || (!context.onlyMissing && digestOf({ ...old, items: shownItems(old.items, trashed) }) !== digestOf(menu));
     const isEdited = old && differs && digestOf(old) !== base?.digest;
     const conflicts = new Conflicts();
     if (isEdited && isForced) conflicts.overwritten.push('items');
@@ -87,6 +90,14 @@ export async function writeMenus(context: StoreContext, records: MenuRecord[], s
 
 function keyOf({ slug, language }: Menu): string {
   return `${slug} ${language?.toLowerCase() ?? ''}`;
+}
+
+/** As an export has them: the items below one whose target is in the trash move up. */
+function shownItems(items: StoredItem[], trashed: TrashedIds): StoredItem[] {
+  return items.flatMap((item) => {
+    const children = shownItems(item.children ?? [], trashed);
+    return trashed.has(item.targetId ?? '') ? children : { ...item, children };
+  });
 }
 
 function digestOf({ name, items }: Menu): string {
