@@ -63,7 +63,8 @@ function disagreements(type: GraphQLInputType, rules: z.ZodType): string[] {
   return [...new Set([...Object.keys(fields), ...Object.keys(shape)])].flatMap((name) => {
     const [field, rule] = [fields[name], shape[name] as z.ZodType];
     if (!field || !rule) return `${name} is only in the ${field ? 'input' : 'rules'}`;
-    const isOptional = rule.safeParse(undefined).success;
+    // GraphQL cannot require a field that may be null, so only the rules can.
+    const isOptional = rule.safeParse(undefined).success || rule.safeParse(null).success;
     if (isOptional === isNonNullType(field.type)) return `${name} is required by only one`;
     const values = getNullableType(field.type);
     const refused = isEnumType(values) ? values.getValues().filter(({ value }) => !rule.safeParse(value).success) : [];

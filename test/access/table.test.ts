@@ -60,6 +60,8 @@ describe('every kind of caller gets what the table says, and a refusal changes n
       SELECT format('SELECT %L AS name, sum(hashtext(t::text)) AS digest FROM %I.%I t', tablename, schemaname, tablename) AS query
       FROM pg_tables WHERE schemaname IN ('public', 'graphile_worker') AND tablename NOT IN ('audit_entries', 'signature_nonces')`);
     digestQuery = rows.map(({ query }) => query).join(' UNION ALL ');
+    // Parallel workers would give the rows in any order.
+    digestQuery += ' ORDER BY name';
   });
 
   const digestOfTables = async () => (await server.platform.db.pool.query({ name: 'digest', text: digestQuery })).rows;
