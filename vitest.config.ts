@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 /** It spies on an export of a module that all others share. */
 const ISOLATED = ['test/limits/documents.test.ts'];
 
-/** For `npm run test:slow`: files that mostly drive a browser, or create and crash database clusters. */
+/** For `npm run test:slow`: files that drive a browser or other programs, or that take long by their nature. */
 export const SLOW = 'test/**/*.slow.test.ts';
 
 export const common = {

@@ -3,7 +3,7 @@ import { type IncomingMessage, request } from 'node:http';
 import { createConnection } from 'node:net';
 import { json } from 'node:stream/consumers';
 import fc from 'fast-check';
-import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { encodeGlobalId } from '../../src/core/global-id.js';
 import { leastJsonBytes } from '../../src/features/limits/answers/answer-size.js';
 import { SerializedData } from '../../src/server/answers/serialized-data.js';
@@ -226,13 +226,12 @@ describe('answers that are held', () => {
     const target = `/graphql?query=${encodeURIComponent(onSite('posts(first: 10) { nodes { html } }'))}`;
     const socket = createConnection(Number(new URL(on.url).port), '127.0.0.1');
     onTestFinished(() => void socket.destroy());
-    const statements = statementsOf(on, async () => {
-      socket.write(
-        `GET ${target} HTTP/1.1\r\nHost: a\r\nX-Forwarded-For: ${slow['X-Forwarded-For']}\r\n\r\n`.repeat(2),
-      );
-      await once(socket, 'readable');
-    });
-    expect((await statements).length).toBeGreaterThan(1);
+    const reads = vi.spyOn(on.platform.db, 'query');
+    onTestFinished(() => reads.mockRestore());
+    socket.write(`GET ${target} HTTP/1.1\r\nHost: a\r\nX-Forwarded-For: ${slow['X-Forwarded-For']}\r\n\r\n`.repeat(2));
+    // A page that was asked for sooner could take the room that the second answer needs.
+    const pagesRead = () => reads.mock.settledResults.filter(({ value }) => value?.[0]?.html).length;
+    await expect.poll(pagesRead).toBe(2);
     await expect.poll(async () => (await page(on, 5, slow)).status).toBe(503);
     socket.destroy();
     await expect.poll(async () => (await page(on, 20, slow)).status).toBe(200);
